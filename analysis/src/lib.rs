@@ -1,0 +1,3 @@
+//! Infers invariants and summaries by abstract interpretation.
+
+pub mod numeric;

@@ -1,0 +1,1 @@
+//! Numeric abstract domains over unbounded integers.

@@ -1,0 +1,1 @@
+//! Decides obligations from a program and a certificate, without trusting the analysis.

@@ -1,0 +1,108 @@
+//! The primitive operations, shared by typed expressions and lowered terms.
+
+use crate::regex::Regex;
+use std::sync::Arc;
+
+/// A comparison. `Eq` and `Ne` apply to any type, the others to integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Cmp {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+impl Cmp {
+    /// The comparison that holds exactly when this one does not.
+    pub fn negated(self) -> Cmp {
+        match self {
+            Cmp::Eq => Cmp::Ne,
+            Cmp::Ne => Cmp::Eq,
+            Cmp::Lt => Cmp::Ge,
+            Cmp::Le => Cmp::Gt,
+            Cmp::Gt => Cmp::Le,
+            Cmp::Ge => Cmp::Lt,
+        }
+    }
+}
+
+/// An operation. Those marked partial are undefined on some operands.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Neg,
+    Add,
+    Sub,
+    Mul,
+    /// Euclidean. Partial.
+    Div,
+    /// Euclidean. Partial.
+    Rem,
+    Compare(Cmp),
+    Not,
+    /// Any number of operands.
+    And,
+    /// Any number of operands.
+    Or,
+    Implies,
+    /// Condition, then, else. The source language has no syntax for it.
+    Ite,
+    /// One operand for each field, in the order of the type's members.
+    Record,
+    Field(usize),
+    /// The record with one field replaced: record, new value.
+    With(usize),
+    Construct(usize),
+    /// `e@A`. Partial.
+    Payload(usize),
+    Is(usize),
+    /// Length, value of every cell. Partial.
+    NewArray,
+    Length,
+    /// Array and index, or map and key. Partial.
+    Select,
+    /// Array or map, index or key, value. Partial on arrays.
+    Store,
+    NewMap,
+    /// Map, key.
+    Remove,
+    /// Map, key.
+    Contains,
+    Concat,
+    Matches(Arc<Regex>),
+    /// A call of the predicate of this index.
+    Predicate(usize),
+}
+
+/// Which way a bounded variable is quantified.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Quantifier {
+    Forall,
+    Exists,
+}
+
+/// What a quantified variable ranges over.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Range<T> {
+    /// From the first, up to but without the second.
+    Between(T, T),
+    /// The keys of a map.
+    Keys(T),
+}
+
+impl<T> Range<T> {
+    pub fn map<U>(&self, mut f: impl FnMut(&T) -> U) -> Range<U> {
+        match self {
+            Range::Between(low, high) => Range::Between(f(low), f(high)),
+            Range::Keys(map) => Range::Keys(f(map)),
+        }
+    }
+
+    pub fn operands(&self) -> Vec<&T> {
+        match self {
+            Range::Between(low, high) => vec![low, high],
+            Range::Keys(map) => vec![map],
+        }
+    }
+}

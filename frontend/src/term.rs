@@ -1,0 +1,282 @@
+//! Terms of the lowered form: first-order, typed, and total.
+//!
+//! A partial operation outside its domain has an unspecified value here, as in SMT-LIB. The lowering guards each
+//! one, so the truth of a lowered formula never depends on such a value.
+
+use crate::op::{Cmp, Op, Quantifier, Range};
+use crate::types::{Type, TypeKind};
+use crate::value::Value;
+use crate::{Int, Name};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
+/// An immutable term, cheap to copy, compare and hash.
+#[derive(Clone)]
+pub struct Term(Arc<Node>);
+
+struct Node {
+    kind: TermKind,
+    ty: Type,
+    hash: u64,
+}
+
+/// The outermost layer of a term.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum TermKind {
+    /// A variable of the enclosing rule, or a parameter of the enclosing relation or definition.
+    Var(usize),
+    /// A quantified variable, as a de Bruijn index: 0 belongs to the nearest quantifier.
+    Bound(usize),
+    Int(Int),
+    Bool(bool),
+    String(Arc<str>),
+    Apply(Op, Vec<Term>),
+    /// The range lies outside the variable's scope. The name is only a hint for printing.
+    Quantified {
+        quantifier: Quantifier,
+        name: Name,
+        range: Range<Term>,
+        body: Term,
+    },
+}
+
+impl Term {
+    fn new(kind: TermKind, ty: Type) -> Term {
+        let mut hasher = DefaultHasher::new();
+        kind.hash(&mut hasher);
+        Term(Arc::new(Node { kind, ty, hash: hasher.finish() }))
+    }
+
+    pub fn kind(&self) -> &TermKind {
+        &self.0.kind
+    }
+
+    pub fn ty(&self) -> &Type {
+        &self.0.ty
+    }
+
+    pub fn var(index: usize, ty: Type) -> Term {
+        Term::new(TermKind::Var(index), ty)
+    }
+
+    pub fn bound(index: usize, ty: Type) -> Term {
+        Term::new(TermKind::Bound(index), ty)
+    }
+
+    pub fn int(value: impl Into<Int>) -> Term {
+        Term::new(TermKind::Int(value.into()), Type::int())
+    }
+
+    pub fn bool(value: bool) -> Term {
+        Term::new(TermKind::Bool(value), Type::bool())
+    }
+
+    pub fn string(text: Arc<str>) -> Term {
+        Term::new(TermKind::String(text), Type::string())
+    }
+
+    /// The operation applied as it stands, with `ty` the type of the result.
+    pub fn apply(op: Op, operands: Vec<Term>, ty: Type) -> Term {
+        Term::new(TermKind::Apply(op, operands), ty)
+    }
+
+    /// An operation on two integers that gives an integer.
+    pub fn arithmetic(op: Op, left: Term, right: Term) -> Term {
+        Term::apply(op, vec![left, right], Type::int())
+    }
+
+    pub fn compare(cmp: Cmp, left: Term, right: Term) -> Term {
+        Term::apply(Op::Compare(cmp), vec![left, right], Type::bool())
+    }
+
+    pub fn equal(left: Term, right: Term) -> Term {
+        Term::compare(Cmp::Eq, left, right)
+    }
+
+    /// The conjunction, flattened and without constant operands.
+    pub fn and(operands: impl IntoIterator<Item = Term>) -> Term {
+        Term::connect(Op::And, true, operands)
+    }
+
+    /// The disjunction, flattened and without constant operands.
+    pub fn or(operands: impl IntoIterator<Item = Term>) -> Term {
+        Term::connect(Op::Or, false, operands)
+    }
+
+    fn connect(op: Op, neutral: bool, operands: impl IntoIterator<Item = Term>) -> Term {
+        let mut flat: Vec<Term> = Vec::new();
+        for operand in operands {
+            match operand.kind() {
+                TermKind::Bool(value) if *value == neutral => {}
+                TermKind::Bool(_) => return operand,
+                TermKind::Apply(inner, nested) if *inner == op => flat.extend(nested.iter().cloned()),
+                _ => flat.push(operand),
+            }
+        }
+        if flat.len() > 1 { Term::apply(op, flat, Type::bool()) } else { flat.pop().unwrap_or(Term::bool(neutral)) }
+    }
+
+    pub fn implies(self, conclusion: Term) -> Term {
+        match (self.as_bool(), conclusion.as_bool()) {
+            (Some(true), _) | (_, Some(true)) => conclusion,
+            (Some(false), _) => Term::bool(true),
+            (_, Some(false)) => self.negated(),
+            _ => Term::apply(Op::Implies, vec![self, conclusion], Type::bool()),
+        }
+    }
+
+    pub fn negated(&self) -> Term {
+        match self.kind() {
+            TermKind::Bool(value) => Term::bool(!value),
+            TermKind::Apply(Op::Not, operands) => operands[0].clone(),
+            TermKind::Apply(Op::Compare(cmp), operands) => {
+                Term::compare(cmp.negated(), operands[0].clone(), operands[1].clone())
+            }
+            _ => Term::apply(Op::Not, vec![self.clone()], Type::bool()),
+        }
+    }
+
+    pub fn field(&self, index: usize) -> Term {
+        Term::apply(Op::Field(index), vec![self.clone()], self.ty().members()[index].ty.clone())
+    }
+
+    pub fn payload(&self, constructor: usize) -> Term {
+        Term::apply(Op::Payload(constructor), vec![self.clone()], self.ty().members()[constructor].ty.clone())
+    }
+
+    pub fn is(&self, constructor: usize) -> Term {
+        Term::apply(Op::Is(constructor), vec![self.clone()], Type::bool())
+    }
+
+    pub fn length(&self) -> Term {
+        Term::apply(Op::Length, vec![self.clone()], Type::int())
+    }
+
+    pub fn quantified(quantifier: Quantifier, name: Name, range: Range<Term>, body: Term) -> Term {
+        Term::new(TermKind::Quantified { quantifier, name, range, body }, Type::bool())
+    }
+
+    pub fn as_bool(&self) -> Option<bool> {
+        match self.kind() {
+            TermKind::Bool(value) => Some(*value),
+            _ => None,
+        }
+    }
+
+    /// The operands of a conjunction; any other term is its own only conjunct.
+    pub fn conjuncts(&self) -> &[Term] {
+        match self.kind() {
+            TermKind::Apply(Op::And, operands) => operands,
+            TermKind::Bool(true) => &[],
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// The term that denotes a value.
+    pub fn from_value(value: &Value, ty: &Type) -> Term {
+        let apply = |op: Op, operands: Vec<Term>| Term::apply(op, operands, ty.clone());
+        match (value, ty.kind()) {
+            (Value::Int(n), _) => Term::int(n.clone()),
+            (Value::Bool(b), _) => Term::bool(*b),
+            (Value::String(text), _) => Term::string(text.clone()),
+            (Value::Record(fields), _) => {
+                apply(Op::Record, fields.iter().zip(ty.members()).map(|(v, m)| Term::from_value(v, &m.ty)).collect())
+            }
+            (Value::Variant(index, payload), _) => {
+                apply(Op::Construct(*index), vec![Term::from_value(payload, &ty.members()[*index].ty)])
+            }
+            (Value::Array(cells), TypeKind::Array(cell)) => {
+                let filler: Value = cells.first().cloned().unwrap_or_else(|| Value::simplest(cell));
+                let filled = apply(Op::NewArray, vec![Term::int(cells.len()), Term::from_value(&filler, cell)]);
+                let others = cells.iter().enumerate().filter(|(_, value)| **value != filler);
+                others.fold(filled, |array, (at, v)| {
+                    apply(Op::Store, vec![array, Term::int(at), Term::from_value(v, cell)])
+                })
+            }
+            (Value::Map(entries), TypeKind::Map(key, cell)) => {
+                entries.iter().fold(apply(Op::NewMap, Vec::new()), |map, (k, v)| {
+                    apply(Op::Store, vec![map, Term::from_value(k, key), Term::from_value(v, cell)])
+                })
+            }
+            (Value::Array(_) | Value::Map(_), _) => unreachable!("a container has a container's type"),
+        }
+    }
+
+    /// Calls `visit` on this term and every subterm, parents first.
+    pub fn walk(&self, visit: &mut impl FnMut(&Term)) {
+        visit(self);
+        match self.kind() {
+            TermKind::Apply(_, operands) => operands.iter().for_each(|operand| operand.walk(visit)),
+            TermKind::Quantified { range, body, .. } => {
+                range.operands().into_iter().for_each(|operand| operand.walk(visit));
+                body.walk(visit);
+            }
+            _ => {}
+        }
+    }
+
+    /// Replaces each `Var(i)` by `values[i]`, without capture.
+    pub fn substitute(&self, values: &[Term]) -> Term {
+        self.rewrite_leaves(0, &|leaf, depth| match leaf.kind() {
+            TermKind::Var(index) => values[*index].shifted(depth),
+            _ => leaf.clone(),
+        })
+    }
+
+    /// For the body of a quantifier: the body with `value` for the quantified variable.
+    pub fn instantiate(&self, value: &Term) -> Term {
+        self.rewrite_leaves(0, &|leaf, depth| match leaf.kind() {
+            TermKind::Bound(index) if *index == depth => value.shifted(depth),
+            TermKind::Bound(index) if *index > depth => Term::bound(index - 1, leaf.ty().clone()),
+            _ => leaf.clone(),
+        })
+    }
+
+    /// The same term, fit to stand under `by` more quantifiers.
+    pub fn shifted(&self, by: usize) -> Term {
+        if by == 0 {
+            return self.clone();
+        }
+        self.rewrite_leaves(0, &|leaf, depth| match leaf.kind() {
+            TermKind::Bound(index) if *index >= depth => Term::bound(index + by, leaf.ty().clone()),
+            _ => leaf.clone(),
+        })
+    }
+
+    fn rewrite_leaves(&self, depth: usize, rewrite: &dyn Fn(&Term, usize) -> Term) -> Term {
+        match self.kind() {
+            TermKind::Apply(op, operands) => {
+                let operands = operands.iter().map(|operand| operand.rewrite_leaves(depth, rewrite)).collect();
+                Term::apply(op.clone(), operands, self.ty().clone())
+            }
+            TermKind::Quantified { quantifier, name, range, body } => Term::quantified(
+                *quantifier,
+                name.clone(),
+                range.map(|operand| operand.rewrite_leaves(depth, rewrite)),
+                body.rewrite_leaves(depth + 1, rewrite),
+            ),
+            _ => rewrite(self, depth),
+        }
+    }
+}
+
+impl PartialEq for Term {
+    fn eq(&self, other: &Term) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+            || (self.0.hash == other.0.hash && self.0.ty == other.0.ty && self.0.kind == other.0.kind)
+    }
+}
+
+impl Eq for Term {}
+
+impl Hash for Term {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.hash);
+    }
+}
+
+impl std::fmt::Debug for Term {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.kind().fmt(f)
+    }
+}
