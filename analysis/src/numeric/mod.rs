@@ -1,1 +1,45 @@
 //! Numeric abstract domains over unbounded integers.
+//!
+//! A value of a [`Domain`] stands for a set of valuations of integer [dimensions](Dim). Dimensions are sparse, and
+//! unconstrained until mentioned. [`Numeric`] holds a value of any domain behind one type.
+//!
+//! ```
+//! use oblige_analysis::numeric::{Constraint, Linear, Numeric};
+//!
+//! let (x, y) = (Linear::dim(0), Linear::dim(1));
+//! let point = |n: i32| {
+//!     let mut value = Numeric::polyhedra();
+//!     value.assign(0, &Linear::constant(n));
+//!     value.assign(1, &Linear::constant(2 * n));
+//!     value
+//! };
+//! let ray = point(0).widen(&point(1), &[]);
+//! assert!(ray.entails(&Constraint::zero(&x + &x - &y)));
+//! assert_eq!(ray.bounds(&y).low, Some(0.into()));
+//! ```
+
+mod constraint;
+mod domain;
+mod erased;
+mod integer;
+mod interval;
+mod intervals;
+mod linear;
+mod linearise;
+mod partition;
+mod polyhedra;
+#[cfg(test)]
+mod tests;
+
+pub use constraint::{Constraint, ConstraintKind};
+pub use domain::Domain;
+pub use erased::Numeric;
+pub use interval::Interval;
+pub use intervals::Intervals;
+pub use linear::Linear;
+pub use linearise::Arithmetic;
+pub use oblige_frontend::Int;
+pub use polyhedra::Polyhedra;
+
+/// The name of an integer variable.
+pub type Dim = u32;
