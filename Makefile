@@ -1,0 +1,18 @@
+# Each target first installs what it lacks, and says so.
+.PHONY: build demo test lint
+
+build:
+	@scripts/setup build
+	cargo build --release --locked
+
+demo: build
+	target/release/oblige verify --summaries examples/scheduler.obl
+
+test:
+	@scripts/setup test
+	cargo test --workspace --locked
+
+lint:
+	@scripts/setup lint
+	cargo fmt --all --check
+	cargo clippy --workspace --all-targets --locked -- -D warnings
