@@ -3,14 +3,14 @@
 
 build:
 	@scripts/setup build
-	cargo build --release --locked
+	cargo build --release
 
 demo: build
 	target/release/oblige verify --summaries examples/scheduler.obl
 
 test:
 	@scripts/setup test
-	cargo test --workspace --locked
+	cargo test --workspace
 
 lint:
 	@scripts/setup lint
