@@ -1,3 +1,94 @@
-//! Infers invariants and summaries by abstract interpretation.
+//! Infers loop invariants and input-output summaries by abstract interpretation.
+//!
+//! [`infer`] takes Horn rules and gives formulas. Nothing here is trusted: the certifier checks each formula against
+//! the same rules. The numeric domains in [`numeric`] know nothing of programs and can be used on their own.
 
+mod describe;
+mod fixpoint;
 pub mod numeric;
+mod structure;
+mod transfer;
+
+use numeric::Numeric;
+use oblige_frontend::horn::{Fact, Step, System};
+use oblige_frontend::term::Term;
+use std::time::Instant;
+
+/// How precise, and how costly, an analysis may be.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Any value of the numeric domain to use.
+    pub domain: Numeric,
+    /// How many cases about related values may be kept apart.
+    pub cases: usize,
+    /// How many of those cases may have the same constructors. At a loop's head they are always joined.
+    pub disjuncts: usize,
+    /// How many times a loop's head is joined before it is widened.
+    pub delay: usize,
+    /// When to give up, whatever budget is left.
+    pub deadline: Option<Instant>,
+}
+
+impl Options {
+    pub fn new(domain: Numeric) -> Options {
+        Options { domain, cases: 32, disjuncts: 4, delay: 1, deadline: None }
+    }
+
+    /// The number of abstract operations allowed: a fixed allowance, and some more for each step of the items.
+    fn fuel(&self, system: &System, items: &[usize]) -> u64 {
+        let mut fuel: u64 = 200_000;
+        for rule in items.iter().flat_map(|&item| &system.rules[system.items[item].rules.clone()]) {
+            Step::walk(&rule.steps, &mut |step| step.terms().iter().for_each(|term| term.walk(&mut |_| fuel += 40)));
+        }
+        fuel
+    }
+}
+
+/// What the analysis found for a group of items.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Inference {
+    /// One for each relation of the items.
+    pub invariants: Vec<Invariant>,
+    pub precision: Precision,
+}
+
+/// What the analysis found for one relation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Invariant {
+    pub fact: Fact,
+    /// How many cases the formula has, adding up over its independent disjunctions.
+    pub cases: usize,
+}
+
+/// Whether a budget cost precision.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Precision {
+    Full,
+    /// There were too many cases to keep all apart.
+    MergedCases,
+    /// The work allowed ran out, and every formula is `true`.
+    GaveUp,
+}
+
+/// Analyses one of [`System::components`]. `known` holds what may be assumed: the summaries of the functions that
+/// the items call, and any proved facts about their own relations. The result is inductive given those.
+pub fn infer(system: &System, items: &[usize], known: &[Fact], options: &Options) -> Inference {
+    let invariant =
+        |relation: usize, (formula, cases): (Term, usize)| Invariant { fact: Fact { relation, formula }, cases };
+    let Some(solution) = fixpoint::solve(system, items, known, options) else {
+        let relations = items.iter().flat_map(|&item| system.items[item].relations.clone());
+        let invariants = relations.map(|relation| invariant(relation, (Term::bool(true), 1))).collect();
+        return Inference { invariants, precision: Precision::GaveUp };
+    };
+    let described = |(&relation, states): (&usize, &Vec<structure::State>)| {
+        invariant(relation, describe::describe(&system.relations[relation].params, states))
+    };
+    Inference {
+        invariants: solution.tuples.iter().map(described).collect(),
+        precision: if solution.merged_cases { Precision::MergedCases } else { Precision::Full },
+    }
+}

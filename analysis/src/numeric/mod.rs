@@ -26,7 +26,7 @@ mod interval;
 mod intervals;
 mod linear;
 mod linearise;
-mod partition;
+pub(crate) mod partition;
 mod polyhedra;
 #[cfg(test)]
 mod tests;

@@ -5,7 +5,7 @@ use petgraph::unionfind::UnionFind;
 use super::Dim;
 
 /// The finest partition of the dimensions mentioned that keeps each set within one group. All is sorted.
-pub(super) fn partition<S: IntoIterator<Item = Dim>>(sets: impl IntoIterator<Item = S>) -> Vec<Vec<Dim>> {
+pub(crate) fn partition<S: IntoIterator<Item = Dim>>(sets: impl IntoIterator<Item = S>) -> Vec<Vec<Dim>> {
     let mut links = Vec::new();
     for set in sets {
         let mut first = None;

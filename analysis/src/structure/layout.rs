@@ -1,0 +1,61 @@
+//! Where the parts of a value lie.
+//!
+//! The first leaf of a value is the integer itself, the constructor of a sum or boolean, or the identity of a string,
+//! array or map. Fields, payloads and an array's length follow it.
+
+use crate::numeric::Dim;
+use oblige_frontend::types::Type;
+use std::ops::Range;
+
+/// A position in a value. The leaf of an integer is also its numeric dimension.
+pub(crate) type Leaf = Dim;
+
+/// How many leaves a value of this type takes.
+pub(crate) fn width(ty: &Type) -> Leaf {
+    Leaf::try_from(ty.size()).expect("the front end limits the size of types")
+}
+
+/// The first leaf of a field or payload of the value at `leaf`.
+pub(crate) fn member_of(leaf: Leaf, ty: &Type, index: usize) -> Leaf {
+    leaf + Leaf::try_from(ty.members()[index].offset).expect("the front end limits the size of types")
+}
+
+/// The leaf that holds the length of the array at `leaf`.
+pub(crate) fn length_of(leaf: Leaf) -> Leaf {
+    leaf + 1
+}
+
+/// A set of leaves, as sorted disjoint ranges.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Leaves(Vec<Range<Leaf>>);
+
+impl Leaves {
+    pub(crate) fn new(mut ranges: Vec<Range<Leaf>>) -> Leaves {
+        ranges.sort_unstable_by_key(|range| range.start);
+        ranges.dedup_by(|next, last| {
+            let touches: bool = next.start <= last.end;
+            if touches {
+                last.end = last.end.max(next.end);
+            }
+            touches
+        });
+        Leaves(ranges)
+    }
+
+    pub(crate) fn span(range: Range<Leaf>) -> Leaves {
+        Leaves(vec![range])
+    }
+
+    pub(crate) fn of(leaves: impl IntoIterator<Item = Leaf>) -> Leaves {
+        Leaves::new(leaves.into_iter().map(|leaf| leaf..leaf + 1).collect())
+    }
+
+    /// All leaves of the values of one type at these places.
+    pub(crate) fn values(places: &[Leaf], ty: &Type) -> Leaves {
+        Leaves::new(places.iter().map(|&leaf| leaf..leaf + width(ty)).collect())
+    }
+
+    pub(crate) fn contains(&self, leaf: Leaf) -> bool {
+        self.0.get(self.0.partition_point(|range| range.end <= leaf)).is_some_and(|range| range.start <= leaf)
+    }
+}
