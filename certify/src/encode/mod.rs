@@ -1,0 +1,315 @@
+//! Rules as formulas, linear in their size, with premises replaced by facts or unfolded into further rules.
+//!
+//! Each place in a rule has a flag that implies everything on some path to it. A flag is never forced to be true, so
+//! the hypotheses restrict nothing until a goal asks for one, and a step says nothing of the places before it.
+//!
+//! A derivation follows `from` premises in a chain, which is one *activation*; each `Call` starts another. A chain
+//! meets a relation again only after a cyclic one. So within an activation one copy of each rule serves all paths,
+//! for each number of cyclic relations passed.
+
+mod definitions;
+mod graph;
+mod trace;
+
+pub(crate) use graph::{Graph, Head};
+pub(crate) use trace::{Event, Trace};
+
+use crate::Unfolding;
+use crate::smt::{Builder, Vars};
+use oblige_frontend::horn::{Atom, RelationKind, Step, Variable};
+use oblige_frontend::term::{Term, TermKind};
+use std::collections::{BTreeSet, HashMap};
+use trace::{Link, Trail};
+
+/// What stands for a premise.
+#[derive(Clone, Copy)]
+pub(crate) enum Premises<'f> {
+    /// The facts of its relation, and its rules as far as allowed. Every real derivation is covered.
+    Facts(&'f dyn Fn(usize) -> Vec<Term>, Unfolding),
+    /// Its rules, through at most so many cyclic relations. Only real derivations are covered.
+    Unrolled(usize),
+}
+
+/// One copy of a rule.
+pub(crate) struct Instance {
+    pub rule: usize,
+    pub vars: Vec<Term>,
+    /// One for each of the rule's `Derive` and `Claim` steps.
+    pub sites: Vec<Site>,
+}
+
+/// A `Derive` or a `Claim` in an instance.
+#[derive(Clone)]
+pub(crate) struct Site {
+    pub reached: Term,
+    /// The arguments derived, or the formula claimed.
+    pub terms: Vec<Term>,
+    trail: Trail,
+}
+
+/// An unfolded premise: where the flag holds, some rule derives the arguments.
+pub(crate) struct Demand {
+    pub flag: Term,
+    pub args: Vec<Term>,
+    relation: usize,
+    context: Context,
+    /// For each way to derive it: a flag, an instance and a site.
+    ways: Vec<(Term, usize, usize)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Context {
+    activation: usize,
+    /// How many more cyclic relations may be unrolled.
+    fuel: usize,
+}
+
+/// What holds on the way to a step, as conjuncts that have no flag yet.
+struct Path {
+    conjuncts: Vec<Term>,
+    trail: Trail,
+}
+
+/// The formulas for one rule or relation, which is instance 0 or demand 0, and for all that was unfolded from it.
+pub(crate) struct Encoding<'a, 'f> {
+    graph: &'a Graph<'a>,
+    premises: Premises<'f>,
+    vars: Vars,
+    hypotheses: Vec<Term>,
+    pub instances: Vec<Instance>,
+    pub demands: Vec<Demand>,
+    /// The variables that a run takes from outside: the `Any`s, and the first activation's parameters.
+    pub inputs: Vec<Term>,
+    /// The relations that were met as premises.
+    pub read: BTreeSet<usize>,
+    /// The least further unfolding that would say more.
+    pub further: Option<Unfolding>,
+    /// Whether more fuel would say more.
+    pub is_shallow: bool,
+    /// Whether the size budget ran out.
+    pub is_full: bool,
+    links: Vec<Link>,
+    shared_demands: HashMap<(usize, Context), usize>,
+    shared_instances: HashMap<(usize, Context), usize>,
+    size: usize,
+}
+
+impl<'a, 'f> Encoding<'a, 'f> {
+    fn new(graph: &'a Graph<'a>, premises: Premises<'f>) -> (Self, Context) {
+        let encoding = Encoding {
+            graph,
+            premises,
+            vars: Vars::default(),
+            hypotheses: Vec::new(),
+            instances: Vec::new(),
+            demands: Vec::new(),
+            inputs: Vec::new(),
+            read: BTreeSet::new(),
+            further: None,
+            is_shallow: false,
+            is_full: false,
+            links: Vec::new(),
+            shared_demands: HashMap::new(),
+            shared_instances: HashMap::new(),
+            size: 0,
+        };
+        (encoding, Context { activation: 0, fuel: if let Premises::Unrolled(fuel) = premises { fuel } else { 0 } })
+    }
+
+    /// Encodes a rule, unfolding until about `max_size` steps and variables are written.
+    pub fn of_rule(graph: &'a Graph<'a>, rule: usize, premises: Premises<'f>, max_size: usize) -> Self {
+        let (mut encoding, context) = Encoding::new(graph, premises);
+        encoding.instantiate(rule, context);
+        encoding.unfold(max_size)
+    }
+
+    /// Encodes the rules that derive a relation.
+    pub fn of_relation(graph: &'a Graph<'a>, relation: usize, premises: Premises<'f>, max_size: usize) -> Self {
+        let (mut encoding, context) = Encoding::new(graph, premises);
+        let args = encoding.fresh(&graph.system.relations[relation].params);
+        encoding.demand(relation, args, context);
+        encoding.unfold(max_size)
+    }
+
+    /// A query with these formulas as its prefix.
+    pub fn builder(&self) -> Builder<'a> {
+        Builder::new(&self.graph.system.definitions, self.vars.clone(), &self.hypotheses)
+    }
+
+    /// Meets the demands, nearest first.
+    fn unfold(mut self, max_size: usize) -> Self {
+        let unrolled = matches!(self.premises, Premises::Unrolled(_));
+        let mut next = 0;
+        while let Some(demand) = self.demands.get(next) {
+            let (flag, args, relation, context) =
+                (demand.flag.clone(), demand.args.clone(), demand.relation, demand.context);
+            // Without unrolling, the first activation is linear in the size of its function.
+            let fits = self.size < max_size || (!unrolled && context.activation == 0);
+            self.is_full |= !fits;
+            let mut ways: Vec<(Term, usize, usize)> = Vec::new();
+            for &Head { rule, site } in self.graph.derivers[relation].iter().filter(|_| fits) {
+                let known = self.shared_instances.get(&(rule, context)).copied();
+                let instance = known.unwrap_or_else(|| self.instantiate(rule, context));
+                self.shared_instances.insert((rule, context), instance);
+                let Site { reached, terms, .. } = self.instances[instance].sites[site].clone();
+                let way = self.flag_for("derived", std::iter::once(reached).chain(equalities(&args, &terms)).collect());
+                ways.push((way, instance, site));
+            }
+            if fits || unrolled {
+                self.hypotheses.push(flag.implies(Term::or(ways.iter().map(|way| way.0.clone()))));
+            }
+            self.demands[next].ways = ways;
+            next += 1;
+        }
+        self
+    }
+
+    fn fresh(&mut self, vars: &[Variable]) -> Vec<Term> {
+        self.size += vars.len();
+        vars.iter().map(|var| self.vars.fresh(&var.name, &var.ty)).collect()
+    }
+
+    /// A constant or variable that implies all these formulas.
+    fn flag_for(&mut self, name: &str, conjuncts: Vec<Term>) -> Term {
+        let formula = Term::and(conjuncts);
+        if matches!(formula.kind(), TermKind::Bool(_) | TermKind::Var(_)) {
+            return formula;
+        }
+        let flag = self.vars.flag(name);
+        self.hypotheses.push(flag.clone().implies(formula));
+        flag
+    }
+
+    fn reached(&mut self, path: &mut Path) -> Term {
+        let flag = self.flag_for("reached", std::mem::take(&mut path.conjuncts));
+        path.conjuncts.push(flag.clone());
+        flag
+    }
+
+    /// An atom's arguments, each named if it is compound, since facts repeat them.
+    fn arguments(&mut self, atom: &Atom, vars: &[Term]) -> Vec<Term> {
+        let params = &self.graph.system.relations[atom.relation].params;
+        let name = |(arg, param): (&Term, &Variable)| {
+            let value = arg.substitute(vars);
+            if !matches!(value.kind(), TermKind::Apply(..) | TermKind::Quantified { .. }) {
+                return value;
+            }
+            let named = self.vars.fresh(&param.name, &param.ty);
+            self.hypotheses.push(Term::equal(named.clone(), value));
+            named
+        };
+        atom.args.iter().zip(params).map(name).collect()
+    }
+
+    fn demand(&mut self, relation: usize, args: Vec<Term>, context: Context) -> usize {
+        let flag = self.vars.flag("derivable");
+        self.demands.push(Demand { flag, args, relation, context, ways: Vec::new() });
+        self.demands.len() - 1
+    }
+
+    fn instantiate(&mut self, index: usize, context: Context) -> usize {
+        let system = self.graph.system;
+        let rule = &system.rules[index];
+        let mut instance = Instance { rule: index, vars: self.fresh(&rule.vars), sites: Vec::new() };
+        let mut path = Path { conjuncts: Vec::new(), trail: None };
+        match &rule.from {
+            Some(atom) => self.premise(atom, false, &instance.vars, context, &mut path),
+            None if context.activation == 0 => {
+                self.inputs.extend(instance.vars.iter().take(system.items[rule.item].params.len()).cloned());
+            }
+            None => {}
+        }
+        self.steps(&rule.steps, &definitions::abbreviations(rule), &mut instance, context, &mut path);
+        self.instances.push(instance);
+        self.instances.len() - 1
+    }
+
+    fn premise(&mut self, atom: &Atom, is_call: bool, vars: &[Term], mut context: Context, path: &mut Path) {
+        let args = self.arguments(atom, vars);
+        let (relation, is_cyclic) = (&self.graph.system.relations[atom.relation], self.graph.is_cyclic[atom.relation]);
+        self.read.insert(atom.relation);
+        match self.premises {
+            Premises::Facts(facts, allowed) => {
+                let facts = facts(atom.relation);
+                self.size += facts.len();
+                path.conjuncts.extend(facts.iter().map(|fact| fact.substitute(&args)));
+                let needed = if relation.kind == RelationKind::Summary { Unfolding::Calls } else { Unfolding::Joins };
+                if is_cyclic {
+                    return;
+                } else if needed > allowed {
+                    self.further = Some(self.further.map_or(needed, |further| further.min(needed)));
+                    return;
+                }
+            }
+            Premises::Unrolled(_) if is_cyclic && context.fuel == 0 => {
+                self.is_shallow = true;
+                return path.conjuncts.push(Term::bool(false));
+            }
+            Premises::Unrolled(_) => context.fuel -= usize::from(is_cyclic),
+        }
+        let demand = if is_call {
+            self.demand(atom.relation, args, Context { activation: self.demands.len() + 1, ..context })
+        } else {
+            let known = self.shared_demands.get(&(atom.relation, context)).copied();
+            let demand = known.unwrap_or_else(|| {
+                let params = self.fresh(&relation.params);
+                self.demand(atom.relation, params, context)
+            });
+            self.shared_demands.insert((atom.relation, context), demand);
+            path.conjuncts.extend(equalities(&args, &self.demands[demand].args));
+            demand
+        };
+        path.conjuncts.push(self.demands[demand].flag.clone());
+        self.link(path, Link::Premise(demand, path.trail));
+    }
+
+    fn link(&mut self, path: &mut Path, link: Link) {
+        self.links.push(link);
+        path.trail = Some(self.links.len() - 1);
+    }
+
+    fn steps(&mut self, steps: &[Step], outright: &[bool], instance: &mut Instance, context: Context, path: &mut Path) {
+        self.size += steps.len();
+        for step in steps {
+            let vars = &instance.vars;
+            match step {
+                Step::Let(var, value) => {
+                    let equation = Term::equal(vars[*var].clone(), value.substitute(vars));
+                    if outright[*var] { &mut self.hypotheses } else { &mut path.conjuncts }.push(equation);
+                }
+                Step::Any(var) => {
+                    self.inputs.push(vars[*var].clone());
+                    self.link(path, Link::Any(vars[*var].clone(), path.trail));
+                }
+                Step::Assume(formula) => path.conjuncts.push(formula.substitute(vars)),
+                Step::Call(atom) => self.premise(atom, true, vars, context, path),
+                Step::Claim(_, formula) => {
+                    let terms = vec![formula.substitute(vars)];
+                    instance.sites.push(Site { reached: self.reached(path), terms, trail: path.trail });
+                }
+                Step::Derive(atom) => {
+                    let terms = self.arguments(atom, vars);
+                    instance.sites.push(Site { reached: self.reached(path), terms, trail: path.trail });
+                    path.conjuncts = vec![Term::bool(false)];
+                }
+                Step::Choice(choice) => {
+                    let before = self.reached(path);
+                    let mut ends: Vec<(Term, Trail)> = Vec::new();
+                    for (index, arm) in choice.arms.iter().enumerate() {
+                        let mut inner = Path { conjuncts: vec![before.clone()], trail: None };
+                        self.link(&mut inner, Link::Arm { index, free: choice.free, before: path.trail });
+                        self.steps(arm, outright, instance, context, &mut inner);
+                        ends.push((self.reached(&mut inner), inner.trail));
+                    }
+                    // Repeating `before` lets the solver propagate it without a case split.
+                    path.conjuncts.push(Term::or(ends.iter().map(|end| end.0.clone())));
+                    self.link(path, Link::Merge(ends));
+                }
+            }
+        }
+    }
+}
+
+fn equalities(left: &[Term], right: &[Term]) -> Vec<Term> {
+    left.iter().zip(right).map(|(left, right)| Term::equal(left.clone(), right.clone())).collect()
+}

@@ -1,0 +1,120 @@
+//! Lists verification conditions one by one, as scripts that stand alone.
+
+use super::decide::Goal;
+use super::{Options, Prover};
+use crate::encode::{Encoding, Head, Premises};
+use crate::smt::{Builder, Expansion};
+use crate::{Condition, ConditionKind, Method, Unfolding, lock};
+use oblige_frontend::horn::{Fact, RelationKind, Rule, System};
+use oblige_frontend::term::Term;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+/// A condition before it is printed.
+struct Entry {
+    head: Head,
+    fact: Option<Fact>,
+    obligation: Option<usize>,
+    method: Option<Method>,
+}
+
+impl Prover<'_> {
+    /// The conditions of a component's established facts and of all its obligations, in the order of its rules.
+    ///
+    /// Each assumes the established facts. Those of an open contract also assume that contract, and no other.
+    pub fn conditions(&self, component: &[usize], options: &Options) -> Vec<Condition> {
+        let system = self.graph.system;
+        let mut entries = self.entries(component);
+        entries.sort_by_key(|entry| entry.head);
+        let mut conditions: Vec<Condition> = Vec::new();
+        let established = |relation: usize| self.formulas(relation);
+        for entries in entries.chunk_by(|a, b| a.head.rule == b.head.rule) {
+            let mut shared: BTreeMap<Unfolding, (Encoding, Builder)> = BTreeMap::new();
+            for Entry { head: Head { rule, site }, fact, obligation, method } in entries {
+                let unfolding = method.map_or(options.unfolding(), |method| method.unfolding);
+                let goal = Goal { fact: fact.as_ref().map(|fact| fact.formula.clone()), ..Goal::claim(*site) };
+                let denied = match fact.as_ref().filter(|_| method.is_none()) {
+                    Some(open) => {
+                        let facts = |relation: usize| -> Vec<Term> {
+                            let own = (relation == open.relation).then(|| open.formula.clone());
+                            established(relation).into_iter().chain(own).collect()
+                        };
+                        let (encoding, base) = self.encoded(*rule, Premises::Facts(&facts, unfolding), options);
+                        goal.denied(&encoding, &base)
+                    }
+                    None => {
+                        let encode = || self.encoded(*rule, Premises::Facts(&established, unfolding), options);
+                        let (encoding, base) = shared.entry(unfolding).or_insert_with(encode);
+                        goal.denied(encoding, base)
+                    }
+                };
+                let relation = fact.as_ref().map(|fact| fact.relation);
+                let span = obligation.map(|obligation| system.obligations[obligation].at);
+                conditions.push(Condition {
+                    span: span.or(relation.map(|relation| system.relations[relation].span)).unwrap_or_default(),
+                    kind: relation.map_or(ConditionKind::Claim, |relation| kind_of(system, *rule, relation)),
+                    rule: *rule,
+                    fact: fact.clone(),
+                    obligation: *obligation,
+                    method: *method,
+                    script: denied.finish(Expansion::Quantifiers).script,
+                });
+            }
+        }
+        conditions
+    }
+
+    fn encoded<'f>(&self, rule: usize, premises: Premises<'f>, options: &Options) -> (Encoding<'_, 'f>, Builder<'_>) {
+        let encoding = Encoding::of_rule(&self.graph, rule, premises, options.max_size);
+        let builder = encoding.builder();
+        (encoding, builder)
+    }
+
+    fn entries(&self, component: &[usize]) -> Vec<Entry> {
+        let mut entries: Vec<Entry> = Vec::new();
+        let mut facts: Vec<(Fact, Option<usize>)> = Vec::new();
+        for obligation in self.owned(component, |item| &item.obligations) {
+            let (method, heads) = (*lock(&self.proofs[obligation]), &self.graph.claims[obligation]);
+            entries.extend(heads.iter().map(|&head| Entry { head, fact: None, obligation: Some(obligation), method }));
+            facts.extend(
+                self.graph.system.obligations[obligation].contract.clone().map(|fact| (fact, Some(obligation))),
+            );
+        }
+        let contracts: HashSet<Fact> = facts.iter().map(|(fact, _)| fact.clone()).collect();
+        let known = self.owned(component, |item| &item.relations).into_iter().flat_map(|at| self.established(at));
+        facts.extend(known.filter(|known| !contracts.contains(&known.fact)).map(|known| (known.fact, None)));
+        for (fact, obligation) in facts {
+            let methods = self.methods(&fact).unwrap_or_default();
+            for (at, &head) in self.graph.derivers[fact.relation].iter().enumerate() {
+                entries.push(Entry { head, fact: Some(fact.clone()), obligation, method: methods.get(at).copied() });
+            }
+        }
+        entries
+    }
+}
+
+/// What it means for this rule to derive a fact of this relation.
+pub(super) fn kind_of(system: &System, rule: usize, relation: usize) -> ConditionKind {
+    match system.relations[relation].kind {
+        RelationKind::Summary => ConditionKind::Summary,
+        RelationKind::Join | RelationKind::Point => ConditionKind::Join,
+        RelationKind::Loop if is_inside(system, rule, relation) => ConditionKind::Preservation,
+        RelationKind::Loop => ConditionKind::Initiation,
+    }
+}
+
+/// Whether every chain of rules from an entry to this one passes through the loop.
+fn is_inside(system: &System, rule: usize, head: usize) -> bool {
+    let rules = &system.rules[system.items[system.rules[rule].item].rules.clone()];
+    let mut outside: BTreeSet<Option<usize>> = BTreeSet::from([None]);
+    let start = |rule: &Rule| rule.from.as_ref().map(|from| from.relation);
+    loop {
+        let derived = rules.iter().filter(|rule| outside.contains(&start(rule))).flat_map(|rule| rule.conclusions());
+        let derived: Vec<Option<usize>> =
+            derived.map(|atom| Some(atom.relation)).filter(|at| *at != Some(head)).collect();
+        let before = outside.len();
+        outside.extend(derived);
+        if outside.len() == before {
+            return !outside.contains(&start(&system.rules[rule]));
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! Decides the conditions of one rule, cheapest attempts first.
+
+use super::{Options, Prover};
+use crate::encode::{Encoding, Graph, Premises};
+use crate::smt::{Builder, Expansion, Model, Query};
+use crate::solver::{Answer, Budget, Session, Start, Unknown};
+use crate::{Doubt, Method, Unfolding, Verdict};
+use oblige_frontend::term::Term;
+use std::collections::BTreeSet;
+
+/// The facts that may be assumed of each relation.
+pub(super) type Facts<'f> = &'f dyn Fn(usize) -> Vec<Term>;
+
+/// Something to be shown at a site of a rule.
+#[derive(Clone)]
+pub(super) struct Goal {
+    pub site: usize,
+    /// A formula over the tuple derived there; none at a claim.
+    pub fact: Option<Term>,
+    /// Whether it is worth little effort.
+    pub is_guess: bool,
+}
+
+impl Goal {
+    pub fn claim(site: usize) -> Goal {
+        Goal { site, fact: None, is_guess: false }
+    }
+
+    /// A formula that is satisfiable, with the encoding, when the goal can fail.
+    pub fn violation(&self, encoding: &Encoding, builder: &mut Builder) -> Term {
+        let site = &encoding.instances[0].sites[self.site];
+        let formula = self.fact.as_ref().map_or_else(|| site.terms[0].clone(), |fact| fact.substitute(&site.terms));
+        Term::and([site.reached.clone(), builder.refutation(&formula)])
+    }
+
+    /// The hypotheses of `base`, and the violation of this goal alone.
+    pub fn denied<'a>(&self, encoding: &Encoding, base: &Builder<'a>) -> Builder<'a> {
+        let mut builder = base.clone();
+        let violation = self.violation(encoding, &mut builder);
+        builder.assert(violation);
+        builder
+    }
+}
+
+/// The result of [`Decider::decide`].
+pub(super) struct Decisions {
+    /// One for each goal.
+    pub verdicts: Vec<Verdict>,
+    /// The relations whose facts were assumed.
+    pub read: BTreeSet<usize>,
+}
+
+/// A thread's solvers, and the ways to use them.
+pub(super) struct Decider<'a> {
+    pub graph: &'a Graph<'a>,
+    pub options: &'a Options,
+    pub session: Session<'a>,
+}
+
+/// A rule encoded with some unfolding.
+struct Attempt<'a, 'f> {
+    unfolding: Unfolding,
+    encoding: Encoding<'a, 'f>,
+    base: Builder<'a>,
+}
+
+impl<'a> Decider<'a> {
+    pub fn new(prover: &'a Prover<'a>, options: &'a Options) -> Decider<'a> {
+        Decider { graph: &prover.graph, options, session: prover.pool.session() }
+    }
+
+    pub fn encode<'f>(&self, rule: usize, facts: Facts<'f>, unfolding: Unfolding) -> Encoding<'a, 'f> {
+        Encoding::of_rule(self.graph, rule, Premises::Facts(facts, unfolding), self.options.max_size)
+    }
+
+    pub fn decide(&mut self, rule: usize, goals: &[Goal], facts: Facts) -> Decisions {
+        let mut verdicts = vec![Verdict::Open(Doubt::Solver(Unknown::Deadline)); goals.len()];
+        let mut open: Vec<usize> = (0..goals.len()).collect();
+        let mut attempts: Vec<Attempt> = Vec::new();
+        let mut next = Some(Unfolding::Facts);
+        while let Some(unfolding) = next.filter(|_| !open.is_empty() && !self.options.budget.expired()) {
+            let encoding = self.encode(rule, facts, unfolding);
+            next = encoding.further.filter(|further| *further <= self.options.unfolding());
+            let attempt = Attempt { unfolding, base: encoding.builder(), encoding };
+            for (goal, answer) in self.together(&attempt, goals, open.clone()) {
+                verdicts[goal] = verdict(answer, Method { unfolding, quantified: false });
+            }
+            open.retain(|goal| may_retry(&verdicts[*goal]));
+            attempts.push(attempt);
+        }
+        for goal in open.into_iter().filter(|goal| !goals[*goal].is_guess) {
+            if let Some(verdict) = self.with_quantifiers(&attempts, &goals[goal]) {
+                verdicts[goal] = verdict;
+            }
+        }
+        Decisions { verdicts, read: attempts.pop().map(|attempt| attempt.encoding.read).unwrap_or_default() }
+    }
+
+    /// Asks whether any of the open goals fails. Each model answers for all the goals that it violates.
+    fn together(&mut self, attempt: &Attempt, goals: &[Goal], mut open: Vec<usize>) -> Vec<(usize, Answer)> {
+        let mut answers: Vec<(usize, Answer)> = Vec::new();
+        while open.len() > 1 {
+            let mut builder = attempt.base.clone();
+            let violations = open.iter().map(|goal| goals[*goal].violation(&attempt.encoding, &mut builder)).collect();
+            let flags = builder.assert_any(violations);
+            let mut query = builder.finish(Expansion::Instances);
+            match self.incrementally(&query, self.options.budget) {
+                Answer::Sat => {
+                    let failed = Model::new(&mut query, &mut self.session, self.options.budget).truths(&flags);
+                    let Some(failed) = failed.filter(|failed| failed.contains(&true)) else { break };
+                    answers.extend(open.iter().zip(&failed).filter(|pair| *pair.1).map(|pair| (*pair.0, Answer::Sat)));
+                    open = open.into_iter().zip(failed).filter(|pair| !pair.1).map(|pair| pair.0).collect();
+                }
+                Answer::Unknown(reason) if !is_final(&reason) => break,
+                answer => answers.extend(open.drain(..).map(|goal| (goal, answer.clone()))),
+            }
+        }
+        for goal in open {
+            let budget = self.options.budget.share(if goals[goal].is_guess { 8 } else { 1 });
+            let answer = match budget.expired() {
+                true => Answer::Unknown(Unknown::Deadline),
+                false => self
+                    .check(&goals[goal].denied(&attempt.encoding, &attempt.base).finish(Expansion::Instances), budget),
+            };
+            answers.push((goal, answer));
+        }
+        answers
+    }
+
+    /// Leaves the instances to the solver, with the least unfolding and with the most. Returns only a last word.
+    fn with_quantifiers(&mut self, attempts: &[Attempt], goal: &Goal) -> Option<Verdict> {
+        for attempt in attempts.first().into_iter().chain(attempts.iter().skip(1).last()) {
+            if self.options.budget.expired() {
+                return Some(Verdict::Open(Doubt::Solver(Unknown::Deadline)));
+            }
+            let query = goal.denied(&attempt.encoding, &attempt.base).finish(Expansion::Quantifiers);
+            if !query.is_exact {
+                let answer = self.session.check(&query.script, Start::Fresh, self.options.budget.share(8));
+                let verdict = verdict(answer, Method { unfolding: attempt.unfolding, quantified: true });
+                if !may_retry(&verdict) {
+                    return Some(verdict);
+                }
+            }
+        }
+        None
+    }
+
+    fn incrementally(&mut self, query: &Query, budget: Budget) -> Answer {
+        self.session.check(&query.script, Start::Incremental, budget.share(if query.is_hard { 32 } else { 2 }))
+    }
+
+    /// Checks a query incrementally, and then in a fresh solver if need be.
+    pub fn check(&mut self, query: &Query, budget: Budget) -> Answer {
+        match self.incrementally(query, budget) {
+            Answer::Unknown(reason) if !is_final(&reason) => self.session.check(&query.script, Start::Fresh, budget),
+            answer => answer,
+        }
+    }
+}
+
+/// Whether asking again is futile, or would hide a fault.
+fn is_final(reason: &Unknown) -> bool {
+    matches!(reason, Unknown::Deadline | Unknown::Unavailable { .. } | Unknown::Disagreement { .. })
+}
+
+fn may_retry(verdict: &Verdict) -> bool {
+    match verdict {
+        Verdict::Proved(_) => false,
+        Verdict::Open(Doubt::NotImplied) => true,
+        Verdict::Open(Doubt::Solver(reason)) => !is_final(reason),
+    }
+}
+
+fn verdict(answer: Answer, method: Method) -> Verdict {
+    match answer {
+        Answer::Unsat => Verdict::Proved(method),
+        Answer::Sat => Verdict::Open(Doubt::NotImplied),
+        Answer::Unknown(reason) => Verdict::Open(Doubt::Solver(reason)),
+    }
+}

@@ -1,0 +1,177 @@
+//! The prover: establishes facts and decides obligations, one component at a time.
+
+mod conditions;
+mod decide;
+mod houdini;
+mod rejection;
+mod unroll;
+mod vacuity;
+
+use crate::encode::Graph;
+use crate::solver::{Budget, Pool};
+use crate::{Doubt, Established, Method, Origin, Outcome, Unfolding, Verdict, lock};
+use decide::{Decider, Goal};
+use houdini::Houdini;
+use oblige_frontend::horn::{Fact, Item, System};
+use oblige_frontend::term::Term;
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+
+/// What a call of the prover may do.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Never unfold a callee in a proof. Counterexamples still do.
+    pub summaries_only: bool,
+    /// The most that one query may cost, and the deadline for all of them.
+    pub budget: Budget,
+    /// About how many steps and variables unfolding or unrolling may put into a query.
+    pub max_size: usize,
+    /// How many turns of loops and recursive calls a counterexample may nest.
+    pub max_depth: usize,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options { summaries_only: false, budget: Budget::default(), max_size: 10_000, max_depth: 128 }
+    }
+}
+
+impl Options {
+    fn unfolding(&self) -> Unfolding {
+        if self.summaries_only { Unfolding::Joins } else { Unfolding::Calls }
+    }
+}
+
+/// What is known of one relation.
+#[derive(Default)]
+struct Knowledge {
+    facts: Vec<Established>,
+    /// Whether it lacks something that the certificate was entitled to count on.
+    is_weakened: bool,
+}
+
+/// Proves things of one system, and remembers what it has proved.
+///
+/// Threads may share it, each working on a component whose callees are done.
+pub struct Prover<'a> {
+    graph: Graph<'a>,
+    pool: &'a Pool,
+    relations: Vec<Mutex<Knowledge>>,
+    /// For each obligation, how it was proved.
+    proofs: Vec<Mutex<Option<Method>>>,
+}
+
+impl<'a> Prover<'a> {
+    /// A prover that knows nothing yet.
+    pub fn new(system: &'a System, pool: &'a Pool) -> Prover<'a> {
+        let relations = system.relations.iter().map(|_| Mutex::default()).collect();
+        let proofs = system.obligations.iter().map(|_| Mutex::default()).collect();
+        Prover { graph: Graph::new(system), pool, relations, proofs }
+    }
+
+    /// Establishes the greatest inductive subset of the certificate, the contracts and the candidates, then decides
+    /// the claims.
+    ///
+    /// `component` is one of [`System::components`]. Facts about other components' relations are ignored. It may be
+    /// proved again with more facts: what was established stays, and only what is open costs anything.
+    pub fn prove(&self, component: &[usize], certificate: &[Fact], candidates: &[Fact], options: &Options) -> Outcome {
+        let system = self.graph.system;
+        let obligations = self.owned(component, |item| &item.obligations);
+        let relations = self.owned(component, |item| &item.relations);
+        let conjuncts = certificate.iter().flat_map(|Fact { relation, formula }| {
+            formula.conjuncts().iter().map(|formula| Fact { relation: *relation, formula: formula.clone() })
+        });
+        let contracts = obligations.iter().filter_map(|obligation| system.obligations[*obligation].contract.clone());
+        let proposed = (conjuncts.map(|fact| (fact, Origin::Certificate)))
+            .chain(contracts.map(|fact| (fact, Origin::Contract)))
+            .chain(candidates.iter().map(|fact| (fact.clone(), Origin::Candidate)))
+            .filter(|(fact, origin)| *origin == Origin::Contract || relations.binary_search(&fact.relation).is_ok());
+        let proposed: Vec<(Fact, Origin)> = proposed.collect();
+
+        let mut decider = Decider::new(self, options);
+        // A certificate usually stands alone, and a hard contract among the hypotheses could only get in its way.
+        let certified = proposed.iter().take_while(|(_, origin)| *origin == Origin::Certificate).count();
+        if certified < proposed.len() {
+            Houdini::new(self, &relations, &proposed[..certified]).run(&mut decider, false);
+        }
+        let (certificate, fallen) = Houdini::new(self, &relations, &proposed).run(&mut decider, true);
+
+        let mut verdicts: BTreeMap<usize, Verdict> = BTreeMap::new();
+        let mut claims: BTreeMap<usize, Vec<(usize, Goal)>> = BTreeMap::new();
+        for &obligation in &obligations {
+            let verdict = match (*lock(&self.proofs[obligation]), &system.obligations[obligation].contract) {
+                (Some(method), _) => {
+                    verdicts.insert(obligation, Verdict::Proved(method));
+                    continue;
+                }
+                (None, Some(contract)) => match self.methods(contract) {
+                    Some(methods) => Verdict::Proved(methods.into_iter().max().unwrap_or_default()),
+                    None => Verdict::Open(fallen.get(contract).cloned().unwrap_or(Doubt::NotImplied)),
+                },
+                (None, None) => Verdict::Proved(Method::default()),
+            };
+            verdicts.insert(obligation, verdict);
+            for head in &self.graph.claims[obligation] {
+                claims.entry(head.rule).or_default().push((obligation, Goal::claim(head.site)));
+            }
+        }
+        for (rule, claims) in claims {
+            let (obligations, goals): (Vec<usize>, Vec<Goal>) = claims.into_iter().unzip();
+            let decided = decider.decide(rule, &goals, &|relation| self.formulas(relation)).verdicts;
+            for (obligation, verdict) in obligations.into_iter().zip(decided) {
+                verdicts.entry(obligation).and_modify(|so_far| *so_far = both(so_far.clone(), verdict));
+            }
+        }
+        self.record_proofs(verdicts.iter());
+        let established = relations.iter().flat_map(|relation| self.established(*relation)).collect();
+        Outcome { certificate, obligations: verdicts.into_iter().collect(), established }
+    }
+
+    /// The facts established of a relation so far.
+    pub fn established(&self, relation: usize) -> Vec<Established> {
+        lock(&self.relations[relation]).facts.clone()
+    }
+
+    /// Takes an outcome as proved, without any check. It must come from the same component of an equal system.
+    pub fn restore(&self, outcome: &Outcome) {
+        for established in outcome.established.iter().filter(|established| self.methods(&established.fact).is_none()) {
+            lock(&self.relations[established.fact.relation]).facts.push(established.clone());
+        }
+        self.record_proofs(outcome.obligations.iter().map(|(obligation, verdict)| (obligation, verdict)));
+    }
+
+    fn record_proofs<'v>(&self, verdicts: impl Iterator<Item = (&'v usize, &'v Verdict)>) {
+        for (obligation, verdict) in verdicts {
+            if let Verdict::Proved(method) = verdict {
+                *lock(&self.proofs[*obligation]) = Some(*method);
+            }
+        }
+    }
+
+    /// The indices of one kind that a component's items own, in order.
+    fn owned(&self, component: &[usize], part: impl Fn(&Item) -> &std::ops::Range<usize>) -> Vec<usize> {
+        let items = component.iter().map(|item| &self.graph.system.items[*item]);
+        let mut indices: Vec<usize> = items.flat_map(|item| part(item).clone()).collect();
+        indices.sort_unstable();
+        indices
+    }
+
+    fn formulas(&self, relation: usize) -> Vec<Term> {
+        lock(&self.relations[relation]).facts.iter().map(|established| established.fact.formula.clone()).collect()
+    }
+
+    /// How a fact was established, if it was.
+    fn methods(&self, fact: &Fact) -> Option<Vec<Method>> {
+        let known = lock(&self.relations[fact.relation]);
+        known.facts.iter().find(|established| established.fact == *fact).map(|established| established.methods.clone())
+    }
+}
+
+/// The verdict on a conjunction.
+fn both(left: Verdict, right: Verdict) -> Verdict {
+    match (left, right) {
+        (Verdict::Proved(left), Verdict::Proved(right)) => Verdict::Proved(left.max(right)),
+        (Verdict::Open(doubt), _) | (_, Verdict::Open(doubt)) => Verdict::Open(doubt),
+    }
+}

@@ -1,0 +1,46 @@
+//! Shows that no run gets somewhere. A `false` means only that this was not shown.
+
+use super::{Options, Prover};
+use crate::encode::{Encoding, Premises};
+use crate::smt::Expansion;
+use crate::solver::{Answer, Start};
+use oblige_frontend::term::Term;
+
+/// Vacuity is only a warning, and gets this share of the budgets.
+const SHARE: u32 = 8;
+
+impl Prover<'_> {
+    /// Whether no run of a function returns, given the established facts. False of a lemma.
+    pub fn never_returns(&self, item: usize, options: &Options) -> bool {
+        self.graph.system.items[item].summary.is_some_and(|summary| self.is_empty(summary, options))
+    }
+
+    /// Whether no run reaches an obligation, given the established facts.
+    pub fn is_unreachable(&self, obligation: usize, options: &Options) -> bool {
+        let facts = |relation: usize| self.formulas(relation);
+        let contract = &self.graph.system.obligations[obligation].contract;
+        contract.iter().all(|contract| self.is_empty(contract.relation, options))
+            && self.graph.claims[obligation].iter().all(|head| {
+                let premises = Premises::Facts(&facts, options.unfolding());
+                let encoding = Encoding::of_rule(&self.graph, head.rule, premises, options.max_size / SHARE as usize);
+                self.is_impossible(&encoding, encoding.instances[0].sites[head.site].reached.clone(), options)
+            })
+    }
+
+    fn is_empty(&self, relation: usize, options: &Options) -> bool {
+        let facts = |relation: usize| self.formulas(relation);
+        let premises = Premises::Facts(&facts, options.unfolding());
+        let encoding = Encoding::of_relation(&self.graph, relation, premises, options.max_size / SHARE as usize);
+        let demand = &encoding.demands[0];
+        let known = Term::and(facts(relation)).substitute(&demand.args);
+        self.is_impossible(&encoding, Term::and([demand.flag.clone(), known]), options)
+    }
+
+    fn is_impossible(&self, encoding: &Encoding, formula: Term, options: &Options) -> bool {
+        let mut builder = encoding.builder();
+        builder.assert(formula);
+        let query = builder.finish(Expansion::Instances);
+        let (start, share) = if query.is_hard { (Start::Fresh, 4 * SHARE) } else { (Start::Incremental, SHARE) };
+        self.pool.session().check(&query.script, start, options.budget.share(share)) == Answer::Unsat
+    }
+}

@@ -1,0 +1,71 @@
+//! What is true of finite arrays and maps, said with the language's own bounded quantifiers.
+//!
+//! Each axiom is about closed terms, and speaks only of cells that exist. Where an operation is undefined, they agree
+//! with this choice: a store out of range changes nothing, and an array of negative size is empty.
+
+use super::{at_most, contains, key_type, select};
+use oblige_frontend::op::{Op, Quantifier, Range};
+use oblige_frontend::term::{Term, TermKind};
+use oblige_frontend::types::TypeKind;
+
+fn ite(condition: Term, then: &Term, otherwise: &Term) -> Term {
+    Term::apply(Op::Ite, vec![condition, then.clone(), otherwise.clone()], then.ty().clone())
+}
+
+/// A statement about every index or key of a container, which is `Bound(0)` in the body.
+fn everywhere(container: &Term, body: Term) -> Term {
+    let range = match container.ty().kind() {
+        TypeKind::Map(..) => Range::Keys(container.clone()),
+        _ => Range::Between(Term::int(0), container.length()),
+    };
+    Term::quantified(Quantifier::Forall, "k".into(), range, body)
+}
+
+/// What a container holds, if the term builds it.
+pub(super) fn contents(built: &Term) -> Vec<Term> {
+    let TermKind::Apply(op, operands) = built.kind() else { return Vec::new() };
+    let k = Term::bound(0, key_type(built.ty()));
+    let is = |key: &Term| Term::equal(k.clone(), key.clone());
+    let holds = |value: Term| Term::equal(select(built, &k), value);
+    let keeps_others = |map: &Term, key: &Term| everywhere(map, Term::or([is(key), contains(built, &k)]));
+    let as_in = |map: &Term| Term::and([contains(map, &k), holds(select(map, &k))]);
+    match (op, operands.as_slice(), built.ty().kind()) {
+        (Op::NewArray, [size, value], _) => vec![
+            Term::equal(built.length(), ite(at_most(&Term::int(0), size), size, &Term::int(0))),
+            everywhere(built, holds(value.clone())),
+        ],
+        (Op::Store, [array, index, value], TypeKind::Array(_)) => vec![
+            Term::equal(built.length(), array.length()),
+            everywhere(built, holds(ite(is(index), value, &select(array, &k)))),
+        ],
+        (Op::NewMap, ..) => vec![everywhere(built, Term::bool(false))],
+        (Op::Store, [map, key, value], _) => vec![
+            contains(built, key),
+            Term::equal(select(built, key), value.clone()),
+            everywhere(built, Term::or([is(key), as_in(map)])),
+            keeps_others(map, key),
+        ],
+        (Op::Remove, [map, key], _) => {
+            vec![contains(built, key).negated(), everywhere(built, as_in(map)), keeps_others(map, key)]
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// Extensionality: two values are equal if their parts are. For records and sums the solver knows that already.
+pub(super) fn extensionality(left: &Term, right: &Term) -> Term {
+    let k = Term::bound(0, key_type(left.ty()));
+    let same_cell = || Term::equal(select(left, &k), select(right, &k));
+    let members = left.ty().members().iter().enumerate().filter(|(_, member)| member.ty.has_container());
+    let same_parts = match left.ty().kind() {
+        TypeKind::Array(_) => [Term::equal(left.length(), right.length()), everywhere(left, same_cell())],
+        TypeKind::Map(..) => {
+            [everywhere(left, Term::and([contains(right, &k), same_cell()])), everywhere(right, contains(left, &k))]
+        }
+        TypeKind::Sum(_) => {
+            return Term::and(members.map(|(at, _)| extensionality(&left.payload(at), &right.payload(at))));
+        }
+        _ => return Term::and(members.map(|(at, _)| extensionality(&left.field(at), &right.field(at)))),
+    };
+    Term::and(same_parts).implies(Term::equal(left.clone(), right.clone()))
+}

@@ -1,0 +1,300 @@
+//! Takes quantifiers out of formulas, and notes which axioms and instances the rest will need.
+//!
+//! A quantified formula is replaced by a flag. Read each flag as the truth of its formula, and each witness as an
+//! element that falsifies it if there is one: then everything asserted here is true of any real counterexample.
+
+use super::linear::Linear;
+use super::print::Printer;
+use super::{Vars, at_most, axioms, element_type, in_range, strings};
+use oblige_frontend::horn::Definition;
+use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
+use oblige_frontend::term::{Term, TermKind};
+use oblige_frontend::types::Type;
+use std::collections::{HashMap, HashSet, VecDeque};
+use std::sync::Arc;
+
+/// How many predicate calls one query may replace by their bodies. Further calls are left unconstrained.
+const MAX_INLINED: usize = 5_000;
+
+/// Whether an assertion may need a formula to be true, and whether it may need it to be false.
+#[derive(Clone, Copy)]
+struct Polarity(bool, bool);
+
+impl Polarity {
+    const POSITIVE: Polarity = Polarity(true, false);
+    const BOTH: Polarity = Polarity(true, true);
+
+    fn flipped(self) -> Polarity {
+        Polarity(self.1, self.0)
+    }
+}
+
+/// Where the guard holds, the body holds of every element of the range.
+#[derive(Clone)]
+pub(super) struct Universal {
+    pub guard: Term,
+    pub range: Range<Term>,
+    pub body: Term,
+    /// Whether it is an axiom, whose instances bring no new indices.
+    pub is_axiom: bool,
+}
+
+/// A query under construction. Clone it to try several goals after the same hypotheses.
+#[derive(Clone)]
+pub(crate) struct Builder<'a> {
+    pub vars: Vars,
+    pub(super) definitions: &'a [Definition],
+    pub(super) printer: Printer<'a>,
+    pub(super) prefix: Arc<str>,
+    pub(super) universals: Vec<Universal>,
+    /// For each container type, the indices or keys at which some container of that type is used.
+    pub(super) indices: HashMap<Type, Vec<Term>>,
+    /// The terms that denote arrays or maps.
+    pub(super) containers: Vec<Term>,
+    /// The terms that ask whether a map has a key.
+    pub(super) lookups: Vec<Term>,
+    pub(super) witnesses: Vec<Term>,
+    /// Whether non-linear arithmetic or strings occur, which Z3 handles badly between `push` and `pop`.
+    pub(super) is_hard: bool,
+    /// Whether a budget left something out.
+    pub(super) is_cut: bool,
+    /// The flag of each formula taken out, and the ways in which it has been tied to the formula.
+    flags: HashMap<Term, (Term, Polarity)>,
+    /// The terms that have been noted.
+    noted: HashSet<Term>,
+    noted_indices: HashSet<(Type, Term)>,
+    /// The witnesses that all goals share, by their position in a goal.
+    shared: HashMap<(usize, Type), Term>,
+    plain: HashMap<usize, bool>,
+    inlined: usize,
+    pending: VecDeque<Term>,
+}
+
+impl<'a> Builder<'a> {
+    /// A query whose prefix asserts the hypotheses.
+    pub fn new(definitions: &'a [Definition], vars: Vars, hypotheses: &[Term]) -> Builder<'a> {
+        let mut builder = Builder {
+            vars,
+            definitions,
+            printer: Printer::new(definitions),
+            prefix: "".into(),
+            universals: Vec::new(),
+            indices: HashMap::new(),
+            containers: Vec::new(),
+            lookups: Vec::new(),
+            witnesses: Vec::new(),
+            is_hard: false,
+            is_cut: false,
+            flags: HashMap::new(),
+            noted: HashSet::new(),
+            noted_indices: HashSet::new(),
+            shared: HashMap::new(),
+            plain: HashMap::new(),
+            inlined: 0,
+            pending: VecDeque::new(),
+        };
+        builder.printer.declare(&builder.vars.0);
+        hypotheses.iter().for_each(|hypothesis| builder.assert(hypothesis.clone()));
+        builder.prefix = builder.printer.take().into();
+        builder
+    }
+
+    /// Asserts a closed formula, and the lemmas that it calls for.
+    pub fn assert(&mut self, formula: Term) {
+        self.pending.push_back(formula);
+        while let Some(formula) = self.pending.pop_front() {
+            let formula = self.ground(&formula, Polarity::POSITIVE);
+            self.printer.declare(&self.vars.0);
+            if formula.as_bool() != Some(true) {
+                self.printer.assert(&formula);
+            }
+        }
+    }
+
+    /// Asserts that one of the formulas holds, and returns for each a flag that says whether it does.
+    pub fn assert_any(&mut self, formulas: Vec<Term>) -> Vec<Term> {
+        let flags: Vec<Term> = formulas.iter().map(|_| self.vars.flag("fails")).collect();
+        for (flag, formula) in flags.iter().zip(formulas) {
+            let formula = self.ground(&formula, Polarity::POSITIVE);
+            self.printer.declare(&self.vars.0);
+            self.printer.assert(&Term::equal(flag.clone(), formula));
+        }
+        self.assert(Term::or(flags.clone()));
+        flags
+    }
+
+    /// A formula that some values of new variables satisfy exactly when this one is false.
+    ///
+    /// All calls draw on the same variables, so that many goals need no more instances than one. Their results may
+    /// therefore be joined only by disjunction.
+    pub fn refutation(&mut self, formula: &Term) -> Term {
+        self.refute(formula, &mut 0)
+    }
+
+    fn refute(&mut self, formula: &Term, used: &mut usize) -> Term {
+        match formula.kind() {
+            TermKind::Quantified { quantifier: Quantifier::Forall, name, range, body } => {
+                let ty = element_type(range);
+                let witness = self.shared.entry((*used, ty.clone())).or_insert_with(|| {
+                    self.witnesses.push(self.vars.fresh(name, &ty));
+                    self.witnesses[self.witnesses.len() - 1].clone()
+                });
+                let witness = witness.clone();
+                *used += 1;
+                Term::and([in_range(range, &witness), self.refute(&body.instantiate(&witness), used)])
+            }
+            TermKind::Apply(Op::Implies, operands) => Term::and([operands[0].clone(), self.refute(&operands[1], used)]),
+            TermKind::Apply(Op::Or, operands) => Term::and(operands.iter().map(|operand| self.refute(operand, used))),
+            TermKind::Apply(Op::And, operands) => {
+                let before = *used;
+                Term::or(operands.iter().map(|operand| {
+                    let mut own = before;
+                    let refutation = self.refute(operand, &mut own);
+                    *used = own.max(*used);
+                    refutation
+                }))
+            }
+            _ => formula.negated(),
+        }
+    }
+
+    fn ground(&mut self, term: &Term, polarity: Polarity) -> Term {
+        let ground = match term.kind() {
+            TermKind::Quantified { .. } => return self.take_out(term, polarity),
+            TermKind::Apply(Op::Predicate(index), _) if !self.is_plain(*index) => return self.take_out(term, polarity),
+            TermKind::Apply(op, operands) => {
+                let ground = operands.iter().enumerate().map(|(at, operand)| match (op, at) {
+                    (Op::Not, _) | (Op::Implies, 0) => self.ground(operand, polarity.flipped()),
+                    (Op::And | Op::Or | Op::Implies, _) => self.ground(operand, polarity),
+                    (Op::Select | Op::Store | Op::Remove | Op::Contains, 1) if operand.ty().is_int() => {
+                        Linear::of(&self.ground(operand, Polarity::BOTH)).term()
+                    }
+                    _ => self.ground(operand, Polarity::BOTH),
+                });
+                let ground: Vec<Term> = ground.collect();
+                if ground == *operands { term.clone() } else { Term::apply(op.clone(), ground, term.ty().clone()) }
+            }
+            _ => term.clone(),
+        };
+        self.note(&ground, polarity);
+        ground
+    }
+
+    /// Records what a term without quantifiers calls for. Its operands have been noted.
+    fn note(&mut self, term: &Term, polarity: Polarity) {
+        if term.ty().cell().is_some() && self.noted.insert(term.clone()) {
+            self.containers.push(term.clone());
+            axioms::contents(term).into_iter().for_each(|axiom| self.add_axiom(axiom));
+        }
+        let TermKind::Apply(op, operands) = term.kind() else { return };
+        self.is_hard |= is_hard(term);
+        if let (Op::Select | Op::Store | Op::Remove | Op::Contains, [container, index, ..]) = (op, operands.as_slice())
+            && self.noted_indices.insert((container.ty().clone(), index.clone()))
+        {
+            self.indices.entry(container.ty().clone()).or_default().push(index.clone());
+        }
+        match (op, operands.as_slice()) {
+            (Op::Length, _) if self.noted.insert(term.clone()) => self.pending.push_back(at_most(&Term::int(0), term)),
+            (Op::Contains, _) if self.noted.insert(term.clone()) => self.lookups.push(term.clone()),
+            (Op::Compare(cmp), [left, right]) if left.ty().has_container() => {
+                let may_differ = if *cmp == Cmp::Eq { polarity.1 } else { polarity.0 };
+                if may_differ && self.noted.insert(Term::equal(left.clone(), right.clone())) {
+                    self.pending.push_back(axioms::extensionality(left, right));
+                }
+            }
+            (Op::Matches(expression), _) if strings::is_wide(expression) => {
+                let is_encoded = Term::apply(Op::Matches(strings::anything().into()), operands.clone(), Type::bool());
+                if self.noted.insert(is_encoded.clone()) {
+                    self.pending.push_back(is_encoded);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn add_axiom(&mut self, axiom: Term) {
+        match axiom.kind() {
+            TermKind::Quantified { quantifier: Quantifier::Forall, range, body, .. } => {
+                let (guard, range, body) = (Term::bool(true), range.clone(), body.clone());
+                self.universals.push(Universal { guard, range, body, is_axiom: true });
+            }
+            _ => self.pending.push_back(axiom),
+        }
+    }
+
+    /// The variable that stands for a quantified formula or a predicate call.
+    fn take_out(&mut self, term: &Term, wanted: Polarity) -> Term {
+        let term = &anonymous(term);
+        let new = || (self.vars.fresh("holds", term.ty()), Polarity(false, false));
+        let (flag, tied) = self.flags.entry(term.clone()).or_insert_with(new);
+        let (flag, missing) = (flag.clone(), [(true, wanted.0 && !tied.0), (false, wanted.1 && !tied.1)]);
+        *tied = Polarity(tied.0 || wanted.0, tied.1 || wanted.1);
+        for (truth, _) in missing.into_iter().filter(|(_, missing)| *missing) {
+            self.tie(&flag, term, truth);
+        }
+        flag
+    }
+
+    /// Says what follows when a flag has this truth value.
+    fn tie(&mut self, flag: &Term, term: &Term, truth: bool) {
+        let signed = |formula: &Term| if truth { formula.clone() } else { formula.negated() };
+        match term.kind() {
+            TermKind::Quantified { quantifier, range, body, .. } if (*quantifier == Quantifier::Forall) == truth => {
+                let (guard, range, body) = (signed(flag), range.clone(), signed(body));
+                self.universals.push(Universal { guard, range, body, is_axiom: false });
+            }
+            TermKind::Quantified { range, body, .. } => {
+                let witness = self.vars.fresh("witness", &element_type(range));
+                let example = Term::and([in_range(range, &witness), signed(&body.instantiate(&witness))]);
+                self.pending.push_back(signed(flag).implies(example));
+                self.witnesses.push(witness);
+            }
+            TermKind::Apply(Op::Predicate(index), args) if self.inlined < MAX_INLINED => {
+                self.inlined += 1;
+                let body = self.definitions[*index].body.substitute(args);
+                self.pending.push_back(match body.ty().is_bool() {
+                    true => signed(flag).implies(signed(&body)),
+                    false => Term::equal(flag.clone(), body),
+                });
+            }
+            _ => self.is_cut = true,
+        }
+    }
+
+    /// Whether a predicate's body calls for nothing, so that it can stay a `define-fun`.
+    fn is_plain(&mut self, predicate: usize) -> bool {
+        if let Some(plain) = self.plain.get(&predicate) {
+            return *plain;
+        }
+        let mut plain = true;
+        self.definitions[predicate].body.walk(&mut |term| {
+            plain &= match term.kind() {
+                TermKind::Quantified { .. } => false,
+                TermKind::Apply(Op::Predicate(callee), _) => self.is_plain(*callee),
+                _ => !term.ty().has_container() && !is_hard(term),
+            }
+        });
+        self.plain.insert(predicate, plain);
+        plain
+    }
+}
+
+/// The same formula without the name of its variable, so that both spellings of it get one flag.
+fn anonymous(term: &Term) -> Term {
+    match term.kind() {
+        TermKind::Quantified { quantifier, range, body, .. } => {
+            Term::quantified(*quantifier, "k".into(), range.clone(), body.clone())
+        }
+        _ => term.clone(),
+    }
+}
+
+fn is_hard(term: &Term) -> bool {
+    let varies = |operand: &Term| !Linear::of(operand).multiples.is_empty();
+    match term.kind() {
+        TermKind::Apply(Op::Mul, operands) => operands.iter().all(varies),
+        TermKind::Apply(Op::Div | Op::Rem, operands) => varies(&operands[1]),
+        TermKind::Apply(Op::Concat | Op::Matches(_), _) => true,
+        _ => false,
+    }
+}

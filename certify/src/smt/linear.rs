@@ -1,0 +1,50 @@
+//! Index expressions as linear sums, so that `(i - 1) + 1` and `i` count as one index.
+
+use oblige_frontend::Int;
+use oblige_frontend::op::Op;
+use oblige_frontend::term::{Term, TermKind};
+
+/// A constant plus multiples of distinct terms, in order of appearance.
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct Linear {
+    pub multiples: Vec<(Term, Int)>,
+    constant: Int,
+}
+
+impl Linear {
+    pub fn of(term: &Term) -> Linear {
+        Linear::default().plus(term, &Int::ONE)
+    }
+
+    /// This sum plus `factor * term`.
+    pub fn plus(mut self, term: &Term, factor: &Int) -> Linear {
+        match term.kind() {
+            TermKind::Int(value) => self.constant += value * factor,
+            TermKind::Apply(Op::Add, operands) => {
+                return operands.iter().fold(self, |sum, term| sum.plus(term, factor));
+            }
+            TermKind::Apply(Op::Neg, operands) => return self.plus(&operands[0], &-factor),
+            TermKind::Apply(Op::Sub, operands) if operands.len() == 2 => {
+                return self.plus(&operands[0], factor).plus(&operands[1], &-factor);
+            }
+            _ => {
+                match self.multiples.iter_mut().find(|(known, _)| known == term) {
+                    Some((_, coefficient)) => *coefficient += factor,
+                    None => self.multiples.push((term.clone(), factor.clone())),
+                }
+                self.multiples.retain(|(_, coefficient)| *coefficient != Int::ZERO);
+            }
+        }
+        self
+    }
+
+    pub fn term(&self) -> Term {
+        let multiples = self.multiples.iter().map(|(term, coefficient)| match *coefficient == Int::ONE {
+            true => term.clone(),
+            false if *coefficient == Int::NEG_ONE => Term::apply(Op::Neg, vec![term.clone()], term.ty().clone()),
+            false => Term::arithmetic(Op::Mul, Term::int(coefficient.clone()), term.clone()),
+        });
+        let constant = (self.constant != Int::ZERO).then(|| Term::int(self.constant.clone()));
+        multiples.chain(constant).reduce(|sum, term| Term::arithmetic(Op::Add, sum, term)).unwrap_or(Term::int(0))
+    }
+}

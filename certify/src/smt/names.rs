@@ -1,0 +1,116 @@
+//! Symbols, and the sorts that stand for types.
+//!
+//! Every symbol made from a source name ends in `!` or `.` and a suffix, so none is reserved or means something in a
+//! theory. The suffix of a type's symbols is a digest of its structure, which no other declaration can change.
+
+use oblige_frontend::types::{Type, TypeKind};
+use std::collections::HashMap;
+
+/// A source name as the start of a simple symbol. Distinct names stay distinct.
+pub(super) fn sanitise(name: &str) -> String {
+    let escape = |(at, c): (usize, char)| match c {
+        'a'..='z' | 'A'..='Z' | '_' => c.to_string(),
+        '0'..='9' if at > 0 => c.to_string(),
+        '(' => "<".into(),
+        ')' => ">".into(),
+        _ => format!("${:x}$", u32::from(c)),
+    };
+    if name.is_empty() { "$".into() } else { name.char_indices().map(escape).collect() }
+}
+
+/// FNV-1a, cut to 40 bits. Two types of one script that collide make the solver report a repeated declaration.
+fn digest(text: &str) -> String {
+    let hash = text
+        .bytes()
+        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0000_0100_0000_01b3));
+    format!("{:010x}", (hash ^ (hash >> 40)) & 0xff_ffff_ffff)
+}
+
+/// The types that a script has declared, with their digests.
+#[derive(Clone, Default)]
+pub(super) struct Sorts(HashMap<Type, String>);
+
+impl Sorts {
+    /// The sort of a type. If it is new, its declaration and those of its parts are added to `out`.
+    pub fn declare(&mut self, ty: &Type, out: &mut String) -> String {
+        let family = match ty.kind() {
+            TypeKind::Int => return "Int".into(),
+            TypeKind::Bool => return "Bool".into(),
+            TypeKind::String => return "String".into(),
+            TypeKind::Record(_) => "Record",
+            TypeKind::Sum(_) => "Sum",
+            TypeKind::Array(_) => "Array",
+            TypeKind::Map(..) => "Map",
+        };
+        if !self.0.contains_key(ty) {
+            let parts: Vec<&Type> = match ty.kind() {
+                TypeKind::Array(cell) => vec![cell],
+                TypeKind::Map(key, cell) => vec![key, cell],
+                _ => ty.members().iter().map(|member| &member.ty).collect(),
+            };
+            let parts: Vec<String> = parts.into_iter().map(|part| self.declare(part, out)).collect();
+            let names: Vec<String> = ty.members().iter().map(|member| sanitise(&member.name)).collect();
+            self.0.insert(ty.clone(), digest(&format!("{family} {} {}", names.join(" "), parts.join(" "))));
+            out.push_str(&self.declaration(ty, &self.symbol(family, ty), &parts));
+        }
+        self.symbol(family, ty)
+    }
+
+    fn declaration(&self, ty: &Type, sort: &str, parts: &[String]) -> String {
+        let datatype = |constructors: String| format!("(declare-datatypes (({sort} 0)) (({constructors})))\n");
+        let selector = |index: usize| format!(" ({} {})", self.selector(ty, index), parts[index]);
+        let container = |functions: &[(&str, String, &str)]| {
+            let declare = |(name, from, to): &(&str, String, &str)| {
+                format!("(declare-fun {} ({from}) {to})\n", self.symbol(name, ty))
+            };
+            format!("(declare-sort {sort} 0)\n{}", functions.iter().map(declare).collect::<String>())
+        };
+        match (ty.kind(), parts) {
+            (TypeKind::Array(_), [cell]) => container(&[
+                ("length", sort.into(), "Int"),
+                ("select", format!("{sort} Int"), cell),
+                ("store", format!("{sort} Int {cell}"), sort),
+                ("new", format!("Int {cell}"), sort),
+            ]),
+            (TypeKind::Map(..), [key, cell]) => container(&[
+                ("contains", format!("{sort} {key}"), "Bool"),
+                ("select", format!("{sort} {key}"), cell),
+                ("store", format!("{sort} {key} {cell}"), sort),
+                ("remove", format!("{sort} {key}"), sort),
+                ("new", String::new(), sort),
+            ]),
+            (TypeKind::Sum(constructors), _) => {
+                let constructors = constructors.iter().enumerate().map(|(index, constructor)| {
+                    let payload = if constructor.ty.is_unit() { String::new() } else { selector(index) };
+                    format!("({}{payload})", self.constructor(ty, index))
+                });
+                datatype(constructors.collect::<Vec<String>>().join(" "))
+            }
+            _ => {
+                datatype(format!("({}{})", self.symbol("new", ty), (0..parts.len()).map(selector).collect::<String>()))
+            }
+        }
+    }
+
+    /// The declared array types, in the order of their digests.
+    pub fn arrays(&self) -> Vec<Type> {
+        let mut arrays: Vec<Type> =
+            self.0.keys().filter(|ty| matches!(ty.kind(), TypeKind::Array(_))).cloned().collect();
+        arrays.sort_by_key(|array| &self.0[array]);
+        arrays
+    }
+
+    /// One of the fixed symbols of a declared type.
+    pub fn symbol(&self, name: &str, ty: &Type) -> String {
+        format!("{name}.{}", self.0[ty])
+    }
+
+    pub fn constructor(&self, sum: &Type, index: usize) -> String {
+        self.symbol(&format!("{}.of", sanitise(&sum.members()[index].name)), sum)
+    }
+
+    /// The function that gives a field or a payload.
+    pub fn selector(&self, ty: &Type, index: usize) -> String {
+        self.symbol(&format!("{}.in", sanitise(&ty.members()[index].name)), ty)
+    }
+}

@@ -1,0 +1,173 @@
+//! Terms as standard SMT-LIB 2.6. Sorts, constants and predicates are declared just before their first use.
+
+use super::names::{Sorts, sanitise};
+use super::strings::{self, combine};
+use oblige_frontend::Int;
+use oblige_frontend::horn::{Definition, Variable};
+use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
+use oblige_frontend::term::{Term, TermKind};
+use oblige_frontend::types::Type;
+use std::collections::HashMap;
+
+/// A script in the making.
+#[derive(Clone)]
+pub(super) struct Printer<'a> {
+    definitions: &'a [Definition],
+    sorts: Sorts,
+    /// The symbol of each variable of the query.
+    constants: Vec<String>,
+    predicates: HashMap<usize, String>,
+    text: String,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(definitions: &'a [Definition]) -> Printer<'a> {
+        let (sorts, constants, predicates, text) = Default::default();
+        Printer { definitions, sorts, constants, predicates, text }
+    }
+
+    /// The commands written since the last call.
+    pub fn take(&mut self) -> String {
+        std::mem::take(&mut self.text)
+    }
+
+    /// Declares those of the query's variables that are new.
+    pub fn declare(&mut self, vars: &[Variable]) {
+        for (index, var) in vars.iter().enumerate().skip(self.constants.len()) {
+            let (symbol, sort) = (format!("{}!{index}", sanitise(&var.name)), self.sort(&var.ty));
+            self.text.push_str(&format!("(declare-const {symbol} {sort})\n"));
+            self.constants.push(symbol);
+        }
+    }
+
+    pub fn assert(&mut self, formula: &Term) {
+        let formula = self.term(formula);
+        self.text.push_str(&format!("(assert {formula})\n"));
+    }
+
+    /// Asserts that no array, of the types declared so far, has a negative length.
+    pub fn assert_lengths(&mut self) {
+        for array in self.sorts.arrays() {
+            let (sort, length) = (self.sort(&array), self.symbol("length", &array));
+            self.text.push_str(&format!("(assert (forall ((a {sort})) (<= 0 ({length} a))))\n"));
+        }
+    }
+
+    pub fn term(&mut self, term: &Term) -> String {
+        let constants = std::mem::take(&mut self.constants);
+        let text = self.print(term, &constants, &mut Vec::new());
+        self.constants = constants;
+        text
+    }
+
+    fn sort(&mut self, ty: &Type) -> String {
+        self.sorts.declare(ty, &mut self.text)
+    }
+
+    fn symbol(&mut self, name: &str, ty: &Type) -> String {
+        self.sort(ty);
+        self.sorts.symbol(name, ty)
+    }
+
+    fn print(&mut self, term: &Term, vars: &[String], bound: &mut Vec<String>) -> String {
+        match term.kind() {
+            TermKind::Var(index) => vars[*index].clone(),
+            TermKind::Bound(index) => bound[bound.len() - 1 - index].clone(),
+            TermKind::Int(value) if *value < Int::ZERO => format!("(- {})", -value),
+            TermKind::Int(value) => value.to_string(),
+            TermKind::Bool(value) => value.to_string(),
+            TermKind::String(text) => strings::literal(text),
+            TermKind::Apply(op, operands) => {
+                let texts = operands.iter().map(|operand| self.print(operand, vars, bound)).collect();
+                self.apply(op, texts, operands.first().unwrap_or(term).ty(), term.ty())
+            }
+            TermKind::Quantified { quantifier, name, range, body } => {
+                let symbol = format!("{}!q{}", sanitise(name), bound.len());
+                let sort = self.sort(&super::element_type(range));
+                let guard = match range {
+                    Range::Between(low, high) => {
+                        let (low, high) = (self.print(low, vars, bound), self.print(high, vars, bound));
+                        format!("(and (<= {low} {symbol}) (< {symbol} {high}))")
+                    }
+                    Range::Keys(map) => {
+                        format!("({} {} {symbol})", self.symbol("contains", map.ty()), self.print(map, vars, bound))
+                    }
+                };
+                bound.push(symbol.clone());
+                let body = self.print(body, vars, bound);
+                bound.pop();
+                match quantifier {
+                    Quantifier::Forall => format!("(forall (({symbol} {sort})) (=> {guard} {body}))"),
+                    Quantifier::Exists => format!("(exists (({symbol} {sort})) (and {guard} {body}))"),
+                }
+            }
+        }
+    }
+
+    /// An operation whose first operand has the type `subject`.
+    fn apply(&mut self, op: &Op, mut operands: Vec<String>, subject: &Type, result: &Type) -> String {
+        self.sort(subject);
+        self.sort(result);
+        let function: String = match op {
+            Op::Neg | Op::Sub => "-".into(),
+            Op::Add => "+".into(),
+            Op::Mul => "*".into(),
+            Op::Div => "div".into(),
+            Op::Rem => "mod".into(),
+            Op::Compare(Cmp::Eq) => "=".into(),
+            Op::Compare(Cmp::Ne) => "distinct".into(),
+            Op::Compare(Cmp::Lt) => "<".into(),
+            Op::Compare(Cmp::Le) => "<=".into(),
+            Op::Compare(Cmp::Gt) => ">".into(),
+            Op::Compare(Cmp::Ge) => ">=".into(),
+            Op::Not => "not".into(),
+            Op::And => return combine("and", "true", operands),
+            Op::Or => return combine("or", "false", operands),
+            Op::Implies => "=>".into(),
+            Op::Ite => "ite".into(),
+            Op::Record | Op::NewArray | Op::NewMap => self.symbol("new", result),
+            Op::Payload(_) if result.is_unit() => return self.symbol("new", result),
+            Op::Field(index) | Op::Payload(index) => self.sorts.selector(subject, *index),
+            Op::With(replaced) => {
+                // Without the `let`, nested updates would grow exponentially.
+                let field = |index: usize| match index == *replaced {
+                    true => format!(" {}", operands[1]),
+                    false => format!(" ({} r)", self.sorts.selector(subject, index)),
+                };
+                let fields: String = (0..subject.members().len()).map(field).collect();
+                return format!("(let ((r {})) ({}{fields}))", operands[0], self.symbol("new", result));
+            }
+            Op::Construct(index) if subject.is_unit() => return self.sorts.constructor(result, *index),
+            Op::Construct(index) => self.sorts.constructor(result, *index),
+            Op::Is(index) => format!("(_ is {})", self.sorts.constructor(subject, *index)),
+            Op::Length => self.symbol("length", subject),
+            Op::Select => self.symbol("select", subject),
+            Op::Store => self.symbol("store", subject),
+            Op::Remove => self.symbol("remove", subject),
+            Op::Contains => self.symbol("contains", subject),
+            Op::Concat => "str.++".into(),
+            Op::Matches(expression) => {
+                operands.push(strings::regex(expression));
+                "str.in_re".into()
+            }
+            Op::Predicate(index) => self.predicate(*index),
+        };
+        if operands.is_empty() { function } else { format!("({function} {})", operands.join(" ")) }
+    }
+
+    fn predicate(&mut self, index: usize) -> String {
+        if let Some(symbol) = self.predicates.get(&index) {
+            return symbol.clone();
+        }
+        let Definition { name, params, body } = &self.definitions[index];
+        let vars: Vec<String> =
+            params.iter().enumerate().map(|(at, p)| format!("{}!a{at}", sanitise(&p.name))).collect();
+        let params: Vec<String> =
+            vars.iter().zip(params).map(|(var, p)| format!("({var} {})", self.sort(&p.ty))).collect();
+        let (sort, body) = (self.sort(body.ty()), self.print(body, &vars, &mut Vec::new()));
+        let symbol = format!("{}!p{}", sanitise(name), self.predicates.len());
+        self.text.push_str(&format!("(define-fun {symbol} ({}) {sort} {body})\n", params.join(" ")));
+        self.predicates.insert(index, symbol.clone());
+        symbol
+    }
+}

@@ -1,0 +1,60 @@
+//! Which program to run as a solver, and what is peculiar to it.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+/// What the standard leaves to each solver.
+#[derive(Debug)]
+pub(super) struct Dialect {
+    /// Part of the file name by which the program is recognised.
+    name: &'static str,
+    /// The arguments that make it read commands from its standard input.
+    args: &'static [&'static str],
+    /// The option that limits the resources of one query, and how many of Z3's units make one of its own.
+    pub resource_limit: Option<(&'static str, u64)>,
+}
+
+const Z3: Dialect = Dialect { name: "z3", args: &["-smt2", "-in"], resource_limit: Some((":rlimit", 1)) };
+const CVC5: Dialect = Dialect {
+    name: "cvc5",
+    args: &["--lang=smt2", "--incremental", "--strings-exp"],
+    resource_limit: Some((":reproducible-resource-limit", 16)),
+};
+const STANDARD: Dialect = Dialect { name: "", args: &[], resource_limit: None };
+
+/// A program that answers SMT-LIB commands on its standard input.
+#[derive(Clone, Debug)]
+pub struct Solver {
+    pub(super) name: String,
+    pub(super) program: PathBuf,
+    pub(super) args: Vec<OsString>,
+    pub(super) dialect: &'static Dialect,
+    pub(super) memory: u64,
+}
+
+impl Solver {
+    /// The linked Z3. The command must call [`serve`](super::serve).
+    pub fn built_in(program: impl Into<PathBuf>, args: impl IntoIterator<Item = impl Into<OsString>>) -> Solver {
+        let args = args.into_iter().map(Into::into).collect();
+        Solver { name: "built-in Z3".into(), program: program.into(), args, dialect: &Z3, memory: 4 << 30 }
+    }
+
+    /// `z3`, `cvc5` or a path. A program whose file name starts with neither is run without arguments, and is limited
+    /// by the clock alone.
+    pub fn external(program: impl Into<PathBuf>) -> Solver {
+        let program: PathBuf = program.into();
+        let file = program.file_name().unwrap_or_default().to_string_lossy();
+        let dialect = [&Z3, &CVC5].into_iter().find(|dialect| file.starts_with(dialect.name)).unwrap_or(&STANDARD);
+        Solver { name: program.display().to_string(), dialect, ..Solver::built_in(program, dialect.args) }
+    }
+
+    /// Caps the address space of each worker. The default is 4 GiB.
+    pub fn with_memory(self, bytes: u64) -> Solver {
+        Solver { memory: bytes, ..self }
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+}
