@@ -1,0 +1,9 @@
+//! Tests of the certifier, against real solvers.
+
+mod solvers;
+
+use oblige_certify::solver::Solver;
+
+fn built_in() -> Solver {
+    Solver::built_in(env!("CARGO_BIN_EXE_oblige-solver"), [""; 0])
+}
