@@ -26,6 +26,18 @@ impl Cmp {
             Cmp::Ge => Cmp::Lt,
         }
     }
+
+    /// Whether the comparison holds of operands that are ordered in this way.
+    pub fn accepts(self, order: std::cmp::Ordering) -> bool {
+        match self {
+            Cmp::Eq => order.is_eq(),
+            Cmp::Ne => order.is_ne(),
+            Cmp::Lt => order.is_lt(),
+            Cmp::Le => order.is_le(),
+            Cmp::Gt => order.is_gt(),
+            Cmp::Ge => order.is_ge(),
+        }
+    }
 }
 
 /// An operation. Those marked partial are undefined on some operands.
@@ -75,6 +87,15 @@ pub enum Op {
     Predicate(usize),
 }
 
+impl Op {
+    /// Whether this is a comparison, a test, a connective or a predicate call, as opposed to a projection that
+    /// happens to give a boolean.
+    pub fn is_proposition(&self) -> bool {
+        use Op::*;
+        matches!(self, Compare(_) | Not | And | Or | Implies | Is(_) | Contains | Matches(_) | Predicate(_))
+    }
+}
+
 /// Which way a bounded variable is quantified.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Quantifier {
@@ -97,6 +118,14 @@ impl<T> Range<T> {
             Range::Between(low, high) => Range::Between(f(low), f(high)),
             Range::Keys(map) => Range::Keys(f(map)),
         }
+    }
+
+    /// Like [`Range::map`], up to the first failure.
+    pub fn try_map<'a, U, E>(&'a self, mut f: impl FnMut(&'a T) -> Result<U, E>) -> Result<Range<U>, E> {
+        Ok(match self {
+            Range::Between(low, high) => Range::Between(f(low)?, f(high)?),
+            Range::Keys(map) => Range::Keys(f(map)?),
+        })
     }
 
     pub fn operands(&self) -> Vec<&T> {

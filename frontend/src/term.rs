@@ -243,6 +243,30 @@ impl Term {
         })
     }
 
+    /// The body of a quantifier over `Var(index)`: the reverse of [`Term::instantiate`] for a term without free
+    /// bound variables.
+    pub(crate) fn binding(&self, index: usize) -> Term {
+        self.rewrite_leaves(0, &|leaf, depth| match leaf.kind() {
+            TermKind::Var(other) if *other == index => Term::bound(depth, leaf.ty().clone()),
+            _ => leaf.clone(),
+        })
+    }
+
+    /// Whether the term has at most this many nodes. Takes no longer than that to tell.
+    pub(crate) fn is_within(&self, nodes: usize) -> bool {
+        fn spend(term: &Term, nodes: usize) -> Option<usize> {
+            let left = nodes.checked_sub(1)?;
+            match term.kind() {
+                TermKind::Apply(_, operands) => operands.iter().try_fold(left, |left, operand| spend(operand, left)),
+                TermKind::Quantified { range, body, .. } => {
+                    range.operands().into_iter().chain([body]).try_fold(left, |left, operand| spend(operand, left))
+                }
+                _ => Some(left),
+            }
+        }
+        spend(self, nodes).is_some()
+    }
+
     fn rewrite_leaves(&self, depth: usize, rewrite: &dyn Fn(&Term, usize) -> Term) -> Term {
         match self.kind() {
             TermKind::Apply(op, operands) => {

@@ -1,0 +1,204 @@
+//! The type checker: from the untyped tree to the typed program.
+//!
+//! Types are structural and checking is bidirectional, so that the expected type decides what a constructor builds.
+//! Types, constants and predicates are checked when first used, which finds cycles and puts predicates in order.
+
+mod expr;
+mod item;
+mod names;
+mod operator;
+mod stmt;
+mod types;
+
+use crate::diagnostic::{Diagnostic, Errors, Reported};
+use crate::horn::{ObligationKind, Variable};
+use crate::program::{Expr, Program, Site};
+use crate::span::Span;
+use crate::syntax::{self, tree};
+use crate::types::Type;
+use crate::value::Value;
+use crate::{Name, print};
+use std::collections::{BTreeMap, HashMap};
+
+type Checked<T> = Result<T, Reported>;
+
+/// Checks a whole program.
+pub(crate) fn program(items: &[tree::Item]) -> Result<Program, Vec<Diagnostic>> {
+    let mut checker = Checker::default();
+    let result = checker.items(items);
+    checker.errors.finish(result)?;
+    Ok(checker.program)
+}
+
+/// What an expression may contain.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Mode {
+    /// Calls. Its partial operations are obligations.
+    #[default]
+    Code,
+    /// The call after a lemma's `let`: code without obligations.
+    LemmaCall,
+    Constant,
+    Formula,
+    /// A formula in a function's body, where `old` has a meaning.
+    Assertion,
+}
+
+/// A declaration that is checked when first used.
+enum Lazy<'a, T> {
+    Waiting(&'a tree::Item),
+    /// Being checked, so a use of it now is a cycle.
+    Active,
+    Done(Checked<T>),
+}
+
+#[derive(Clone)]
+struct Signature {
+    /// The index among the items, or among the predicates.
+    index: usize,
+    params: Vec<Type>,
+    result: Type,
+    has_requires: bool,
+}
+
+struct Local {
+    name: Name,
+    ty: Checked<Type>,
+    span: Span,
+    assigned: bool,
+    /// The slot that the name had before.
+    hides: Option<usize>,
+}
+
+/// What is known inside one item.
+#[derive(Default)]
+struct Context {
+    mode: Mode,
+    locals: Vec<Local>,
+    slots: HashMap<Name, usize>,
+    params: usize,
+    result: Option<Type>,
+    in_branch: bool,
+    /// For each enclosing loop, whether a `break` leaves it.
+    loops: Vec<bool>,
+    obligations: Vec<Site>,
+}
+
+/// Checks a program, or texts against the declarations of a program.
+#[derive(Default)]
+pub(crate) struct Checker<'a> {
+    types: BTreeMap<Name, Lazy<'a, Type>>,
+    constants: BTreeMap<Name, Lazy<'a, (Value, Type)>>,
+    predicates: BTreeMap<Name, Lazy<'a, Signature>>,
+    functions: BTreeMap<Name, Checked<Signature>>,
+    lemmas: Vec<Name>,
+    /// For each constructor, the distinct sums that have it and are written in a type declaration or a signature.
+    sums: BTreeMap<Name, Vec<Type>>,
+    /// How many declarations are [`Lazy::Active`].
+    active: usize,
+    context: Context,
+    program: Program,
+    errors: Errors,
+}
+
+impl Checker<'_> {
+    /// A checker for texts that use the declarations of this program.
+    pub(crate) fn within(program: &Program) -> Checker<'static> {
+        let mut checker = Checker::default();
+        checker.program.type_names = program.type_names.clone();
+        for (name, ty) in &program.type_names {
+            checker.types.insert(name.clone(), Lazy::Done(Ok(ty.clone())));
+        }
+        for constant in &program.constants {
+            let entry = Lazy::Done(Ok((constant.value.clone(), constant.ty.clone())));
+            checker.constants.insert(constant.name.clone(), entry);
+        }
+        for (index, predicate) in program.predicates.iter().enumerate() {
+            let signature = Signature::new(index, &predicate.params, Type::bool());
+            checker.predicates.insert(predicate.name.clone(), Lazy::Done(Ok(signature)));
+        }
+        for (index, item) in program.items.iter().enumerate() {
+            if let Some(function) = item.function() {
+                let signature = Signature::new(index, &item.params, function.result.clone());
+                checker.functions.insert(item.name.clone(), Ok(signature));
+            }
+        }
+        checker.collect_sums();
+        checker
+    }
+
+    /// Reads a formula over these variables. `old` applies to the first `params` of them, if that is given.
+    pub(crate) fn formula_text(
+        &mut self,
+        text: &str,
+        scope: &[Variable],
+        params: Option<usize>,
+    ) -> Result<Expr, Vec<Diagnostic>> {
+        let tree = syntax::parse_expr(text)?;
+        let mode = if params.is_some() { Mode::Assertion } else { Mode::Formula };
+        self.context = Context { mode, params: params.unwrap_or(0), ..Context::default() };
+        for variable in scope {
+            self.bind(&variable.name, Span::default(), Ok(variable.ty.clone()));
+        }
+        let formula = self.check(&tree, &Type::bool());
+        self.errors.finish(formula)
+    }
+
+    /// Reads a constant expression of this type, and evaluates it.
+    pub(crate) fn value_text(&mut self, text: &str, ty: &Type) -> Result<Value, Vec<Diagnostic>> {
+        let tree = syntax::parse_expr(text)?;
+        self.context = Context { mode: Mode::Constant, ..Context::default() };
+        let value = self.check(&tree, ty).and_then(|expr| self.evaluate(&expr));
+        self.errors.finish(value)
+    }
+
+    fn fail<T>(&mut self, error: Diagnostic) -> Checked<T> {
+        Err(self.errors.report(error))
+    }
+
+    /// A type as messages show it, shortened if it is long.
+    fn show(&self, ty: &Type) -> String {
+        let text = print::ty(ty, &self.program.type_names);
+        match text.get(..100) {
+            Some(start) => format!("`{start} ...`"),
+            None => format!("`{text}`"),
+        }
+    }
+
+    fn oblige(&mut self, kind: ObligationKind, at: Span, span: Span) {
+        self.context.obligations.push(Site { kind, at, span });
+    }
+
+    /// Records the obligation of a partial operation or a call, in the places where it has one.
+    fn oblige_in_code(&mut self, kind: ObligationKind, expr: &tree::Expr) {
+        if self.context.mode == Mode::Code && !(kind == ObligationKind::Constructor && self.context.in_branch) {
+            self.oblige(kind, expr.at, expr.span);
+        }
+    }
+
+    fn in_mode<T>(&mut self, mode: Mode, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.context.mode, mode);
+        let result = check(self);
+        self.context.mode = outer;
+        result
+    }
+
+    /// Checks every element, so that each reports its errors, and succeeds if all do.
+    fn each<I, T>(
+        &mut self,
+        elements: impl IntoIterator<Item = I>,
+        mut check: impl FnMut(&mut Self, I) -> Checked<T>,
+    ) -> Checked<Vec<T>> {
+        let results: Vec<Checked<T>> = elements
+            .into_iter()
+            .map(|element| if self.errors.is_full() { Err(Reported) } else { check(self, element) })
+            .collect();
+        results.into_iter().collect()
+    }
+}
+
+impl Signature {
+    fn new(index: usize, params: &[Variable], result: Type) -> Signature {
+        Signature { index, params: params.iter().map(|param| param.ty.clone()).collect(), result, has_requires: false }
+    }
+}

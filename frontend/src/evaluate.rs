@@ -1,0 +1,271 @@
+//! What the operations compute, for the interpreter and for lowered terms alike.
+//!
+//! All work is paid for from one supply of fuel before it is done, allocation included, so fuel bounds memory as well
+//! as time.
+
+use crate::Int;
+use crate::horn::Definition;
+use crate::op::{Cmp, Op, Quantifier, Range};
+use crate::term::{Term, TermKind};
+use crate::value::Value;
+use dashu_base::{BitTest, DivEuclid, RemEuclid};
+use std::sync::Arc;
+
+/// The fuel for one call of [`term`].
+const TERM_FUEL: u64 = 1_000_000;
+
+/// What one cell of a container costs to allocate: about one step for each machine word.
+const CELL: usize = 4;
+
+/// Why an operation has no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    Undefined,
+    Exhausted,
+}
+
+/// The steps that may still be taken.
+pub(crate) struct Fuel(pub u64);
+
+fn words(n: &Int) -> usize {
+    n.bit_len() / 64
+}
+
+impl Fuel {
+    pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Fault> {
+        self.0 = self.0.checked_sub(steps as u64).ok_or(Fault::Exhausted)?;
+        Ok(())
+    }
+
+    /// Pays for every part of a value, however much of it is shared. After that it is safe to print or compare.
+    pub(crate) fn traverse(&mut self, value: &Value) -> Result<(), Fault> {
+        self.spend(1)?;
+        match value {
+            Value::Int(n) => self.spend(words(n)),
+            Value::Bool(_) => Ok(()),
+            Value::String(text) => self.spend(text.len() / 8),
+            Value::Variant(_, payload) => self.traverse(payload),
+            Value::Record(parts) | Value::Array(parts) => parts.iter().try_for_each(|part| self.traverse(part)),
+            Value::Map(entries) => {
+                entries.iter().try_for_each(|(k, v)| self.traverse(k).and_then(|()| self.traverse(v)))
+            }
+        }
+    }
+
+    /// A copy of a value. Only a large integer is not shared.
+    pub(crate) fn copy(&mut self, value: &Value) -> Result<Value, Fault> {
+        if let Value::Int(n) = value {
+            self.spend(words(n))?;
+        }
+        Ok(value.clone())
+    }
+
+    /// Pays for copying these cells.
+    fn duplicate<'v>(&mut self, mut cells: impl Iterator<Item = &'v Value>) -> Result<(), Fault> {
+        cells.try_for_each(|cell| self.spend(CELL + if let Value::Int(n) = cell { words(n) } else { 0 }))
+    }
+
+    /// Pays for the copy that a change to this value will make if it is shared.
+    fn unshare(&mut self, value: &Value) -> Result<(), Fault> {
+        match value {
+            Value::Record(parts) | Value::Array(parts) if Arc::strong_count(parts) > 1 => self.duplicate(parts.iter()),
+            Value::Map(map) if Arc::strong_count(map) > 1 => self.duplicate(map.keys().chain(map.values())),
+            _ => Ok(()),
+        }
+    }
+
+    /// The part of a record or container under a key, to be changed in place. A field's key is its index.
+    pub(crate) fn part_mut<'v>(&mut self, whole: &'v mut Value, key: &Value) -> Result<&'v mut Value, Fault> {
+        self.unshare(whole)?;
+        let part = match whole {
+            Value::Record(parts) | Value::Array(parts) => {
+                index(key).and_then(|index| Arc::make_mut(parts).get_mut(index))
+            }
+            Value::Map(entries) => Arc::make_mut(entries).get_mut(key),
+            _ => None,
+        };
+        part.ok_or(Fault::Undefined)
+    }
+
+    /// Sets that part. A map gains the key if it lacks it.
+    pub(crate) fn store(&mut self, whole: &mut Value, key: Value, value: Value) -> Result<(), Fault> {
+        if matches!(whole, Value::Map(_)) {
+            self.spend(2 * CELL).and_then(|()| self.traverse(&key)).and_then(|()| self.unshare(whole))?;
+        }
+        match whole {
+            Value::Map(entries) => drop(Arc::make_mut(entries).insert(key, value)),
+            _ => *self.part_mut(whole, &key)? = value,
+        }
+        Ok(())
+    }
+
+    /// Applies an operation other than a predicate to well-typed operands.
+    pub(crate) fn apply(&mut self, op: &Op, mut operands: Vec<Value>) -> Result<Value, Fault> {
+        use Value::{Array, Bool, Map, Record, Variant};
+        self.spend(1)?;
+        Ok(match (op, operands.as_mut_slice()) {
+            (Op::Compare(cmp), [left, right]) => Bool(self.compare(*cmp, left, right)?),
+            (Op::Neg, [Value::Int(n)]) => Value::Int(-&*n),
+            (_, [Value::Int(a), Value::Int(b)]) if !matches!(op, Op::Record | Op::NewArray) => {
+                Value::Int(self.arithmetic(op, a, b)?)
+            }
+            (Op::Not, [Bool(b)]) => Bool(!*b),
+            (Op::Record, fields) => self.spend(CELL * fields.len()).map(|()| Record(Arc::new(operands)))?,
+            (Op::Field(index), [Record(fields)]) => self.copy(&fields[*index])?,
+            (Op::With(index), [record, value]) => {
+                self.store(record, Value::Int((*index).into()), value.clone())?;
+                operands.swap_remove(0)
+            }
+            (Op::Construct(index), [_]) => self.spend(CELL).map(|()| Variant(*index, Arc::new(operands.remove(0))))?,
+            (Op::Payload(wanted), [Variant(index, payload)]) if wanted == index => self.copy(payload)?,
+            (Op::Payload(_), _) => return Err(Fault::Undefined),
+            (Op::Is(tested), [Variant(index, _)]) => Bool(tested == index),
+            (Op::NewArray, [Value::Int(length), _]) if *length < Int::ZERO => return Err(Fault::Undefined),
+            (Op::NewArray, [length, cell]) => {
+                let length = index(length).ok_or(Fault::Exhausted)?;
+                self.spend(length.saturating_mul(CELL + if let Value::Int(n) = cell { words(n) } else { 0 }))?;
+                Array(Arc::new(vec![cell.clone(); length]))
+            }
+            (Op::Length, [Array(cells)]) => Value::Int(cells.len().into()),
+            (Op::Select, [whole, key]) => self.traverse(key).and_then(|()| self.copy(part(whole, key)?))?,
+            (Op::Store, [whole, key, value]) => {
+                self.store(whole, key.clone(), value.clone())?;
+                operands.swap_remove(0)
+            }
+            (Op::NewMap, []) => Map(Arc::default()),
+            (Op::Remove, [map, key]) => {
+                self.traverse(key).and_then(|()| self.unshare(map))?;
+                if let Map(entries) = map {
+                    Arc::make_mut(entries).remove(key);
+                }
+                operands.swap_remove(0)
+            }
+            (Op::Contains, [Map(entries), key]) => self.traverse(key).map(|()| Bool(entries.contains_key(key)))?,
+            (Op::Concat, [Value::String(a), Value::String(b)]) => {
+                self.spend((a.len() + b.len()) / 4)?;
+                Value::String([&**a, &**b].concat().into())
+            }
+            (Op::Matches(regex), [Value::String(text)]) => {
+                self.spend(regex.size().saturating_mul(text.len() + 1))?;
+                Bool(regex.matches(text))
+            }
+            _ => unreachable!("{op:?} is applied to operands of its types, and is not lazy"),
+        })
+    }
+
+    pub(crate) fn compare(&mut self, cmp: Cmp, left: &Value, right: &Value) -> Result<bool, Fault> {
+        self.traverse(left)?;
+        Ok(cmp.accepts(left.cmp(right)))
+    }
+
+    fn arithmetic(&mut self, op: &Op, a: &Int, b: &Int) -> Result<Int, Fault> {
+        let quadratic = if matches!(op, Op::Add | Op::Sub) { 0 } else { words(a).saturating_mul(words(b)) / 16 };
+        self.spend(quadratic.saturating_add(words(a) + words(b)))?;
+        Ok(match op {
+            Op::Add => a + b,
+            Op::Sub => a - b,
+            Op::Mul => a * b,
+            _ if b.is_zero() => return Err(Fault::Undefined),
+            Op::Div => a.div_euclid(b),
+            Op::Rem => a.rem_euclid(b).into(),
+            _ => unreachable!("{op:?} is not arithmetic"),
+        })
+    }
+}
+
+fn index(key: &Value) -> Option<usize> {
+    match key {
+        Value::Int(n) => usize::try_from(n).ok(),
+        _ => None,
+    }
+}
+
+/// The part of a record or container under a key. A field's key is its index.
+pub(crate) fn part<'v>(whole: &'v Value, key: &Value) -> Result<&'v Value, Fault> {
+    let part = match whole {
+        Value::Record(parts) | Value::Array(parts) => index(key).and_then(|index| parts.get(index)),
+        Value::Map(entries) => entries.get(key),
+        _ => None,
+    };
+    part.ok_or(Fault::Undefined)
+}
+
+/// The values in a quantifier's range, in order.
+pub(crate) fn elements(range: &Range<Value>) -> Box<dyn Iterator<Item = Value> + '_> {
+    match range {
+        Range::Between(Value::Int(low), Value::Int(high)) => {
+            let from_low = std::iter::successors(Some(low.clone()), |k| Some(k + Int::ONE));
+            Box::new(from_low.take_while(move |k| k < high).map(Value::Int))
+        }
+        Range::Keys(Value::Map(entries)) => Box::new(entries.keys().cloned()),
+        _ => unreachable!("a range is two integers or a map"),
+    }
+}
+
+/// The value of a term whose variables have these values.
+///
+/// There is none if it takes too much work, or depends on a partial operation outside its domain. A connective or a
+/// quantifier has a value as soon as one operand or instance settles it, wherever that stands.
+pub fn term(term: &Term, vars: &[Value], definitions: &[Definition]) -> Option<Value> {
+    Evaluator { definitions, fuel: Fuel(TERM_FUEL) }.value(term, vars, &mut Vec::new()).ok()
+}
+
+struct Evaluator<'a> {
+    definitions: &'a [Definition],
+    fuel: Fuel,
+}
+
+/// `decisive` if one of the truth values is, or else its opposite if all are defined.
+fn settle(decisive: bool, values: impl Iterator<Item = Result<Value, Fault>>) -> Result<Value, Fault> {
+    let mut result = Ok(Value::Bool(!decisive));
+    for value in values {
+        match value {
+            Ok(Value::Bool(b)) if b != decisive => {}
+            Err(Fault::Undefined) => result = value,
+            _ => return value,
+        }
+    }
+    result
+}
+
+impl Evaluator<'_> {
+    fn value(&mut self, term: &Term, vars: &[Value], bound: &mut Vec<Value>) -> Result<Value, Fault> {
+        self.fuel.spend(1)?;
+        match term.kind() {
+            TermKind::Var(index) => self.fuel.copy(vars.get(*index).ok_or(Fault::Undefined)?),
+            TermKind::Bound(index) => self.fuel.copy(bound.iter().nth_back(*index).ok_or(Fault::Undefined)?),
+            TermKind::Int(n) => self.fuel.spend(words(n)).map(|()| Value::Int(n.clone())),
+            TermKind::Bool(b) => Ok(Value::Bool(*b)),
+            TermKind::String(text) => Ok(Value::String(text.clone())),
+            TermKind::Apply(op @ (Op::And | Op::Or), operands) => {
+                settle(*op == Op::Or, operands.iter().map(|operand| self.value(operand, vars, bound)))
+            }
+            TermKind::Apply(Op::Implies, sides) => {
+                settle(true, [&sides[0].negated(), &sides[1]].into_iter().map(|side| self.value(side, vars, bound)))
+            }
+            TermKind::Apply(Op::Ite, operands) => {
+                let holds = self.value(&operands[0], vars, bound)? == Value::Bool(true);
+                self.value(&operands[if holds { 1 } else { 2 }], vars, bound)
+            }
+            TermKind::Apply(op, operands) => {
+                let values: Vec<Value> =
+                    operands.iter().map(|operand| self.value(operand, vars, bound)).collect::<Result<_, _>>()?;
+                match op {
+                    Op::Predicate(index) => self.value(&self.definitions[*index].body, &values, &mut Vec::new()),
+                    _ => self.fuel.apply(op, values),
+                }
+            }
+            TermKind::Quantified { quantifier, range, body, .. } => {
+                let range = range.try_map(|operand| self.value(operand, vars, bound))?;
+                let instance = |element: Value| {
+                    self.fuel.traverse(&element)?;
+                    bound.push(element);
+                    let value = self.value(body, vars, bound);
+                    bound.pop();
+                    value
+                };
+                settle(*quantifier == Quantifier::Exists, elements(&range).map(instance))
+            }
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! The largest inputs that the front end accepts. Past a limit it reports a located error.
+
+/// How deeply brackets, blocks and prefix operators may nest, and how long a chain of forward references may be.
+pub const NESTING: usize = 1_000;
+
+/// How many operators may be applied one upon another, as in a long sum, and how many arms an `if` may have.
+pub const CHAIN: usize = 100_000;
+
+/// The most nodes in a fully expanded type: see [`crate::types::Type::size`].
+pub const TYPE_SIZE: usize = 100_000;
+
+/// The most nodes in a regular expression, once each `r+` is written as `rr*`.
+pub const REGEX_SIZE: usize = 100_000;
+
+/// The most steps spent on the value of a constant.
+pub const CONSTANT_STEPS: u64 = 10_000_000;
+
+/// The most errors reported for one text.
+pub const ERRORS: usize = 100;

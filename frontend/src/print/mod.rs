@@ -1,0 +1,49 @@
+//! Types, values and terms in source syntax, such that they parse back with the same meaning.
+
+mod expressible;
+mod formula;
+
+use crate::Name;
+use crate::horn::{System, Variable};
+use crate::term::Term;
+use crate::types::{Member, Type, TypeKind};
+use crate::value::Value;
+
+/// A term over these variables, with as few parentheses as it needs.
+pub fn term(term: &Term, vars: &[Variable], system: &System) -> String {
+    formula::print(&expressible::expressible(term), vars, &system.definitions, &system.type_names)
+}
+
+/// A value of a type. A container is written as a new one with its cells then set: `new_array(int, 2, 0)[1 -> 7]`.
+pub fn value(value: &Value, ty: &Type, type_names: &[(Name, Type)]) -> String {
+    formula::print_value(value, ty, type_names)
+}
+
+/// A type, using the first name declared for each record and sum in it.
+pub fn ty(ty: &Type, type_names: &[(Name, Type)]) -> String {
+    let inner = |ty: &Type| self::ty(ty, type_names);
+    let members = |separator: &str, show: &dyn Fn(&Member) -> String| {
+        ty.members_as_written().into_iter().map(|(_, member)| show(member)).collect::<Vec<_>>().join(separator)
+    };
+    match (ty.kind(), type_names.iter().find(|(_, named)| named == ty)) {
+        (TypeKind::Int, _) => "int".into(),
+        (TypeKind::Bool, _) => "bool".into(),
+        (TypeKind::String, _) => "string".into(),
+        (TypeKind::Array(cell), _) => inner(cell) + "[]",
+        (TypeKind::Map(key, cell), _) => format!("map<{}, {}>", inner(key), inner(cell)),
+        (_, Some((name, _))) => name.to_string(),
+        _ if ty.is_unit() => "{}".into(),
+        (TypeKind::Record(_), _) => format!("{{ {} }}", members("; ", &|m| format!("{}: {}", m.name, inner(&m.ty)))),
+        (TypeKind::Sum(_), _) => {
+            let constructor = |m: &Member| {
+                if m.ty.is_unit() { m.name.to_string() } else { format!("{} of {}", m.name, inner(&m.ty)) }
+            };
+            format!("[ {} ]", members(" | ", &constructor))
+        }
+    }
+}
+
+/// A string literal.
+pub fn string(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+}

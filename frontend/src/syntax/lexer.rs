@@ -1,0 +1,108 @@
+//! From text to tokens. Words are told apart by the parser, so that most keywords are contextual.
+
+use crate::diagnostic::{Diagnostic, Errors};
+use crate::span::Span;
+use logos::Logos;
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(skip r"[ \t\r\n\f]+")]
+pub(super) enum Kind {
+    /// A name or a keyword.
+    #[regex("[a-z_][A-Za-z0-9_]*")]
+    Word,
+    #[regex("[A-Z][A-Za-z0-9_]*")]
+    Constructor,
+    #[regex("[0-9][A-Za-z0-9_]*")]
+    Integer,
+    #[token("\"", string)]
+    String,
+    /// `||` is two of these, since it may also close one length and begin a match arm.
+    #[regex(r"[(){}\[\],;:.@|+\-*/%!<>=]|:=|==|!=|<>|<=|>=|&&|==>|->|\.\.")]
+    Symbol,
+    #[token("//", line_comment)]
+    #[token("(*", block_comment)]
+    Comment,
+    /// Text for which the lexer has reported an error.
+    Invalid,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Token<'a> {
+    pub kind: Kind,
+    pub text: &'a str,
+    pub span: Span,
+    /// Whether no earlier token is on its line.
+    pub starts_line: bool,
+}
+
+fn line_comment(lexer: &mut logos::Lexer<Kind>) {
+    lexer.bump(lexer.remainder().find('\n').unwrap_or(lexer.remainder().len()));
+}
+
+fn block_comment(lexer: &mut logos::Lexer<Kind>) -> bool {
+    let rest = lexer.remainder().as_bytes();
+    let (mut depth, mut at) = (1usize, 0);
+    while depth > 0 && at < rest.len() {
+        (depth, at) = match rest[at..] {
+            [b'(', b'*', ..] => (depth + 1, at + 2),
+            [b'*', b')', ..] => (depth - 1, at + 2),
+            _ => (depth, at + 1),
+        };
+    }
+    lexer.bump(at);
+    depth == 0
+}
+
+fn string(lexer: &mut logos::Lexer<Kind>) -> bool {
+    let mut escaped = false;
+    let stop = lexer.remainder().char_indices().find(|&(_, c)| {
+        let stops = c == '\n' || (c == '"' && !escaped);
+        escaped = c == '\\' && !escaped;
+        stops
+    });
+    let closed = matches!(stop, Some((_, '"')));
+    lexer.bump(stop.map_or(lexer.remainder().len(), |(at, _)| at + usize::from(closed)));
+    closed
+}
+
+/// The tokens of a text, the last of which is [`Kind::End`].
+pub(super) fn tokens<'a>(text: &'a str, errors: &mut Errors) -> Vec<Token<'a>> {
+    let mut tokens: Vec<Token> = Vec::new();
+    let mut previous_end = 0;
+    for (kind, range) in Kind::lexer(text).spanned() {
+        if kind == Ok(Kind::Comment) {
+            continue;
+        }
+        let starts_line = text[previous_end..range.start].contains('\n');
+        let span = Span::new(range.start, range.end);
+        let token = Token { kind: kind.unwrap_or(Kind::Invalid), text: &text[range], span, starts_line };
+        previous_end = span.end;
+        if token.kind == Kind::Invalid {
+            if tokens.last().is_some_and(|last| last.kind == Kind::Invalid && !starts_line) {
+                continue;
+            }
+            errors.report(invalid(token));
+        }
+        tokens.push(token);
+    }
+    tokens.push(Token { kind: Kind::End, text: "", span: Span::new(previous_end, previous_end), starts_line: true });
+    tokens
+}
+
+fn invalid(token: Token) -> Diagnostic {
+    let first = token.text.chars().next().unwrap_or(' ');
+    let error = |message: &str| {
+        Diagnostic::error("syntax", Span::new(token.span.start, token.span.start + first.len_utf8()), message)
+    };
+    let unexpected = error(&format!("unexpected character `{}`", first.escape_debug()));
+    match first {
+        '"' => error("this string is not closed on its line").with_help("add `\"`; a line end is written `\\n`"),
+        '(' => error("this comment is never closed").with_help("add `*)`; comments nest"),
+        '&' => unexpected.with_help("conjunction is written `&&`"),
+        '#' => unexpected.with_help("comments begin with `//`"),
+        '\'' => unexpected.with_help("strings stand between double quotes"),
+        _ if first.is_alphabetic() => unexpected.with_help("names are made of ASCII letters, digits and `_`"),
+        _ => unexpected,
+    }
+}
