@@ -3,6 +3,7 @@
 use crate::solver::{Script, Unknown};
 use oblige_frontend::Name;
 use oblige_frontend::horn::Fact;
+use oblige_frontend::interpret::Choice;
 use oblige_frontend::span::Span;
 use oblige_frontend::types::Type;
 use oblige_frontend::value::Value;
@@ -173,16 +174,7 @@ pub struct Counterexample {
     /// The arguments of the obligation's item.
     pub inputs: Vec<Value>,
     /// What the run picks, in order, its callees included.
-    pub choices: Vec<Pick>,
-}
-
-/// One arbitrary decision of a run.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Pick {
-    /// The value of an `Any`.
-    Value(Value, Type),
-    /// The arm of a free `Choice`, from 0.
-    Arm(usize),
+    pub choices: Vec<Choice>,
 }
 
 /// A path through a rule, with the derivations of the premises on it.

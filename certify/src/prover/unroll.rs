@@ -5,7 +5,8 @@ use super::{Options, Prover};
 use crate::encode::{Encoding, Event, Premises, Trace};
 use crate::smt::{Builder, Expansion, Model};
 use crate::solver::{Answer, Start};
-use crate::{Counterexample, Derivation, Pick};
+use crate::{Counterexample, Derivation};
+use oblige_frontend::interpret::Choice;
 use oblige_frontend::term::Term;
 
 /// Makes something of a violating path, or declines it.
@@ -100,7 +101,7 @@ impl Prover<'_> {
     }
 }
 
-fn choices(trace: &Trace, model: &mut Model) -> Option<Vec<Pick>> {
+fn choices(trace: &Trace, model: &mut Model) -> Option<Vec<Choice>> {
     fn flatten<'t>(trace: &'t Trace, events: &mut Vec<&'t Event>) {
         for event in &trace.events {
             match event {
@@ -116,8 +117,8 @@ fn choices(trace: &Trace, model: &mut Model) -> Option<Vec<Pick>> {
         events.iter().filter_map(|event| if let Event::Any(term) = event { Some(term.clone()) } else { None });
     let mut values = model.values(&arbitrary.collect::<Vec<Term>>())?.into_iter();
     let pick = |event: &Event| match event {
-        Event::Any(term) => Some(Pick::Value(values.next()?, term.ty().clone())),
-        Event::Arm { index, .. } => Some(Pick::Arm(*index)),
+        Event::Any(term) => Some(Choice::Value(values.next()?, term.ty().clone())),
+        Event::Arm { index, .. } => Some(Choice::Arm(*index)),
         Event::Premise(_) => None,
     };
     events.into_iter().map(pick).collect()

@@ -1,6 +1,11 @@
 //! Tests of the certifier, against real solvers.
 
+mod certificates;
+mod containers;
+mod fixture;
+mod obligations;
 mod solvers;
+mod systems;
 
 use oblige_certify::solver::Solver;
 
