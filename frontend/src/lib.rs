@@ -18,6 +18,7 @@ pub mod source;
 pub mod span;
 mod syntax;
 pub mod term;
+pub mod testing;
 pub mod types;
 pub mod value;
 

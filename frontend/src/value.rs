@@ -18,6 +18,26 @@ pub enum Value {
 }
 
 impl Value {
+    /// Whether this is a value of the type.
+    pub fn has_type(&self, ty: &Type) -> bool {
+        match (self, ty.kind()) {
+            (Value::Int(_), TypeKind::Int)
+            | (Value::Bool(_), TypeKind::Bool)
+            | (Value::String(_), TypeKind::String) => true,
+            (Value::Record(values), TypeKind::Record(fields)) => {
+                values.len() == fields.len() && values.iter().zip(fields).all(|(v, field)| v.has_type(&field.ty))
+            }
+            (Value::Variant(index, payload), TypeKind::Sum(constructors)) => {
+                constructors.get(*index).is_some_and(|constructor| payload.has_type(&constructor.ty))
+            }
+            (Value::Array(cells), TypeKind::Array(cell)) => cells.iter().all(|value| value.has_type(cell)),
+            (Value::Map(entries), TypeKind::Map(key, cell)) => {
+                entries.iter().all(|(k, v)| k.has_type(key) && v.has_type(cell))
+            }
+            _ => false,
+        }
+    }
+
     /// The least remarkable value of a type: zeros, empty containers, the constructor written first.
     pub fn simplest(ty: &Type) -> Value {
         match ty.kind() {

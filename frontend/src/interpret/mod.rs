@@ -101,6 +101,10 @@ pub struct Violation {
     pub at: Span,
     /// How many calls were under way: 0 in the item that was run.
     pub depth: usize,
+    /// How many steps had been spent.
+    pub steps: u64,
+    /// How many choices had been made.
+    pub choices: usize,
 }
 
 /// The state of one call, as an [`Observer`] sees it.
@@ -231,7 +235,7 @@ struct Machine<'p, 'r> {
     oracle: &'r mut dyn Oracle,
     observer: &'r mut dyn Observer,
     fuel: Fuel,
-    max_depth: usize,
+    budget: Budget,
     /// How many blocks and expressions are being run, over all calls. It bounds the use of the native stack.
     nesting: usize,
     violations: Vec<Violation>,
@@ -247,7 +251,7 @@ impl<'p, 'r> Machine<'p, 'r> {
             oracle,
             observer,
             fuel: Fuel(budget.steps),
-            max_depth: budget.depth,
+            budget,
             nesting: 0,
             violations: Vec::new(),
             violated: BTreeSet::new(),
@@ -267,12 +271,9 @@ impl<'p, 'r> Machine<'p, 'r> {
         if let Some(index) = item.obligation_at(at)
             && self.violated.insert((at, frame.depth > 0))
         {
-            self.violations.push(Violation {
-                item: frame.item,
-                kind: item.obligations[index].kind,
-                at,
-                depth: frame.depth,
-            });
+            let (kind, steps) = (item.obligations[index].kind, self.budget.steps - self.fuel.0);
+            let choices = self.choices.len();
+            self.violations.push(Violation { item: frame.item, kind, at, depth: frame.depth, steps, choices });
         }
     }
 }

@@ -31,7 +31,7 @@ impl<'p> Machine<'p, '_> {
     ) -> Result<Value, Halt> {
         let item = &self.program.items[index];
         let depth = caller.map_or(0, |(frame, _)| frame.depth + 1);
-        if depth > self.max_depth || self.nesting > limits::CHAIN {
+        if depth > self.budget.depth || self.nesting > limits::CHAIN {
             return Err(Halt::Exhausted);
         }
         let mut frame =

@@ -1,0 +1,51 @@
+//! Random testing: finding, confirming and shrinking counterexamples with the interpreter.
+
+mod generate;
+mod search;
+mod shrink;
+
+use crate::interpret::{self, Budget, Choice, Replay, Run, Violation};
+use crate::program::Program;
+use crate::span::Span;
+use crate::value::Value;
+pub use generate::Generator;
+pub use search::{Findings, Options, Sample, search};
+pub use shrink::shrink;
+
+/// The steps that [`confirm`] allows a run.
+const CONFIRM_STEPS: u64 = 10_000_000;
+
+/// All that determines a run of an item.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Counterexample {
+    /// One for each parameter.
+    pub inputs: Vec<Value>,
+    /// As [`Replay`] takes them.
+    pub choices: Vec<Choice>,
+}
+
+/// The item's own obligations that this run violates, even if it then stops or runs out of budget.
+pub fn confirm(program: &Program, item: usize, counterexample: &Counterexample) -> Vec<Violation> {
+    counterexample.run(program, item, CONFIRM_STEPS).map_or(Vec::new(), |run| own_violations(&run).collect())
+}
+
+fn own_violations(run: &Run) -> impl Iterator<Item = Violation> {
+    run.violations.iter().copied().filter(|violation| violation.depth == 0)
+}
+
+fn violation_at(run: &Run, at: Span) -> Option<Violation> {
+    own_violations(run).find(|violation| violation.at == at)
+}
+
+impl Counterexample {
+    /// There is no run if a value has the wrong type.
+    fn run(&self, program: &Program, item: usize, steps: u64) -> Option<Run> {
+        let params = &program.items[item].params;
+        let is_typed = self.inputs.len() == params.len()
+            && self.inputs.iter().zip(params).all(|(input, param)| input.has_type(&param.ty))
+            && self.choices.iter().all(|choice| !matches!(choice, Choice::Value(value, ty) if !value.has_type(ty)));
+        is_typed.then(|| {
+            interpret::run(program, item, &self.inputs, &mut Replay::new(&self.choices), Budget::of_steps(steps))
+        })
+    }
+}

@@ -1,0 +1,120 @@
+//! Making a counterexample smaller, greedily, for as long as it violates the same obligation.
+
+use super::{CONFIRM_STEPS, Counterexample, violation_at};
+use crate::Int;
+use crate::interpret::Choice;
+use crate::program::Program;
+use crate::span::Span;
+use crate::types::Type;
+use crate::value::Value;
+use dashu_base::BitTest;
+use std::iter::once;
+use std::sync::Arc;
+
+/// The steps for all attempts together.
+const FUEL: u64 = 3_000_000;
+
+type Candidates<'a, T> = Box<dyn Iterator<Item = T> + 'a>;
+
+/// A counterexample to the obligation at `at` that is no larger, and lists exactly the choices made up to the
+/// violation. One that does not violate that obligation comes back unchanged.
+pub fn shrink(program: &Program, item: usize, at: Span, counterexample: &Counterexample) -> Counterexample {
+    let mut best = counterexample.clone();
+    let Some(run) = best.run(program, item, CONFIRM_STEPS) else { return best };
+    let Some(violation) = violation_at(&run, at) else { return best };
+    let mut made: Vec<Choice> = run.choices[..violation.choices].to_vec();
+    let (mut fuel, mut steps) = (FUEL, violation.steps);
+    let types: Vec<&Type> = program.items[item].params.iter().map(|param| &param.ty).collect();
+    loop {
+        // Choices are only ever dropped here, so that each round makes progress.
+        best.choices.truncate(made.len());
+        let overhead = 200 + best.choices.len() as u64 + best.inputs.iter().map(weight).sum::<u64>();
+        let smaller = candidates(&best, &types).map_while(|candidate| {
+            fuel = fuel.checked_sub(overhead)?;
+            let run = candidate.run(program, item, fuel.min(2 * steps + 1_000))?;
+            fuel -= run.steps;
+            Some(violation_at(&run, at).map(|violation| (candidate, run, violation)))
+        });
+        let Some((candidate, run, violation)) = smaller.flatten().next() else { break };
+        (best, made, steps) = (candidate, run.choices[..violation.choices].to_vec(), violation.steps);
+    }
+    Counterexample { choices: made, ..best }
+}
+
+fn weight(value: &Value) -> u64 {
+    let mut fuel = crate::evaluate::Fuel(FUEL);
+    fuel.traverse(value).map_or(FUEL, |()| FUEL - fuel.0)
+}
+
+fn candidates<'a>(best: &'a Counterexample, types: &'a [&Type]) -> impl Iterator<Item = Counterexample> + 'a {
+    let inputs = one_changed(&best.inputs, |index, value| simpler(value, types[index]));
+    let choices = shorter(&best.choices).chain(one_changed(&best.choices, |_, choice| match choice {
+        Choice::Arm(arm) => Box::new((0..*arm).map(Choice::Arm)),
+        Choice::Value(value, ty) => Box::new(simpler(value, ty).map(|value| Choice::Value(value, ty.clone()))),
+    }));
+    let with_inputs = inputs.map(|inputs| Counterexample { inputs, choices: best.choices.clone() });
+    with_inputs.chain(choices.map(|choices| Counterexample { inputs: best.inputs.clone(), choices }))
+}
+
+/// The list without a stretch of it, long stretches first.
+fn shorter<T: Clone>(list: &[T]) -> impl Iterator<Item = Vec<T>> {
+    let widths = std::iter::successors(Some(list.len()), |width| Some(width / 2)).take_while(|width| *width > 0);
+    widths.flat_map(move |width| {
+        (0..list.len() / width).rev().map(move |part| [&list[..part * width], &list[(part + 1) * width..]].concat())
+    })
+}
+
+/// The list with one element replaced.
+fn one_changed<'a, T: Clone>(
+    list: &'a [T],
+    replacements: impl Fn(usize, &'a T) -> Candidates<'a, T> + 'a,
+) -> impl Iterator<Item = Vec<T>> + 'a {
+    list.iter().enumerate().flat_map(move |(index, element)| {
+        replacements(index, element).map(move |replacement| {
+            let mut changed = list.to_vec();
+            changed[index] = replacement;
+            changed
+        })
+    })
+}
+
+/// Values that are strictly simpler, the boldest first.
+fn simpler<'a>(value: &'a Value, ty: &'a Type) -> Candidates<'a, Value> {
+    let simplest = Value::simplest(ty);
+    if *value == simplest {
+        return Box::new(std::iter::empty());
+    }
+    let others: Candidates<Value> = match (value, ty.cell()) {
+        (Value::Int(n), _) => {
+            let small = [1, -1, 2, -2].map(Int::from).into_iter().filter(move |_| n.bit_len() > 2);
+            let distances = std::iter::successors(Some(n / 2), |distance: &Int| Some(distance / 2));
+            let nearer = distances.take_while(|distance| !distance.is_zero()).map(move |distance| n - distance);
+            Box::new(small.chain((*n < Int::ZERO).then(|| -n)).chain(nearer).map(Value::Int))
+        }
+        (Value::String(text), _) => {
+            let without = |(at, c): (usize, char)| [&text[..at], &text[at + c.len_utf8()..]].concat().into();
+            Box::new(text.char_indices().map(without).map(Value::String))
+        }
+        (Value::Record(fields), _) => {
+            let changed = one_changed(fields, |index, field| simpler(field, &ty.members()[index].ty));
+            Box::new(changed.map(|fields| Value::Record(Arc::new(fields))))
+        }
+        (Value::Variant(index, payload), _) => Box::new(
+            simpler(payload, &ty.members()[*index].ty).map(|payload| Value::Variant(*index, Arc::new(payload))),
+        ),
+        (Value::Array(cells), Some(cell)) => {
+            let changed = shorter(cells).chain(one_changed(cells, |_, value| simpler(value, cell)));
+            Box::new(changed.map(|cells| Value::Array(Arc::new(cells))))
+        }
+        (Value::Map(entries), Some(cell)) => Box::new(entries.iter().flat_map(move |(key, value)| {
+            once(None).chain(simpler(value, cell).map(Some)).map(move |replacement| {
+                let mut changed = (**entries).clone();
+                changed.remove(key);
+                changed.extend(replacement.map(|value| (key.clone(), value)));
+                Value::Map(Arc::new(changed))
+            })
+        })),
+        _ => Box::new(std::iter::empty()),
+    };
+    Box::new(once(simplest).chain(others))
+}
