@@ -64,10 +64,11 @@ impl Default for Budget {
 }
 
 impl Budget {
-    /// One of so many equal shares, with the same deadline.
+    /// One of so many equal shares, with the same deadline. Its time stays long enough to be only a backstop.
     pub fn share(self, parts: u32) -> Budget {
         let parts = parts.max(1);
-        Budget { resources: self.resources / u64::from(parts), time: self.time / parts, ..self }
+        let time = (self.time / parts).max(self.time.min(Duration::from_secs(1)));
+        Budget { resources: self.resources / u64::from(parts), time, ..self }
     }
 
     /// Whether the deadline has passed.

@@ -94,7 +94,11 @@ impl Worker {
     /// The values of terms in the model of the last query.
     pub fn values(&mut self, terms: &[String], budget: Budget) -> Option<Vec<Sexpr>> {
         let response = self.ask(&format!("{}(get-value ({}))\n", self.limit(None), terms.join(" ")), budget).ok()?;
-        let pairs = response.list().filter(|pairs| pairs.len() == terms.len())?;
+        let Some(pairs) = response.list().filter(|pairs| pairs.len() == terms.len()) else {
+            // The real response may be still to come, and must not be taken for the next one.
+            self.running = None;
+            return None;
+        };
         pairs.iter().map(|pair| pair.list()?.get(1).cloned()).collect()
     }
 
