@@ -220,7 +220,7 @@ impl Parser<'_> {
         }
         let starts_argument = matches!(next.kind, Kind::Integer | Kind::String)
             || self.at_any(&["true", "false", "(", "{"])
-            || (next.is_name() && !self.at_item());
+            || (next.is_name() && !self.at_item() && !self.at_assertion());
         let argument = if starts_argument && !next.starts_line { Some(self.nested(Self::postfix)?) } else { None };
         Ok(ExprKind::Construct(name, argument.map(Box::new)))
     }

@@ -36,6 +36,11 @@ impl Parser<'_> {
         });
     }
 
+    /// Whether an `assume`, an `assert` or a `check` comes next. Without `(` these words are names.
+    pub(super) fn at_assertion(&self) -> bool {
+        self.at_any(&["assume", "assert", "check"]) && self.ahead(1).text == "("
+    }
+
     fn stmt(&mut self) -> Parsed<StmtKind> {
         let (first, second) = (self.peek(), self.ahead(1));
         match first.text {
@@ -47,7 +52,7 @@ impl Parser<'_> {
             _ if self.eat("break") => Ok(StmtKind::Break),
             _ if self.eat("continue") => Ok(StmtKind::Continue),
             _ if self.eat("return") => self.expr().map(StmtKind::Return),
-            "assume" | "assert" | "check" if second.text == "(" => {
+            _ if self.at_assertion() => {
                 self.next += 2;
                 let formula = self.expr()?;
                 self.close(")", second)?;

@@ -1,0 +1,154 @@
+//! Sets the lowering against the interpreter, by running the Horn rules on the same inputs and choices.
+
+use crate::{compile, examples, on_large_stack};
+use oblige_frontend::horn::{Atom, Step, System};
+use oblige_frontend::interpret::{self, Budget, Oracle, Outcome, Replay};
+use oblige_frontend::lower::{Options, lower};
+use oblige_frontend::span::Span;
+use oblige_frontend::testing::Generator;
+use oblige_frontend::{evaluate, term::Term, value::Value};
+use std::collections::BTreeSet;
+
+const TANGLED: &str = "
+type t = [ A of { flag: bool; n: int } | B | C of int[] ]
+def half(int n) : int = { requires n >= 0 return n / 2 }
+def f(int n, t x, int[][] a, map<int, t> m) : int = {
+  ensures x@A.flag = (n > 1) || exists k in m : m[k]@A.n > result
+  bool b = n < 0 || half(n - 1) > 1 && 0 < n < half(n) + 3 || (|a| > 0 ==> a[0][0] > 0)
+  if b then while n > 0 invariant n != 3 || old(n) = 3 do
+      int k = any
+      if k = 1 then break elif k = 2 then n = n - 2 continue elif k = 3 then return k end
+      n = n - 1
+    end
+  elif n = 1 then a[n][n - 1] = 4 / (|a| - 1) else m[n] = x end
+  match x with A p -> while true do if p.flag then break end p.flag = true end | C c -> n = c[0] | _ -> end
+  branch n = x@A.n or skip end
+  if n > 0 then n = n - 1 end if n > 0 then n = n - 1 end if n > 0 then n = n - 1 end if n > 0 then n = n - 1 end
+  check(m[n] is B)
+  return n
+  while n > 0 invariant false do n = 1 / 0 end
+}";
+
+struct Horn<'a> {
+    system: &'a System,
+    oracle: Replay<'a>,
+    violated: BTreeSet<Span>,
+}
+
+/// A derived tuple, or `None` for a path that ends.
+type End = Option<(usize, Vec<Value>)>;
+
+impl Horn<'_> {
+    fn holds(&self, formula: &Term, vars: &[Value]) -> bool {
+        evaluate::term(formula, vars, &self.system.definitions).expect("a formula is total") == Value::Bool(true)
+    }
+
+    fn values(&self, terms: &[Term], vars: &[Value]) -> Vec<Value> {
+        let value = |term| evaluate::term(term, vars, &self.system.definitions).unwrap_or(Value::simplest(term.ty()));
+        terms.iter().map(value).collect()
+    }
+
+    fn item(&mut self, index: usize, mut tuple: Vec<Value>) -> Option<Value> {
+        let (system, item) = (self.system, &self.system.items[index]);
+        let mut from: Option<usize> = None;
+        while from.is_none() || from != item.summary {
+            let rule = system.rules[item.rules.clone()].iter().find(|r| r.from.as_ref().map(|a| a.relation) == from)?;
+            tuple.extend(rule.vars[tuple.len()..].iter().map(|var| Value::simplest(&var.ty)));
+            let relation;
+            (relation, tuple) = self.steps(&rule.steps, &mut tuple, &rule.vars).err()??;
+            from = Some(relation);
+            for obligation in &system.obligations {
+                if obligation
+                    .contract
+                    .as_ref()
+                    .is_some_and(|c| c.relation == relation && !self.holds(&c.formula, &tuple))
+                {
+                    self.violated.insert(obligation.at);
+                }
+            }
+        }
+        tuple.pop()
+    }
+
+    fn steps(
+        &mut self,
+        steps: &[Step],
+        vars: &mut [Value],
+        declared: &[oblige_frontend::horn::Variable],
+    ) -> Result<(), End> {
+        for step in steps {
+            match step {
+                Step::Let(var, _) => vars[*var] = self.values(step.terms(), vars).remove(0),
+                Step::Any(var) => vars[*var] = self.oracle.value(&declared[*var].ty).unwrap(),
+                Step::Assume(formula) if !self.holds(formula, vars) => return Err(None),
+                Step::Claim(index, formula) if !self.holds(formula, vars) => {
+                    self.violated.insert(self.system.obligations[*index].at);
+                }
+                Step::Assume(_) | Step::Claim(..) => {}
+                Step::Call(Atom { relation, args }) => {
+                    let (result, args) = args.split_last().unwrap();
+                    let oblige_frontend::term::TermKind::Var(var) = result.kind() else { panic!("not a variable") };
+                    vars[*var] =
+                        self.item(self.system.relations[*relation].item, self.values(args, vars)).ok_or(None)?;
+                }
+                Step::Choice(choice) if choice.free => {
+                    let arm = self.oracle.arm(choice.arms.len()).unwrap();
+                    self.steps(&choice.arms[arm], vars, declared)?;
+                }
+                Step::Choice(choice) => {
+                    let open: Vec<_> = choice.arms.iter().filter(|arm| self.holds(&arm[0].terms()[0], vars)).collect();
+                    assert_eq!(open.len(), 1);
+                    self.steps(open[0], vars, declared)?;
+                }
+                Step::Derive(atom) => return Err(Some((atom.relation, self.values(&atom.args, vars)))),
+            }
+        }
+        Ok(())
+    }
+}
+
+#[test]
+fn rules_and_interpreter_agree() {
+    on_large_stack(|| {
+        let (mut returned, mut violations) = (0, 0);
+        for text in examples().into_iter().chain([TANGLED.to_string()]) {
+            let (_, program) = compile(&text);
+            let system = lower(&program, &Options::default());
+            let mut random = Generator::new(&program, 1);
+            for (index, item) in program.items.iter().enumerate() {
+                for _ in 0..if text == TANGLED { 3_000 } else { 60 } {
+                    random.restart(4);
+                    let inputs: Vec<Value> = item.params.iter().map(|param| random.draw(&param.ty)).collect();
+                    let run = interpret::run(&program, index, &inputs, &mut random, Budget::of_steps(3_000));
+                    let expected = match run.outcome {
+                        Outcome::OutOfBudget => continue,
+                        Outcome::Returned(value) => item.function().map(|_| value),
+                        Outcome::Stopped(..) => None,
+                    };
+                    let mut horn =
+                        Horn { system: &system, oracle: Replay::new(&run.choices), violated: BTreeSet::new() };
+                    assert_eq!(horn.item(index, inputs.clone()), expected, "{} on {inputs:?}", item.name);
+                    assert_eq!(
+                        horn.violated,
+                        run.violations.iter().map(|v| v.at).collect(),
+                        "{} on {inputs:?}",
+                        item.name
+                    );
+                    returned += usize::from(expected.is_some());
+                    violations += horn.violated.len();
+                }
+            }
+        }
+        assert!(returned > 1_000 && violations > 1_000);
+    });
+}
+
+#[test]
+fn joins_lie_only_where_rules_meet_or_paths_multiply() {
+    let (_, program) = compile(TANGLED);
+    let system =
+        lower(&program, &Options::with_points(oblige_frontend::lower::Points::Containing(vec![TANGLED.len() - 8])));
+    let names: Vec<&str> = system.relations.iter().map(|relation| &*relation.name).collect();
+    let cuts = ["half", "f", "f.loop1", "f.join1", "f.loop2", "f.join2", "f.join3", "f.loop3", "f.point1", "f.point2"];
+    assert_eq!(names, cuts);
+}
