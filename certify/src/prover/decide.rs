@@ -6,7 +6,7 @@ use crate::smt::{Builder, Expansion, Model, Query};
 use crate::solver::{Answer, Budget, Session, Start, Unknown};
 use crate::{Doubt, Method, Unfolding, Verdict};
 use oblige_frontend::term::Term;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The facts that may be assumed of each relation.
 pub(super) type Facts<'f> = &'f dyn Fn(usize) -> Vec<Term>;
@@ -82,7 +82,7 @@ impl<'a> Decider<'a> {
             let encoding = self.encode(rule, facts, unfolding);
             next = encoding.further.filter(|further| *further <= self.options.unfolding());
             let attempt = Attempt { unfolding, base: encoding.builder(), encoding };
-            for (goal, answer) in self.together(&attempt, goals, open.clone()) {
+            for (goal, answer) in self.answer(&attempt, goals, open.clone()) {
                 verdicts[goal] = verdict(answer, Method { unfolding, quantified: false });
             }
             open.retain(|goal| may_retry(&verdicts[*goal]));
@@ -96,25 +96,36 @@ impl<'a> Decider<'a> {
         Decisions { verdicts, read: attempts.pop().map(|attempt| attempt.encoding.read).unwrap_or_default() }
     }
 
-    /// Asks whether any of the open goals fails. Each model answers for all the goals that it violates.
-    fn together(&mut self, attempt: &Attempt, goals: &[Goal], mut open: Vec<usize>) -> Vec<(usize, Answer)> {
+    /// Asks whether any of the open goals fails, and takes out those that get an answer. Each model answers for all the
+    /// goals that it violates.
+    fn together(&mut self, attempt: &Attempt, goals: &[Goal], open: &mut Vec<usize>) -> Vec<(usize, Answer)> {
+        let mut builder = attempt.base.clone();
+        let violations = open.iter().map(|goal| goals[*goal].violation(&attempt.encoding, &mut builder)).collect();
+        let flags: BTreeMap<usize, Term> = open.iter().copied().zip(builder.watch(violations)).collect();
+        let mut query = builder.finish(Expansion::Instances);
+        query.seal();
         let mut answers: Vec<(usize, Answer)> = Vec::new();
-        while open.len() > 1 {
-            let mut builder = attempt.base.clone();
-            let violations = open.iter().map(|goal| goals[*goal].violation(&attempt.encoding, &mut builder)).collect();
-            let flags = builder.assert_any(violations);
-            let mut query = builder.finish(Expansion::Instances);
+        while !open.is_empty() {
+            let flags: Vec<Term> = open.iter().map(|goal| flags[goal].clone()).collect();
+            query.aim(&flags);
             match self.incrementally(&query, self.options.budget) {
                 Answer::Sat => {
                     let failed = Model::new(&mut query, &mut self.session, self.options.budget).truths(&flags);
                     let Some(failed) = failed.filter(|failed| failed.contains(&true)) else { break };
-                    answers.extend(open.iter().zip(&failed).filter(|pair| *pair.1).map(|pair| (*pair.0, Answer::Sat)));
-                    open = open.into_iter().zip(failed).filter(|pair| !pair.1).map(|pair| pair.0).collect();
+                    let mut failed = failed.into_iter();
+                    let failed = open.extract_if(.., |_| failed.next() == Some(true));
+                    answers.extend(failed.map(|goal| (goal, Answer::Sat)));
                 }
                 Answer::Unknown(reason) if !is_final(&reason) => break,
                 answer => answers.extend(open.drain(..).map(|goal| (goal, answer.clone()))),
             }
         }
+        answers
+    }
+
+    /// Answers each open goal: together as far as that works, and then one by one.
+    fn answer(&mut self, attempt: &Attempt, goals: &[Goal], mut open: Vec<usize>) -> Vec<(usize, Answer)> {
+        let mut answers = if open.len() > 1 { self.together(attempt, goals, &mut open) } else { Vec::new() };
         for goal in open {
             let budget = self.options.budget.share(if goals[goal].is_guess { 8 } else { 1 });
             let answer = match budget.expired() {

@@ -102,6 +102,10 @@ impl<'a> Builder<'a> {
     /// Asserts a closed formula, and the lemmas that it calls for.
     pub fn assert(&mut self, formula: Term) {
         self.pending.push_back(formula);
+        self.assert_pending();
+    }
+
+    fn assert_pending(&mut self) {
         while let Some(formula) = self.pending.pop_front() {
             let formula = self.ground(&formula, Polarity::POSITIVE);
             self.printer.declare(&self.vars.0);
@@ -111,15 +115,15 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Asserts that one of the formulas holds, and returns for each a flag that says whether it does.
-    pub fn assert_any(&mut self, formulas: Vec<Term>) -> Vec<Term> {
+    /// For each formula, a flag that says whether it holds, fit to be asserted but not denied.
+    pub fn watch(&mut self, formulas: Vec<Term>) -> Vec<Term> {
         let flags: Vec<Term> = formulas.iter().map(|_| self.vars.flag("fails")).collect();
         for (flag, formula) in flags.iter().zip(formulas) {
             let formula = self.ground(&formula, Polarity::POSITIVE);
             self.printer.declare(&self.vars.0);
             self.printer.assert(&Term::equal(flag.clone(), formula));
         }
-        self.assert(Term::or(flags.clone()));
+        self.assert_pending();
         flags
     }
 

@@ -46,6 +46,19 @@ pub(crate) struct Query<'a> {
     pub(super) keys: HashMap<Type, Vec<Term>>,
 }
 
+impl Query<'_> {
+    /// Moves the goal into the prefix, where it stays loaded from one [`Query::aim`] to the next.
+    pub fn seal(&mut self) {
+        self.script.prefix = format!("{}{}", self.script.prefix, std::mem::take(&mut self.script.goal)).into();
+    }
+
+    /// Replaces the goal by the assertion that one of these flags is true.
+    pub fn aim(&mut self, flags: &[Term]) {
+        self.printer.assert(&Term::or(flags.iter().cloned()));
+        self.script.goal = self.printer.take();
+    }
+}
+
 /// A place where a body reads a container at `sign * k + offset`, for its quantified variable `k`.
 #[derive(PartialEq)]
 struct Pattern {
