@@ -51,7 +51,7 @@ impl Diagnostic {
     }
 
     /// Adds "did you mean" if one of the candidates is close to what was written.
-    pub(crate) fn suggesting<'a>(self, written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+    pub fn suggesting<'a>(self, written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Diagnostic {
         let tolerance = written.len().div_ceil(3).min(3);
         let lowered = written.to_lowercase();
         let nearest = candidates

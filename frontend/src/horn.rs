@@ -232,3 +232,21 @@ impl System {
         groups
     }
 }
+
+impl ObligationKind {
+    /// What a run that violates an obligation of this kind shows.
+    pub fn failure(self) -> &'static str {
+        match self {
+            ObligationKind::Ensures => "this `ensures` is false at a return",
+            ObligationKind::Check => "this `check` is false",
+            ObligationKind::Invariant => "this `invariant` is false at the loop's head",
+            ObligationKind::Requires => "the callee's `requires` is false at this call",
+            ObligationKind::Index => "this index is out of bounds",
+            ObligationKind::Key => "this key is not in the map",
+            ObligationKind::Size => "this length is negative",
+            ObligationKind::Divisor => "this divisor is 0",
+            ObligationKind::Constructor => "this value has another constructor",
+            ObligationKind::Lemma => "this conclusion is false",
+        }
+    }
+}

@@ -122,12 +122,11 @@ impl Machine<'_> {
         if a == b {
             return state.become_bottom();
         }
-        if let (Symbolic::At(a), Symbolic::At(b)) = (a, b) {
-            if ty.size() > LARGEST_SPLIT_TYPE
-                || !matches!(ty.kind(), TypeKind::Record(_) | TypeKind::Sum(_) | TypeKind::Bool)
-            {
-                return state.distinguish(*a, *b, ty);
-            }
+        let is_algebraic: bool = matches!(ty.kind(), TypeKind::Record(_) | TypeKind::Sum(_) | TypeKind::Bool);
+        if let (Symbolic::At(a), Symbolic::At(b)) = (a, b)
+            && (!is_algebraic || ty.size() > LARGEST_SPLIT_TYPE)
+        {
+            return state.distinguish(*a, *b, ty);
         }
         let (first, second) = if known_constructor(state, a).is_some() { (a, b) } else { (b, a) };
         let known: Option<usize> = known_constructor(state, first);

@@ -1,0 +1,91 @@
+//! Flags that several commands share.
+
+use super::SOLVER_COMMAND;
+use super::output::Failure;
+use clap::{Args, ValueEnum};
+use oblige::driver::{Domain, Settings};
+use oblige_certify::solver::{Pool, Solver};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    #[default]
+    Text,
+    Json,
+}
+
+/// How conditions are decided.
+#[derive(Args)]
+pub(super) struct Solving {
+    /// Know a call only by its summary and proved contract; never unfold its body
+    #[arg(long)]
+    summaries_only: bool,
+    /// An SMT-LIB program (z3, cvc5 or a path) in place of the built-in Z3; repeat it to cross-check
+    #[arg(long, value_name = "NAME")]
+    solver: Vec<PathBuf>,
+    /// Wall-clock limit for each file; what is undecided by then is unknown
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+}
+
+/// How invariants are found, and conditions decided.
+#[derive(Args)]
+pub(super) struct Inferring {
+    /// Infer with exactly this numeric domain: interval or polyhedra
+    #[arg(long, value_name = "D", default_value = "auto")]
+    domain: Domain,
+    #[command(flatten)]
+    pub(super) solving: Solving,
+}
+
+impl Solving {
+    pub(super) fn settings(&self) -> Settings {
+        let mut settings: Settings = Settings::default();
+        (settings.summaries_only, settings.timeout) = (self.summaries_only, self.timeout);
+        settings
+    }
+
+    pub(super) fn pool(&self) -> Result<Pool, Failure> {
+        if let Some(missing) = self.solver.iter().find(|program| !is_installed(program)) {
+            let name = missing.display();
+            return Err(Failure::Usage(format!(
+                "cannot find the solver `{name}`: install it, or leave out `--solver`"
+            )));
+        } else if !self.solver.is_empty() {
+            return Ok(Pool::new(self.solver.iter().map(Solver::external)));
+        }
+        let program =
+            std::env::current_exe().map_err(|error| Failure::Usage(format!("cannot find this program: {error}")))?;
+        Ok(Pool::new([Solver::built_in(program, [SOLVER_COMMAND])]))
+    }
+
+    /// What to call the solvers in a report.
+    pub(super) fn name(&self) -> String {
+        let names = self.solver.iter().map(|program| program.display().to_string());
+        names.reduce(|all, next| format!("{all} and {next}")).unwrap_or_else(|| "Z3".into())
+    }
+}
+
+impl Inferring {
+    pub(super) fn settings(&self) -> Settings {
+        let mut settings: Settings = self.solving.settings();
+        settings.domain = self.domain.clone();
+        settings
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|n| Duration::try_from_secs_f64(n).ok())
+        .ok_or("give a number of seconds, such as 10 or 0.5")
+}
+
+/// Whether a path, or a name on the search path, is a file.
+pub(super) fn is_installed(program: &Path) -> bool {
+    if program.components().count() > 1 {
+        return program.is_file();
+    }
+    std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|folder| folder.join(program).is_file())
+}

@@ -1,0 +1,153 @@
+//! `oblige run`.
+
+use super::flags::Format;
+use super::output::{self, Failure};
+use super::{Status, input};
+use oblige::driver::Compiled;
+use oblige::report;
+use oblige_frontend::diagnostic::Diagnostic;
+use oblige_frontend::horn::Variable;
+use oblige_frontend::interpret::{self, Budget, Outcome, Run, Script, Violation};
+use oblige_frontend::print;
+use oblige_frontend::program::{Item, Program};
+use oblige_frontend::types::Type;
+use oblige_frontend::value::Value;
+use serde_json::json;
+use std::io::Write;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The program
+    file: PathBuf,
+    /// The function or lemma
+    function: String,
+    /// Its arguments, in source syntax
+    #[arg(allow_negative_numbers = true, value_name = "VALUE")]
+    values: Vec<String>,
+    /// The value of each `any` and the arm of each `branch` (from 0), separated by commas or as a JSON array.
+    /// After them the run takes the simplest value and the first arm
+    #[arg(long, allow_hyphen_values = true, value_name = "LIST")]
+    choices: Vec<String>,
+    /// Give up after this many steps; allocating a word of memory is a step too
+    #[arg(long, value_name = "N", default_value_t = Budget::default().steps)]
+    steps: u64,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
+    let compiled: Compiled = input::compile(&arguments.file).map_err(|bad| Failure::Input(bad, arguments.format))?;
+    let program: &Program = &compiled.program;
+    let index: usize = program.item(&arguments.function).ok_or_else(|| no_such_item(program, &arguments.function))?;
+    let inputs: Vec<Value> = inputs(program, &program.items[index], &arguments.values)?;
+    let choices: Vec<String> = arguments.choices.iter().flat_map(|list| split(list)).collect();
+    let mut script: Script = Script::new(&choices, program);
+    let run: Run = interpret::run(program, index, &inputs, &mut script, Budget::of_steps(arguments.steps));
+    if let Some((at, error)) = script.error() {
+        return Err(Failure::Usage(format!("choice {}, `{}`, does not fit: {error}", at + 1, choices[at])));
+    }
+    let result: Type = program.items[index].function().map_or_else(Type::unit, |function| function.result.clone());
+    match arguments.format {
+        Format::Text => output::print(|out| {
+            if let Outcome::Returned(value) = &run.outcome {
+                writeln!(out, "{}", print::value(value, &result, &program.type_names))?;
+            }
+            diagnostics(&compiled, index, &run)
+                .iter()
+                .try_for_each(|it| report::write_diagnostic(out, &compiled.source, it))
+        })?,
+        Format::Json => output::print_json(&as_json(&compiled, &run, &result))?,
+    }
+    Ok(match run.outcome {
+        _ if !run.violations.is_empty() => Status::Refuted,
+        Outcome::OutOfBudget => Status::Unknown,
+        Outcome::Returned(_) | Outcome::Stopped(..) => Status::Success,
+    })
+}
+
+pub(super) fn no_such_item(program: &Program, name: &str) -> Failure {
+    let error = Diagnostic::error("name", Default::default(), format!("there is no function or lemma `{name}`"));
+    Failure::Usage(error.suggesting(name, program.items.iter().map(|item| &*item.name)).to_string())
+}
+
+fn inputs(program: &Program, item: &Item, texts: &[String]) -> Result<Vec<Value>, Failure> {
+    let declared = |param: &Variable| format!("{} {}", print::ty(&param.ty, &program.type_names), param.name);
+    if texts.len() != item.params.len() {
+        let params: String = item.params.iter().map(declared).collect::<Vec<String>>().join(", ");
+        let message: String =
+            format!("`{}({params})` takes {} values, not {}", item.name, item.params.len(), texts.len());
+        return Err(Failure::Usage(message));
+    }
+    let value = |(text, param): (&String, &Variable)| {
+        interpret::parse_value(text, &param.ty, program).map_err(|errors| {
+            let why: String = errors.first().map(Diagnostic::to_string).unwrap_or_default();
+            Failure::Usage(format!("`{text}` is not a value for `{}`: {why}", declared(param)))
+        })
+    };
+    texts.iter().zip(&item.params).map(value).collect()
+}
+
+/// The entries of a JSON array, or else the parts between the commas that are outside brackets and strings.
+fn split(list: &str) -> Vec<String> {
+    if let Ok(entries) = serde_json::from_str::<Vec<serde_json::Value>>(list) {
+        return entries.iter().map(|entry| entry.as_str().map_or_else(|| entry.to_string(), String::from)).collect();
+    }
+    let (mut depth, mut in_string, mut escaped): (isize, bool, bool) = (0, false, false);
+    let separates = |character: char| {
+        match character {
+            _ if escaped => escaped = false,
+            '\\' => escaped = true,
+            '"' => in_string = !in_string,
+            '(' | '[' | '{' if !in_string => depth += 1,
+            ')' | ']' | '}' if !in_string => depth -= 1,
+            _ => {}
+        }
+        character == ',' && depth == 0 && !in_string
+    };
+    list.split(separates).map(str::trim).filter(|part| !part.is_empty()).map(String::from).collect()
+}
+
+fn diagnostics(compiled: &Compiled, item: usize, run: &Run) -> Vec<Diagnostic> {
+    let violated = |violation: &Violation| {
+        let item: &Item = &compiled.program.items[violation.item];
+        let span = item.obligation_at(violation.at).map_or(violation.at, |at| item.obligations[at].span);
+        Diagnostic::error("violated", span, format!("in `{}`, {}", item.name, violation.kind.failure()))
+    };
+    let mut diagnostics: Vec<Diagnostic> = run.violations.iter().map(violated).collect();
+    match &run.outcome {
+        Outcome::Stopped(why, at) if run.violations.iter().all(|violation| violation.at != *at) => {
+            diagnostics.push(Diagnostic::warning("stopped", *at, format!("the run stops: {why}")));
+        }
+        Outcome::OutOfBudget => {
+            let span = compiled.program.items[item].span;
+            let warning =
+                Diagnostic::warning("budget", span, "the run used up its budget of steps, memory or nested calls");
+            diagnostics.push(warning.with_help("it may never end; `--steps` allows more steps and memory"));
+        }
+        _ => {}
+    }
+    diagnostics
+}
+
+fn as_json(compiled: &Compiled, run: &Run, result: &Type) -> serde_json::Value {
+    let violation = |violation: &Violation| {
+        let (line, column) = compiled.source.position(violation.at.start);
+        json!({ "item": &*compiled.program.items[violation.item].name, "kind": violation.kind, "line": line, "column": column })
+    };
+    let mut report = json!({ "version": report::VERSION, "outcome": "out-of-budget" });
+    match &run.outcome {
+        Outcome::Returned(value) => {
+            report["outcome"] = json!("returned");
+            report["result"] = json!(print::value(value, result, &compiled.program.type_names));
+        }
+        Outcome::Stopped(why, at) => {
+            let (line, column) = compiled.source.position(at.start);
+            report["outcome"] = json!("stopped");
+            report["stop"] = json!({ "reason": why.to_string(), "line": line, "column": column });
+        }
+        Outcome::OutOfBudget => {}
+    }
+    report["violations"] = run.violations.iter().map(violation).collect();
+    report
+}

@@ -1,0 +1,33 @@
+//! From a source text to verdicts: test, infer, certify, and come back with more for what is still open.
+
+mod explain;
+mod refute;
+mod settings;
+mod stages;
+mod verification;
+mod warnings;
+
+pub use settings::{Domain, Settings};
+pub use verification::Verification;
+
+use oblige_frontend::diagnostic::Diagnostic;
+use oblige_frontend::horn::System;
+use oblige_frontend::program::Program;
+use oblige_frontend::source::Source;
+
+/// A program in all its forms.
+#[non_exhaustive]
+pub struct Compiled {
+    pub source: Source,
+    pub program: Program,
+    pub system: System,
+}
+
+impl Compiled {
+    /// Parses, checks and lowers a program.
+    pub fn new(source: &Source) -> Result<Compiled, Vec<Diagnostic>> {
+        let program: Program = oblige_frontend::compile(source)?;
+        let system: System = oblige_frontend::lower::lower(&program, &Default::default());
+        Ok(Compiled { source: source.clone(), program, system })
+    }
+}

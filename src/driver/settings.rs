@@ -1,0 +1,49 @@
+//! What the user can choose about a verification.
+
+use oblige_analysis::numeric::Numeric;
+use std::time::{Duration, Instant};
+
+/// How to verify a program.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    pub domain: Domain,
+    /// Know a call only by its summary and proved contract.
+    pub summaries_only: bool,
+    /// What is undecided after this long is unknown.
+    pub timeout: Option<Duration>,
+}
+
+impl Settings {
+    /// The certifier's options, with the clock started now.
+    pub fn prover_options(&self) -> oblige_certify::Options {
+        let mut options = oblige_certify::Options::default();
+        options.summaries_only = self.summaries_only;
+        options.budget.deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        options
+    }
+}
+
+/// Where invariants come from.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum Domain {
+    /// Whatever proves most.
+    #[default]
+    Auto,
+    /// The analysis over the numeric domain of this value, and nothing else.
+    Exactly(Numeric),
+}
+
+impl std::str::FromStr for Domain {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Domain, String> {
+        match name {
+            "auto" => Ok(Domain::Auto),
+            "interval" => Ok(Domain::Exactly(Numeric::intervals())),
+            "polyhedra" => Ok(Domain::Exactly(Numeric::polyhedra())),
+            _ => Err("the domains are auto, interval and polyhedra".into()),
+        }
+    }
+}

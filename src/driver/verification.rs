@@ -1,0 +1,200 @@
+//! The state of one program's verification, and the order of its steps.
+
+use super::refute::{self, Evidence};
+use super::{Compiled, Settings, explain, stages, warnings};
+use crate::report::{CertificateStatus, Decision, FileReport, Message, ObligationReport, Verdict};
+use oblige_analysis::Inference;
+use oblige_certify::solver::Pool;
+use oblige_certify::{Acceptance, Origin, Outcome, Prover};
+use oblige_frontend::certificate::Certificate;
+use oblige_frontend::diagnostic::Diagnostic;
+use oblige_frontend::horn::{Fact, System};
+use oblige_frontend::term::Term;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// A program with all that has been inferred, proved and refuted about it.
+pub struct Verification<'a> {
+    pub(super) compiled: &'a Compiled,
+    pub(super) prover: Prover<'a>,
+    pub(super) options: oblige_certify::Options,
+    /// The first of the analyses.
+    pub(super) analysis: oblige_analysis::Options,
+    pub(super) components: Vec<Component>,
+    pub(super) evidence: Evidence,
+}
+
+/// Items that call each other, and how far they have got.
+pub(super) struct Component {
+    pub(super) items: Vec<usize>,
+    pub(super) inferences: Vec<Inference>,
+    /// The latest outcome, with the worst that has become of any inference.
+    pub(super) outcome: Option<Outcome>,
+}
+
+impl<'a> Verification<'a> {
+    /// Infers, certifies and decides.
+    pub fn run(compiled: &'a Compiled, pool: &'a Pool, settings: &Settings) -> Verification<'a> {
+        let options: oblige_certify::Options = settings.prover_options();
+        let mut stages: Vec<oblige_analysis::Options> = stages::stages(settings);
+        stages.iter_mut().for_each(|stage| stage.deadline = options.budget.deadline);
+        let component = |items: Vec<usize>| Component { items, inferences: Vec::new(), outcome: None };
+        let mut verification: Verification = Verification {
+            compiled,
+            prover: Prover::new(&compiled.system, pool),
+            options,
+            analysis: stages[0].clone(),
+            components: compiled.system.components().into_iter().map(component).collect(),
+            evidence: Evidence::default(),
+        };
+        (0..verification.components.len()).for_each(|component| verification.advance(component, &stages[0]));
+        verification.evidence = refute::by_testing(compiled, &verification.open(), &options);
+        for obligation in verification.open() {
+            verification.evidence.unroll(compiled, &verification.prover, obligation, &options);
+        }
+        for stage in &stages[1..] {
+            verification.bearing_on_open().into_iter().for_each(|component| verification.advance(component, stage));
+        }
+        verification
+    }
+
+    pub(super) fn system(&self) -> &'a System {
+        &self.compiled.system
+    }
+
+    /// Analyses a component, certifies the result, and decides its obligations.
+    fn advance(&mut self, index: usize, stage: &oblige_analysis::Options) {
+        let component: &Component = &self.components[index];
+        if component.outcome.is_some() && self.options.budget.expired() {
+            return;
+        }
+        let inference: Inference =
+            oblige_analysis::infer(self.system(), &component.items, &self.assumptions(&component.items), stage);
+        let facts: Vec<Fact> = inference.invariants.iter().map(|invariant| invariant.fact.clone()).collect();
+        let mut outcome: Outcome = self.prover.prove(&component.items, &facts, &[], &self.options);
+        let component: &mut Component = &mut self.components[index];
+        // A later inference that the solver cannot check is merely left out; one that it rejects is a fault.
+        if let Some(earlier) =
+            component.outcome.take().filter(|_| !matches!(outcome.certificate, Acceptance::Rejected(_)))
+        {
+            outcome.certificate = earlier.certificate;
+        }
+        component.inferences.push(inference);
+        component.outcome = Some(outcome);
+    }
+
+    /// What an analysis of some items may assume: all that is established of their callees, and their proved contracts.
+    pub(super) fn assumptions(&self, items: &[usize]) -> Vec<Fact> {
+        let system: &System = self.system();
+        let read: BTreeSet<usize> = items.iter().flat_map(|&item| premises(system, item)).collect();
+        let established = read.into_iter().flat_map(|relation| self.prover.established(relation));
+        let usable = established.filter(|known| {
+            known.origin == Origin::Contract || !items.contains(&system.relations[known.fact.relation].item)
+        });
+        usable.map(|known| known.fact).collect()
+    }
+
+    pub(super) fn verdicts(&self) -> impl Iterator<Item = &(usize, oblige_certify::Verdict)> {
+        self.components.iter().flat_map(|component| &component.outcome).flat_map(|outcome| &outcome.obligations)
+    }
+
+    /// The obligations that are neither proved nor refuted.
+    pub(super) fn open(&self) -> Vec<usize> {
+        let unproved = self.verdicts().filter(|(_, verdict)| matches!(verdict, oblige_certify::Verdict::Open(_)));
+        unproved
+            .map(|(obligation, _)| *obligation)
+            .filter(|at| !self.evidence.counterexamples.contains_key(at))
+            .collect()
+    }
+
+    /// The components that have an open obligation, and those that they call, callees first.
+    fn bearing_on_open(&self) -> Vec<usize> {
+        let system: &System = self.system();
+        let mut items: BTreeSet<usize> = self.open().into_iter().map(|at| system.obligations[at].item).collect();
+        let mut bearing: Vec<usize> = Vec::new();
+        for (index, component) in self.components.iter().enumerate().rev() {
+            if component.items.iter().any(|item| items.contains(item)) {
+                bearing.push(index);
+                items.extend(
+                    component.items.iter().flat_map(|&item| premises(system, item)).map(|at| system.relations[at].item),
+                );
+            }
+        }
+        bearing.reverse();
+        bearing
+    }
+
+    /// What has been inferred and certified, with one fact for each relation.
+    pub fn facts(&self) -> Vec<Fact> {
+        let inferred = |relation: usize| {
+            let established =
+                self.prover.established(relation).into_iter().filter(|known| known.origin != Origin::Contract);
+            Fact { relation, formula: Term::and(established.map(|known| known.fact.formula)) }
+        };
+        (0..self.system().relations.len()).map(inferred).collect()
+    }
+
+    /// The inferred facts as text, which `certify` reads back.
+    pub fn certificate(&self) -> Certificate {
+        let inferences = self.components.iter().flat_map(|component| &component.inferences);
+        let cases: BTreeMap<usize, usize> = inferences
+            .flat_map(|inference| &inference.invariants)
+            .map(|found| (found.fact.relation, found.cases))
+            .collect();
+        Certificate::from_facts(&self.facts(), |relation| cases[&relation], &self.compiled.source, self.system())
+    }
+
+    /// What the analysis knows before each statement, in source order: where it starts, and a formula.
+    pub fn points(&self) -> Vec<crate::report::Point> {
+        let points = explain::points(self, oblige_frontend::lower::Points::All, None);
+        let point = |found: explain::Known| {
+            let (line, column) = self.compiled.source.position(found.statement.start);
+            crate::report::Point {
+                item: self.system().items[found.item].name.to_string(),
+                line,
+                column,
+                facts: found.text,
+            }
+        };
+        points.into_iter().map(point).collect()
+    }
+
+    /// The worst that has become of the inferred facts.
+    pub fn certificate_status(&self) -> CertificateStatus {
+        let outcomes = self.components.iter().flat_map(|component| &component.outcome);
+        outcomes
+            .map(|outcome| CertificateStatus::from(&outcome.certificate))
+            .max()
+            .unwrap_or(CertificateStatus::Accepted)
+    }
+
+    /// Every verdict, with explanations and warnings.
+    pub fn report(&self) -> FileReport {
+        let Compiled { source, system, .. } = self.compiled;
+        let mut unknown: BTreeMap<usize, Decision> = explain::unknowns(self);
+        let is_proved =
+            |(_, verdict): &&(usize, oblige_certify::Verdict)| matches!(verdict, oblige_certify::Verdict::Proved(_));
+        let proved: BTreeSet<usize> = self.verdicts().filter(is_proved).map(|(obligation, _)| *obligation).collect();
+        let mut diagnostics: Vec<Diagnostic> = warnings::warnings(self);
+        diagnostics.extend(warnings::faults(self));
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+        let obligation = |index: usize| {
+            let decision: Decision = match self.evidence.counterexamples.get(&index) {
+                Some(found) => refute::decision(self.compiled, index, found),
+                None if proved.contains(&index) => Decision::of(Verdict::Proved),
+                None => unknown.remove(&index).unwrap_or_else(|| Decision::of(Verdict::Unknown)),
+            };
+            ObligationReport::new(source, system, index, decision)
+        };
+        FileReport {
+            path: source.name().into(),
+            certificate: self.certificate_status(),
+            obligations: (0..system.obligations.len()).map(obligation).collect(),
+            diagnostics: diagnostics.into_iter().map(|diagnostic| Message::new(source, diagnostic)).collect(),
+        }
+    }
+}
+
+/// The relations that an item's rules read.
+pub(super) fn premises(system: &System, item: usize) -> impl Iterator<Item = usize> {
+    system.rules[system.items[item].rules.clone()].iter().flat_map(|rule| rule.premises()).map(|atom| atom.relation)
+}

@@ -1,0 +1,85 @@
+//! Summaries and invariants laid out for reading. Each clause can be pasted into the source as it stands.
+
+use super::Point;
+use crate::driver::Compiled;
+use oblige_frontend::horn::{Fact, Relation, RelationKind, System};
+use oblige_frontend::op::Op;
+use oblige_frontend::print;
+use oblige_frontend::term::{Term, TermKind};
+use std::fmt::Write;
+
+const WIDTH: usize = 100;
+
+/// The summary of each function; with `loops`, also its invariants; then its points. `facts` has one for each relation.
+pub fn summaries(compiled: &Compiled, facts: &[Fact], loops: bool, points: &[Point]) -> String {
+    let system: &System = &compiled.system;
+    let mut text: String = String::new();
+    for item in system.items.iter().filter(|item| item.summary.is_some()) {
+        let params: Vec<&str> = item.params.iter().map(|param| &*param.name).collect();
+        let _ = writeln!(text, "def {}({})", item.name, params.join(", "));
+        for (relation, fact) in item.relations.clone().map(|index| (&system.relations[index], &facts[index])) {
+            match relation.kind {
+                RelationKind::Summary => text += &clauses("  ensures", &fact.formula, relation, system),
+                RelationKind::Loop if loops => {
+                    let _ = writeln!(text, "  // the loop at line {}", compiled.source.position(relation.span.start).0);
+                    text += &clauses("  invariant", &fact.formula, relation, system);
+                }
+                _ => {}
+            }
+        }
+        for point in points.iter().filter(|point| *point.item == *item.name) {
+            text += &wrapped(&format!("  // before {}:{}:", point.line, point.column), "  //   ", &point.facts);
+        }
+        text.push('\n');
+    }
+    text
+}
+
+/// One clause for the shared facts, and one for each split into cases, with a paragraph for each case.
+fn clauses(keyword: &str, formula: &Term, relation: &Relation, system: &System) -> String {
+    let print = |term: &Term| print::term(term, &relation.params, system);
+    let stands_alone = |term: &&Term| cases(term).is_some() || matches!(term.kind(), TermKind::Quantified { .. });
+    let (alone, shared): (Vec<&Term>, Vec<&Term>) = formula.conjuncts().iter().partition(stands_alone);
+    let mut text: String = String::new();
+    if !shared.is_empty() || alone.is_empty() {
+        text += &wrapped(keyword, "    ", &print(&Term::and(shared.into_iter().cloned())));
+    }
+    for term in alone {
+        let Some(cases) = cases(term) else {
+            text += &wrapped(keyword, "    ", &print(term));
+            continue;
+        };
+        let _ = writeln!(text, "{keyword}");
+        for (index, case) in cases.iter().enumerate() {
+            let mut quantifies: bool = false;
+            case.walk(&mut |part| quantifies |= matches!(part.kind(), TermKind::Quantified { .. }));
+            let case: String = if quantifies { format!("({})", print(case)) } else { print(case) };
+            text += &wrapped(if index == 0 { "      " } else { "\n    ||" }, "       ", &case);
+        }
+    }
+    text
+}
+
+/// The operands of a disjunction that is worth laying out in paragraphs.
+fn cases(term: &Term) -> Option<&[Term]> {
+    match term.kind() {
+        TermKind::Apply(Op::Or, cases) if cases.iter().any(|case| case.conjuncts().len() > 1) => Some(cases),
+        _ => None,
+    }
+}
+
+/// A formula after a prefix, broken before `&&` where lines would get too long.
+fn wrapped(prefix: &str, indent: &str, formula: &str) -> String {
+    let mut text: String = prefix.to_string();
+    let mut in_string: bool = false;
+    for (index, piece) in formula.split(" && ").enumerate() {
+        let used: usize = text.len() - text.rfind('\n').map_or(0, |at| at + 1);
+        let _ = match index {
+            0 => write!(text, " {piece}"),
+            _ if used + piece.len() + 4 > WIDTH && !in_string => write!(text, "\n{indent}&& {piece}"),
+            _ => write!(text, " && {piece}"),
+        };
+        in_string ^= piece.replace("\\\\", "").replace("\\\"", "").matches('"').count() % 2 == 1;
+    }
+    text + "\n"
+}

@@ -1,0 +1,214 @@
+//! What a verification found, as plain data. Its serialisation is the JSON that the commands print.
+
+mod formulas;
+mod rejection;
+mod text;
+
+pub use formulas::summaries;
+pub use rejection::RejectionReport;
+pub use text::{Detail, write_diagnostic, write_file};
+
+use oblige_certify::Acceptance;
+use oblige_frontend::diagnostic::{Diagnostic, Severity};
+use oblige_frontend::horn::{ObligationKind, System};
+use oblige_frontend::source::Source;
+use oblige_frontend::span::Span;
+use serde::Serialize;
+
+/// The version of the JSON reports.
+pub const VERSION: u32 = 1;
+
+/// The code of an error that is Oblige's own fault.
+pub const INTERNAL: &str = "internal";
+
+/// The result for one file.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct FileReport {
+    pub path: String,
+    pub certificate: CertificateStatus,
+    /// In source order.
+    pub obligations: Vec<ObligationReport>,
+    pub diagnostics: Vec<Message>,
+}
+
+/// What the solver made of a certificate. The worst is the greatest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum CertificateStatus {
+    Accepted,
+    Unknown,
+    Rejected,
+}
+
+/// An obligation and what became of it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ObligationReport {
+    /// The name of the function or lemma.
+    pub item: String,
+    pub kind: ObligationKind,
+    pub line: usize,
+    pub column: usize,
+    /// The clause or expression, as written.
+    pub text: String,
+    #[serde(flatten)]
+    pub decision: Decision,
+    #[serde(skip)]
+    pub(crate) span: Span,
+}
+
+/// A verdict, with what backs or explains it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Decision {
+    pub verdict: Verdict,
+    /// If refuted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub counterexample: Option<CounterexampleReport>,
+    /// If unknown: why.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// If unknown: what was known at that point.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub known: Option<String>,
+    /// What the user could do.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub help: Option<String>,
+}
+
+/// The three answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// A solver answered `unsat` to every condition that it rests on.
+    Proved,
+    /// The interpreter saw a run violate it.
+    Refuted,
+    Unknown,
+}
+
+/// A run that violates an obligation, in source syntax.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CounterexampleReport {
+    /// Each parameter's name and value.
+    #[serde(serialize_with = "as_object")]
+    pub inputs: Vec<(String, String)>,
+    /// The value of each `any` and the arm of each `branch`, in the order of the run.
+    pub choices: Vec<String>,
+    /// The shell command that replays the run.
+    pub replay: String,
+}
+
+/// What the analysis knows before a statement.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Point {
+    #[serde(skip)]
+    pub item: String,
+    pub line: usize,
+    pub column: usize,
+    pub facts: String,
+}
+
+/// An error or a warning, with its position.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Message {
+    pub severity: Severity,
+    pub code: &'static str,
+    pub message: String,
+    pub line: usize,
+    pub column: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub help: Option<String>,
+    #[serde(skip)]
+    pub(crate) diagnostic: Diagnostic,
+}
+
+impl FileReport {
+    /// The report on a file that could not be read as a program.
+    pub fn of_errors(source: &Source, errors: Vec<Diagnostic>) -> FileReport {
+        FileReport {
+            path: source.name().into(),
+            certificate: CertificateStatus::Unknown,
+            obligations: Vec::new(),
+            diagnostics: errors.into_iter().map(|error| Message::new(source, error)).collect(),
+        }
+    }
+
+    /// How many obligations have this verdict.
+    pub fn count(&self, verdict: Verdict) -> usize {
+        self.obligations.iter().filter(|obligation| obligation.decision.verdict == verdict).count()
+    }
+}
+
+impl CertificateStatus {
+    /// The word for it in JSON.
+    pub fn word(self) -> &'static str {
+        match self {
+            CertificateStatus::Accepted => "accepted",
+            CertificateStatus::Unknown => "unknown",
+            CertificateStatus::Rejected => "rejected",
+        }
+    }
+}
+
+impl From<&Acceptance> for CertificateStatus {
+    fn from(acceptance: &Acceptance) -> CertificateStatus {
+        match acceptance {
+            Acceptance::Accepted => CertificateStatus::Accepted,
+            Acceptance::Rejected(_) => CertificateStatus::Rejected,
+            Acceptance::Unknown(_) => CertificateStatus::Unknown,
+        }
+    }
+}
+
+impl ObligationReport {
+    /// The report on the obligation of this index.
+    pub fn new(source: &Source, system: &System, index: usize, decision: Decision) -> ObligationReport {
+        let obligation = &system.obligations[index];
+        let (line, column) = source.position(obligation.at.start);
+        let text: String = abridged(&source.text()[obligation.span.start..obligation.span.end]);
+        let item: String = system.items[obligation.item].name.to_string();
+        ObligationReport { item, kind: obligation.kind, line, column, text, decision, span: obligation.span }
+    }
+}
+
+impl Decision {
+    /// A bare verdict.
+    pub fn of(verdict: Verdict) -> Decision {
+        Decision { verdict, counterexample: None, reason: None, known: None, help: None }
+    }
+}
+
+impl Message {
+    /// The same message with its spans.
+    pub fn diagnostic(&self) -> &Diagnostic {
+        &self.diagnostic
+    }
+
+    /// A diagnostic about this source.
+    pub fn new(source: &Source, diagnostic: Diagnostic) -> Message {
+        let (line, column) = source.position(diagnostic.span.start);
+        let (message, help) = (diagnostic.message.clone(), diagnostic.help.clone());
+        Message { severity: diagnostic.severity, code: diagnostic.code, message, line, column, help, diagnostic }
+    }
+}
+
+/// A piece of source on one line, cut short if it is long.
+fn abridged(text: &str) -> String {
+    const MOST_CHARACTERS: usize = 160;
+    let mut characters = text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
+    let start: String = characters.by_ref().take(MOST_CHARACTERS).collect();
+    if characters.next().is_some() { start + " ..." } else { start }
+}
+
+fn as_object<S: serde::Serializer>(pairs: &[(String, String)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().map(|(name, value)| (name, value)))
+}
+
+fn assignments(pairs: &[(String, String)]) -> String {
+    pairs.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<String>>().join(", ")
+}

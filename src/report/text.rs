@@ -1,0 +1,119 @@
+//! Reports for a terminal.
+
+use super::{CertificateStatus, FileReport, ObligationReport, Verdict, assignments};
+use codespan_reporting::diagnostic::{Diagnostic as Rendered, Label};
+use codespan_reporting::term::termcolor::{Color, ColorSpec, WriteColor};
+use oblige_frontend::diagnostic::{Diagnostic, Severity};
+use oblige_frontend::horn::ObligationKind;
+use oblige_frontend::source::Source;
+use std::io;
+
+/// Lines longer than this are not quoted in messages.
+const LONGEST_QUOTED_LINE: usize = 400;
+
+/// Which proved obligations to list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Detail {
+    /// Those that the user wrote.
+    Claims,
+    /// None.
+    Failures,
+}
+
+/// Writes the proved claims, then each failure and warning with its source, then a line of totals.
+pub fn write_file(
+    out: &mut dyn WriteColor,
+    source: &Source,
+    report: &FileReport,
+    solver: &str,
+    detail: Detail,
+) -> io::Result<()> {
+    let is_listed = |obligation: &&ObligationReport| {
+        use ObligationKind::{Check, Ensures, Invariant, Lemma};
+        obligation.decision.verdict == Verdict::Proved && matches!(obligation.kind, Check | Ensures | Invariant | Lemma)
+    };
+    let listed: Vec<&ObligationReport> =
+        report.obligations.iter().filter(|_| detail == Detail::Claims).filter(is_listed).collect();
+    for obligation in &listed {
+        coloured(out, Color::Green, "proved")?;
+        writeln!(out, "  {}, line {}: {}", obligation.item, obligation.line, obligation.text)?;
+    }
+    if !listed.is_empty() {
+        writeln!(out)?;
+    }
+    for obligation in report.obligations.iter().filter(|obligation| obligation.decision.verdict != Verdict::Proved) {
+        emit(out, source, &failure(obligation))?;
+    }
+    report.diagnostics.iter().try_for_each(|message| write_diagnostic(out, source, &message.diagnostic))?;
+    write!(out, "{}: ", report.path)?;
+    match report.certificate {
+        CertificateStatus::Accepted => write!(out, "{solver} accepted the certificate; ")?,
+        CertificateStatus::Rejected => write!(out, "{solver} rejected the certificate; ")?,
+        CertificateStatus::Unknown => write!(out, "{solver} could not check all of the certificate; ")?,
+    }
+    coloured(out, Color::Green, &format!("{} proved", report.count(Verdict::Proved)))?;
+    for (verdict, word, colour) in
+        [(Verdict::Refuted, "refuted", Color::Red), (Verdict::Unknown, "unknown", Color::Yellow)]
+    {
+        if report.count(verdict) > 0 {
+            write!(out, ", ")?;
+            coloured(out, colour, &format!("{} {word}", report.count(verdict)))?;
+        }
+    }
+    match report.diagnostics.iter().filter(|message| message.severity == Severity::Warning).count() {
+        0 => writeln!(out),
+        1 => writeln!(out, ", 1 warning"),
+        warnings => writeln!(out, ", {warnings} warnings"),
+    }
+}
+
+/// Writes an error or a warning with the lines that it is about.
+pub fn write_diagnostic(out: &mut dyn WriteColor, source: &Source, diagnostic: &Diagnostic) -> io::Result<()> {
+    emit(out, source, &diagnostic.to_codespan(()))
+}
+
+fn failure(obligation: &ObligationReport) -> Rendered<()> {
+    let decision = &obligation.decision;
+    let mut notes: Vec<String> = Vec::new();
+    let heading: Rendered<()> = if let Some(run) = &decision.counterexample {
+        notes.extend((!run.inputs.is_empty()).then(|| format!("with {}", assignments(&run.inputs))));
+        notes.push(format!("replay: {}", run.replay));
+        Rendered::error().with_code("refuted").with_message(format!(
+            "in `{}`, {}",
+            obligation.item,
+            obligation.kind.failure()
+        ))
+    } else {
+        notes.extend(decision.reason.clone());
+        notes.extend(decision.known.iter().map(|known| format!("known here: {known}")));
+        let message: String =
+            format!("in `{}`, it is not ruled out that {}", obligation.item, obligation.kind.failure());
+        Rendered::warning().with_code("unknown").with_message(message)
+    };
+    notes.extend(decision.help.iter().map(|help| format!("help: {help}")));
+    heading.with_label(Label::primary((), obligation.span.start..obligation.span.end)).with_notes(notes)
+}
+
+fn emit(out: &mut dyn WriteColor, source: &Source, rendered: &Rendered<()>) -> io::Result<()> {
+    use codespan_reporting::term::{Config, DisplayStyle, emit_to_write_style};
+    let is_long = |label: &Label<()>| {
+        let start: usize = source.text()[..label.range.start].rfind('\n').map_or(0, |at| at + 1);
+        let end: usize =
+            source.text()[label.range.end..].find('\n').map_or(source.text().len(), |at| label.range.end + at);
+        source.text()[start..end].lines().any(|line| line.len() > LONGEST_QUOTED_LINE)
+    };
+    let brief: bool = source.text().is_empty() || rendered.labels.iter().any(is_long);
+    let config: Config =
+        Config { display_style: if brief { DisplayStyle::Medium } else { DisplayStyle::Rich }, ..Config::default() };
+    emit_to_write_style(&mut &mut *out, &config, &source.to_codespan(), rendered).map_err(|error| match error {
+        codespan_reporting::files::Error::Io(error) => error,
+        other => io::Error::other(other),
+    })
+}
+
+fn coloured(out: &mut dyn WriteColor, colour: Color, text: &str) -> io::Result<()> {
+    out.set_color(ColorSpec::new().set_fg(Some(colour)).set_bold(true))?;
+    write!(out, "{text}")?;
+    out.reset()
+}
