@@ -1,0 +1,25 @@
+//! Whole programs against their marks.
+
+use crate::harness::{Folder, check, flags, programs};
+
+/// Also that `certify` accepts what `infer` prints, and proves as much from it as `verify` does.
+fn check_folder(folder: &str, more_flags: &[&str]) {
+    for (name, program) in programs(folder) {
+        check(&program, more_flags);
+        let (scratch, flags) = (Folder::with(&program), [&flags(&program), more_flags].concat());
+        scratch.write("c.json", scratch.oblige(&[&["infer", "a.obl", "--format", "json"], &flags[..]].concat()).expect(0, "").stdout);
+        let certified = scratch.oblige(&["certify", "a.obl", "c.json", "--format", "json"]).expect(0, "accepted");
+        let unproved = certified.verdicts().iter().filter(|verdict| *verdict != "proved").count();
+        assert_eq!(unproved, scratch.verify(&flags).verdicts().iter().filter(|it| *it != "proved").count(), "{name}");
+    }
+}
+
+#[test]
+fn core() {
+    check_folder("tests/programs/core", &[]);
+}
+
+#[test]
+fn examples() {
+    check_folder("examples", &[]);
+}

@@ -1,0 +1,10 @@
+//! Tests of the `oblige` binary, as a user runs it.
+
+mod acceptance;
+mod analysis;
+mod certify;
+mod harness;
+mod input;
+mod layers;
+mod run;
+mod verify;
