@@ -7,7 +7,10 @@ fn check_folder(folder: &str, more_flags: &[&str]) {
     for (name, program) in programs(folder) {
         check(&program, more_flags);
         let (scratch, flags) = (Folder::with(&program), [&flags(&program), more_flags].concat());
-        scratch.write("c.json", scratch.oblige(&[&["infer", "a.obl", "--format", "json"], &flags[..]].concat()).expect(0, "").stdout);
+        scratch.write(
+            "c.json",
+            scratch.oblige(&[&["infer", "a.obl", "--format", "json"], &flags[..]].concat()).expect(0, "").stdout,
+        );
         let certified = scratch.oblige(&["certify", "a.obl", "c.json", "--format", "json"]).expect(0, "accepted");
         let unproved = certified.verdicts().iter().filter(|verdict| *verdict != "proved").count();
         assert_eq!(unproved, scratch.verify(&flags).verdicts().iter().filter(|it| *it != "proved").count(), "{name}");

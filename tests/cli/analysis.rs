@@ -32,7 +32,10 @@ fn the_first_iteration_merges_into_the_invariant_when_nothing_is_lost() {
 #[test]
 fn division_by_a_constant_is_relational() {
     assert_eq!(summary("def half(int n) : int = { return n / 2 }", &[]), "2 * result <= n <= 2 * result + 1");
-    check("//@ --summaries-only\ndef f(int n) : int = { return n - n % 8 }\nlemma l(int n) let r = f(n) ensures n - 7 <= r <= n", &[]);
+    check(
+        "//@ --summaries-only\ndef f(int n) : int = { return n - n % 8 }\nlemma l(int n) let r = f(n) ensures n - 7 <= r <= n",
+        &[],
+    );
 }
 
 #[test]
@@ -43,7 +46,10 @@ fn equalities_are_stated_of_the_largest_values_even_with_intervals() {
         }
         lemma same(p x) let y = rebuild(x) ensures y = x";
     check(program, &["--summaries-only", "--domain", "interval"]);
-    assert_eq!(summary("type p = { a: int; b: bool }\ndef f(p x) : p = { return { b = x.b; a = x.a } }", &[]), "result = x");
+    assert_eq!(
+        summary("type p = { a: int; b: bool }\ndef f(p x) : p = { return { b = x.b; a = x.a } }", &[]),
+        "result = x"
+    );
 }
 
 #[test]
@@ -56,7 +62,8 @@ fn independent_splits_do_not_multiply() {
         fields.join("; ")
     );
     check(&program, &["--summaries-only"]);
-    let cases = Folder::with(program).oblige(&["infer", "a.obl", "--format", "json"]).json()["functions"][0]["cases"].take();
+    let cases =
+        Folder::with(program).oblige(&["infer", "a.obl", "--format", "json"]).json()["functions"][0]["cases"].take();
     assert!(cases.as_u64().unwrap() <= 60, "{cases}");
 }
 
@@ -75,14 +82,15 @@ fn intervals_narrow_and_use_thresholds_but_relate_nothing() {
 }
 
 #[test]
-fn a_proved_invariant_feeds_the_summary() {
-    let program = "def squares(int n) : int = {
-          int i = 0; int s = 0; int low = 0
-          while i < n invariant s = i * i do s = s + 2 * i + 1; i = i + 1; low = s - i * i + low end
-          check(low = 0)
-          return s
+fn the_analysis_builds_on_a_proved_invariant() {
+    let program = "def f() : int = {
+          int i = 0; int j = 0; int last = 0
+          while i < 10 invariant j = 2 * i do last = j; j = j + 2; i = i + 1 end
+          check(last <= 18) //~ proved
+          return last
         }";
-    check(program, &[]);
+    check(program, &["--domain", "interval"]);
+    check(&program.replace("invariant j = 2 * i", "").replace("proved", "unknown"), &["--domain", "interval"]);
 }
 
 #[test]

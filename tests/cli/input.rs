@@ -5,7 +5,9 @@ use crate::harness::{Folder, list};
 #[test]
 fn a_missing_file_is_named() {
     let folder = Folder::with("");
-    for command in [&["verify", "b.obl"][..], &["infer", "b.obl"], &["certify", "a.obl", "b.obl"], &["run", "b.obl", "f"]] {
+    for command in
+        [&["verify", "b.obl"][..], &["infer", "b.obl"], &["certify", "a.obl", "b.obl"], &["run", "b.obl", "f"]]
+    {
         folder.oblige(command).expect(2, "cannot read `b.obl`");
     }
 }
@@ -20,7 +22,10 @@ fn errors_are_located_in_text_and_json() {
         let folder = Folder::with(program);
         folder.oblige(&["verify", "a.obl"]).expect(2, message).expect(2, &format!("a.obl:{line}:"));
         let file = folder.verify(&[]).expect(2, "").file();
-        assert_eq!((&file["diagnostics"][0]["severity"], &file["diagnostics"][0]["line"]), (&"error".into(), &line.into()));
+        assert_eq!(
+            (&file["diagnostics"][0]["severity"], &file["diagnostics"][0]["line"]),
+            (&"error".into(), &line.into())
+        );
     }
 }
 

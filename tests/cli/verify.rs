@@ -75,7 +75,10 @@ fn a_solver_that_fails_gives_no_answer() {
 fn a_stuck_solver_is_killed_at_the_time_limit() {
     let folder = Folder::with(TRUE_CLAIM);
     folder.script("solver", STUCK);
-    assert_eq!(folder.verify(&["--solver", "./solver", "--timeout", "1"]).expect(3, "time limit").verdicts(), ["unknown"]);
+    assert_eq!(
+        folder.verify(&["--solver", "./solver", "--timeout", "1"]).expect(3, "time limit").verdicts(),
+        ["unknown"]
+    );
     wait_until(|| has_ended(&folder));
 }
 
@@ -85,7 +88,8 @@ fn no_solver_outlives_an_interrupted_command() {
         let folder = Folder::with(TRUE_CLAIM);
         folder.script("solver", STUCK);
         let mut command = folder.command("env");
-        let mut child = command.args(["--default-signal", OBLIGE, "verify", "a.obl", "--solver", "./solver"]).spawn().unwrap();
+        let mut child =
+            command.args(["--default-signal", OBLIGE, "verify", "a.obl", "--solver", "./solver"]).spawn().unwrap();
         wait_until(|| folder.path("pid").exists());
         assert!(!has_ended(&folder));
         folder.shell(&format!("kill -{signal} {}", child.id())).expect(0, "");
