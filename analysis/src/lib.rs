@@ -7,7 +7,10 @@ mod describe;
 mod fixpoint;
 pub mod numeric;
 mod structure;
+mod thin;
 mod transfer;
+
+pub use thin::thinned;
 
 use numeric::Numeric;
 use oblige_frontend::horn::{Fact, Step, System};

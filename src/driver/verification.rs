@@ -128,7 +128,15 @@ impl<'a> Verification<'a> {
         let inferred = |relation: usize| {
             let established =
                 self.prover.established(relation).into_iter().filter(|known| known.origin != Origin::Contract);
-            Fact { relation, formula: Term::and(established.map(|known| known.fact.formula)) }
+            let (inductions, formulas): (BTreeSet<usize>, Vec<Term>) =
+                established.map(|known| (known.induction, known.fact.formula)).unzip();
+            // What a later analysis found often implies what an earlier one did.
+            let formulas: Vec<Term> = if inductions.len() > 1 {
+                oblige_analysis::thinned(self.system(), relation, formulas)
+            } else {
+                formulas
+            };
+            Fact { relation, formula: Term::and(formulas) }
         };
         (0..self.system().relations.len()).map(inferred).collect()
     }

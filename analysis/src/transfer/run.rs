@@ -46,11 +46,13 @@ pub(crate) fn run_rule(
         last_reads: liveness.last_reads(index),
         premises,
         step: 0,
+        start: None,
         conclusions: Vec::new(),
     };
     let mut state: State = State::top(limits);
     if let Some(atom) = &rule.from {
-        run.read(&mut state, atom, start);
+        let values: Vec<Symbolic> = run.read(&mut state, atom, start);
+        run.start = Some((premises.facts(atom.relation), values)).filter(|(facts, _)| !facts.is_empty());
         run.sweep(&mut state);
     }
     run.steps(&mut state, &rule.steps);
@@ -64,6 +66,8 @@ struct Run<'a> {
     premises: &'a dyn Premises,
     /// How many steps have been entered or skipped.
     step: usize,
+    /// The facts of the cut point where the rule starts, if any, and the values that they are about.
+    start: Option<(&'a [Term], Vec<Symbolic>)>,
     conclusions: Vec<Conclusion>,
 }
 
@@ -82,8 +86,14 @@ impl Run<'_> {
                     self.machine.bindings.insert(*var, value);
                 }
                 Step::Any(var) => _ = self.machine.variable(*var),
-                Step::Assume(formula) => self.machine.assume(state, formula, true),
-                Step::Call(atom) => self.read(state, atom, &self.premises.tuples(atom.relation)),
+                Step::Assume(formula) => {
+                    self.machine.assume(state, formula, true);
+                    // A fact that the domain cannot hold may say more after each test.
+                    if let Some((facts, values)) = &self.start {
+                        self.machine.assume_of(state, facts, values.clone());
+                    }
+                }
+                Step::Call(atom) => _ = self.read(state, atom, &self.premises.tuples(atom.relation)),
                 Step::Claim(..) => continue,
                 Step::Choice(choice) => self.choose(state, choice),
                 Step::Derive(atom) => self.derive(state, atom),
@@ -119,8 +129,8 @@ impl Run<'_> {
         }
     }
 
-    /// Goes on with arguments that are among `tuples`.
-    fn read(&mut self, state: &mut State, atom: &Atom, tuples: &State) {
+    /// Goes on with arguments that are among `tuples`, and returns their values.
+    fn read(&mut self, state: &mut State, atom: &Atom, tuples: &State) -> Vec<Symbolic> {
         let params = &self.machine.system.relations[atom.relation].params;
         let (first, values): (Leaf, Vec<Symbolic>) = self.machine.allocate_tuple(params);
         state.conjoin(if first == 0 { tuples.clone() } else { tuples.moved(|leaf| leaf + first) });
@@ -135,7 +145,8 @@ impl Run<'_> {
                 }
             }
         }
-        self.machine.assume_of(state, self.premises.facts(atom.relation), values);
+        self.machine.assume_of(state, self.premises.facts(atom.relation), values.clone());
+        values
     }
 
     fn choose(&mut self, state: &mut State, choice: &Choice) {
