@@ -1,6 +1,7 @@
 //! Oblige as a library: the driver that joins the analysis to the certifier, and its reports.
 
 pub mod driver;
+pub mod fuzz;
 pub mod report;
 
 /// The stack that a thread needs to work on the most deeply nested programs that the front end accepts.

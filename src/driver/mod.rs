@@ -8,6 +8,7 @@ mod verification;
 mod warnings;
 
 pub use settings::{Domain, Settings};
+pub(crate) use stages::stages;
 pub use verification::Verification;
 
 use oblige_frontend::diagnostic::Diagnostic;

@@ -6,7 +6,7 @@ use oblige_analysis::numeric::Numeric;
 
 /// The first analysis runs on everything. Each later one runs only where something is open, and may assume the
 /// contracts proved so far.
-pub(super) fn stages(settings: &Settings) -> Vec<Options> {
+pub(crate) fn stages(settings: &Settings) -> Vec<Options> {
     let first: Options = Options::new(match &settings.domain {
         Domain::Auto => Numeric::polyhedra(),
         Domain::Exactly(domain) => domain.clone(),

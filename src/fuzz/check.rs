@@ -1,0 +1,195 @@
+//! What must be true of Oblige's answers, whatever the program.
+
+use super::runs::{self, Runs};
+use crate::driver::{self, Compiled, Settings, Verification};
+use crate::report::{CertificateStatus, CounterexampleReport, FileReport, INTERNAL, ObligationReport, Verdict};
+use oblige_certify::solver::Pool;
+use oblige_certify::{Acceptance, Outcome, Prover};
+use oblige_frontend::horn::{Fact, Item, Obligation, ObligationKind, System};
+use oblige_frontend::interpret::{self, Budget, Script};
+use oblige_frontend::lower::{self, Points};
+use oblige_frontend::source::Source;
+use oblige_frontend::span::Span;
+use oblige_frontend::value::Value;
+use std::panic::{self, AssertUnwindSafe};
+
+/// As many steps as the driver allows the run that confirms a counterexample.
+const REPLAY_STEPS: u64 = 10_000_000;
+
+/// Something that Oblige got wrong, with the details in words.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Fault {
+    #[error("the program does not compile: {0}")]
+    Invalid(String),
+    #[error("a run contradicts a fact {0}")]
+    FalseFact(String),
+    #[error("the verification reports a fault of its own: {0}")]
+    Internal(String),
+    /// Unlike the others this may be honest, if the arithmetic is not linear or the time is limited.
+    #[error("the solver could not check {0}")]
+    Unchecked(String),
+    #[error("the printed certificate is not accepted: {0}")]
+    Misprinted(String),
+    #[error("a run violates what was proved: {0}")]
+    FalseProof(String),
+    #[error("a run reaches what was called vacuous: {0}")]
+    FalseVacuity(String),
+    #[error("a counterexample does not replay: {0}")]
+    FalseRefutation(String),
+    #[error("a panic: {0}")]
+    Panic(String),
+}
+
+/// How much a check that passed has tested. Tallies add up.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Tally {
+    pub programs: u64,
+    pub runs: u64,
+    /// The runs that returned.
+    pub returned: u64,
+    /// How many times a fact other than `true` was found to hold of a state.
+    pub confirmed: u64,
+    /// How many times a fact had no value, being undefined or too costly.
+    pub unevaluated: u64,
+    /// The verdicts on claims that the program states: `ensures`, `invariant` and `check`.
+    pub proved: u64,
+    pub refuted: u64,
+    pub unknown: u64,
+}
+
+impl std::ops::AddAssign for Tally {
+    fn add_assign(&mut self, other: Tally) {
+        self.programs += other.programs;
+        self.runs += other.runs;
+        self.returned += other.returned;
+        self.confirmed += other.confirmed;
+        self.unevaluated += other.unevaluated;
+        self.proved += other.proved;
+        self.refuted += other.refuted;
+        self.unknown += other.unknown;
+    }
+}
+
+/// Sets the analysis, the verdicts, the warnings and the printed certificate of a program against random runs.
+pub fn check_program(text: &str, pool: &Pool, settings: &Settings) -> Result<Tally, Fault> {
+    panic::catch_unwind(AssertUnwindSafe(|| check(text, pool, settings))).unwrap_or_else(|payload| {
+        let message = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+        Err(Fault::Panic(message.unwrap_or_default().into()))
+    })
+}
+
+fn check(text: &str, pool: &Pool, settings: &Settings) -> Result<Tally, Fault> {
+    let source: Source = Source::new("generated.obl", text);
+    let compiled: Compiled = Compiled::new(&source)
+        .map_err(|errors| Fault::Invalid(format!("line {}: {}", source.position(errors[0].span.start).0, errors[0])))?;
+    let with_points: System = lower::lower(&compiled.program, &lower::Options::with_points(Points::All));
+    let runs: Runs = runs::watch(&compiled, &with_points, &uncertified(&with_points, settings))?;
+    let verification: Verification = Verification::run(&compiled, pool, settings);
+    let report: FileReport = verification.report();
+    check_verdicts(&compiled, &report, &runs)?;
+    check_warnings(&compiled.system, &report, &runs)?;
+    if report.certificate != CertificateStatus::Accepted {
+        return Err(Fault::Unchecked("the inferred facts".into()));
+    }
+    let bound = verification.certificate().bind(&source, &compiled.program, &compiled.system);
+    let printed: Vec<Fact> = bound.map_err(|errors| Fault::Misprinted(errors[0].to_string()))?;
+    runs::watch(&compiled, &compiled.system, &printed)?;
+    certify_again(&compiled.system, &printed, pool, settings)?;
+    let stated = [ObligationKind::Ensures, ObligationKind::Invariant, ObligationKind::Check, ObligationKind::Lemma];
+    let count = |verdict: Verdict| {
+        report.obligations.iter().filter(|it| stated.contains(&it.kind) && it.decision.verdict == verdict).count()
+            as u64
+    };
+    Ok(Tally {
+        programs: 1,
+        runs: runs.count,
+        returned: runs.returned,
+        confirmed: runs.confirmed,
+        unevaluated: runs.unevaluated,
+        proved: count(Verdict::Proved),
+        refuted: count(Verdict::Refuted),
+        unknown: count(Verdict::Unknown),
+    })
+}
+
+/// All that each of the driver's analyses infers, before the certifier can weed it.
+fn uncertified(system: &System, settings: &Settings) -> Vec<Fact> {
+    let mut all: Vec<Fact> = Vec::new();
+    for mut stage in driver::stages(settings) {
+        stage.deadline = settings.prover_options().budget.deadline;
+        let mut facts: Vec<Fact> = Vec::new();
+        for items in system.components() {
+            let inference = oblige_analysis::infer(system, &items, &facts, &stage);
+            facts.extend(inference.invariants.into_iter().map(|invariant| invariant.fact));
+        }
+        facts.retain(|fact| !all.contains(fact));
+        all.extend(facts);
+    }
+    all
+}
+
+fn check_verdicts(compiled: &Compiled, report: &FileReport, runs: &Runs) -> Result<(), Fault> {
+    if let Some(error) = report.diagnostics.iter().find(|message| message.code == INTERNAL) {
+        return Err(Fault::Internal(format!("line {}: {}", error.line, error.message)));
+    }
+    for (obligation, ObligationReport { line, text, decision, .. }) in
+        compiled.system.obligations.iter().zip(&report.obligations)
+    {
+        let is_replayed = |run: &CounterexampleReport| replays(compiled, obligation, run);
+        match decision.verdict {
+            Verdict::Proved if runs.violated.contains(&obligation.at) => {
+                return Err(Fault::FalseProof(format!("line {line}: {text}")));
+            }
+            Verdict::Refuted if !decision.counterexample.as_ref().is_some_and(is_replayed) => {
+                return Err(Fault::FalseRefutation(format!("line {line}: {text}")));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// Whether a counterexample, read back from its text, violates its obligation.
+fn replays(Compiled { program, system, .. }: &Compiled, obligation: &Obligation, run: &CounterexampleReport) -> bool {
+    let texts = run.inputs.iter().zip(&system.items[obligation.item].params);
+    let inputs: Result<Vec<Value>, _> =
+        texts.map(|((_, text), param)| interpret::parse_value(text, &param.ty, program)).collect();
+    inputs.is_ok_and(|inputs| {
+        let mut choices: Script = Script::new(&run.choices, program);
+        let run = interpret::run(program, obligation.item, &inputs, &mut choices, Budget::of_steps(REPLAY_STEPS));
+        run.violations.iter().any(|violation| violation.at == obligation.at)
+    })
+}
+
+fn check_warnings(system: &System, report: &FileReport, runs: &Runs) -> Result<(), Fault> {
+    let reached = || system.obligations.iter().filter(|obligation| runs.reached.contains(&obligation.at));
+    let is_live = |(index, item): &(usize, &Item)| match item.summary {
+        Some(_) => runs.returning.contains(index),
+        None => {
+            let last = system.obligations[item.obligations.clone()].iter().rfind(|it| it.kind == ObligationKind::Lemma);
+            last.is_some_and(|last| runs.reached.contains(&last.at))
+        }
+    };
+    let live_items = system.items.iter().enumerate().filter(is_live).map(|(_, item)| item.span);
+    let live: Vec<Span> = live_items.chain(reached().map(|obligation| obligation.span)).collect();
+    let wrong = report.diagnostics.iter().find(|it| it.code == "vacuous" && live.contains(&it.diagnostic().span));
+    wrong.map_or(Ok(()), |it| Err(Fault::FalseVacuity(format!("line {}: {}", it.line, it.message))))
+}
+
+fn certify_again(system: &System, facts: &[Fact], pool: &Pool, settings: &Settings) -> Result<(), Fault> {
+    let (prover, options) = (Prover::new(system, pool), settings.prover_options());
+    for items in system.components() {
+        let own = facts.iter().filter(|fact| items.contains(&system.relations[fact.relation].item));
+        let outcome: Outcome = prover.prove(&items, &own.cloned().collect::<Vec<Fact>>(), &[], &options);
+        match outcome.certificate {
+            Acceptance::Accepted => {}
+            Acceptance::Rejected(why) => {
+                return Err(Fault::Misprinted(format!("a fact of {} fails", system.relations[why.fact.relation].name)));
+            }
+            Acceptance::Unknown(doubt) => return Err(Fault::Unchecked(format!("the printed certificate: {doubt}"))),
+        }
+    }
+    Ok(())
+}

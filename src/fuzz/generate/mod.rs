@@ -1,0 +1,145 @@
+//! Writes a well-typed program as a tape directs.
+//!
+//! Random code would seldom return and random claims would seldom hold. So most partial operations get guards, most
+//! loops count, and many claims repeat something that was true a few statements earlier and may still be.
+
+mod expr;
+mod formula;
+mod item;
+mod loops;
+mod stmt;
+mod types;
+
+use super::Features;
+use super::tape::Tape;
+use oblige_frontend::Name;
+use oblige_frontend::types::Type;
+
+pub(super) fn program(tape: &mut Tape, features: Features) -> String {
+    let mut writer: Writer = Writer {
+        tape,
+        features,
+        types: Vec::new(),
+        constants: Vec::new(),
+        predicates: Vec::new(),
+        functions: Vec::new(),
+        scope: Scope::default(),
+    };
+    writer.items().join("\n") + "\n"
+}
+
+struct Writer<'t> {
+    tape: &'t mut Tape,
+    features: Features,
+    types: Vec<(Name, Type)>,
+    constants: Vec<Variable>,
+    predicates: Vec<Signature>,
+    functions: Vec<Signature>,
+    scope: Scope,
+}
+
+#[derive(Clone)]
+struct Signature {
+    name: String,
+    params: Vec<Type>,
+    result: Type,
+}
+
+#[derive(Clone)]
+struct Variable {
+    name: String,
+    ty: Type,
+    is_writable: bool,
+}
+
+/// What is in force at one place of an item.
+#[derive(Clone, Default)]
+struct Scope {
+    /// The index of the function being written. Expressions call only earlier ones.
+    function: usize,
+    /// Parameters first.
+    variables: Vec<Variable>,
+    /// Formulas that held at some earlier place, and may still.
+    hints: Vec<String>,
+    /// In a loop: the statement that makes it progress, which a `continue` should not skip.
+    step: Option<String>,
+    mode: Mode,
+    /// The conditions under which the expression being written is defined, in the order of evaluation.
+    guards: Vec<String>,
+}
+
+/// What an expression may hold.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Mode {
+    #[default]
+    Code,
+    /// Code without partial operations, for where a guard cannot stand.
+    Total,
+    /// No calls, but predicates and quantifiers.
+    Formula,
+}
+
+/// A way to write something, and its weight. A weight of 0 rules it out.
+type Way<'a, 't, T> = (u32, &'a dyn Fn(&mut Writer<'t>) -> T);
+
+/// The weight of a way that is not always open.
+fn when(is_open: bool, weight: u32) -> u32 {
+    u32::from(is_open) * weight
+}
+
+impl<'t> Writer<'t> {
+    /// Brackets the choices of one piece of syntax.
+    fn group<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
+        self.tape.open();
+        let written: T = write(self);
+        self.tape.close();
+        written
+    }
+
+    /// Takes one of some ways, which are listed simplest first.
+    fn one_of<T>(&mut self, ways: &[Way<'_, 't, T>]) -> T {
+        let weights: Vec<u32> = ways.iter().map(|(weight, _)| *weight).collect();
+        self.group(|w| ways[w.tape.weighted(&weights)].1(w))
+    }
+
+    /// Up to `most` things. The chance of each further one is `percent`.
+    fn many<T>(&mut self, most: usize, percent: u32, mut write: impl FnMut(&mut Self) -> T) -> Vec<T> {
+        self.group(|w| (0..most).map_while(|_| w.group(|w| w.tape.chance(percent).then(|| write(w)))).collect())
+    }
+
+    /// Forgets what `write` declares and learns.
+    fn scoped<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
+        let outer: Scope = self.scope.clone();
+        let written: T = write(self);
+        self.scope = outer;
+        written
+    }
+
+    /// Writes an expression in a mode, and gives the conjunction of its guards too, if it has any.
+    fn with_guard<T>(&mut self, mode: Mode, write: impl FnOnce(&mut Self) -> T) -> (T, Option<String>) {
+        self.scoped(|w| {
+            (w.scope.mode, w.scope.guards) = (mode, Vec::new());
+            let written: T = write(w);
+            (written, (!w.scope.guards.is_empty()).then(|| w.scope.guards.join(" && ")))
+        })
+    }
+
+    /// Adds a variable. Names are numbered by slot, so none shadows another and disjoint blocks share them.
+    fn declare(&mut self, prefix: &str, ty: &Type, is_writable: bool) -> String {
+        let name: String = format!("{prefix}{}", self.scope.variables.len());
+        self.scope.variables.push(Variable { name: name.clone(), ty: ty.clone(), is_writable });
+        name
+    }
+
+    /// Remembers a condition for later claims, unless it calls a function.
+    fn hint(&mut self, condition: String) {
+        if !self.functions.iter().any(|function| condition.contains(&format!("{}(", function.name))) {
+            self.scope.hints.push(condition);
+        }
+    }
+}
+
+/// Lines under a heading, indented.
+fn section(heading: &str, lines: &[String]) -> String {
+    lines.iter().flat_map(|text| text.lines()).fold(heading.into(), |all, line| format!("{all}\n  {line}"))
+}

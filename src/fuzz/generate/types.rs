@@ -1,0 +1,70 @@
+//! Types, and their declarations.
+
+use super::{Features, Mode, Writer, when};
+use oblige_frontend::print;
+use oblige_frontend::types::{Type, TypeKind};
+
+/// Larger types are not nested any further.
+const NESTED_SIZE: usize = 7;
+
+impl Writer<'_> {
+    pub(super) fn ty(&mut self) -> Type {
+        self.ty_within(usize::MAX)
+    }
+
+    fn ty_within(&mut self, size: usize) -> Type {
+        let named: Vec<Type> = self.types.iter().map(|(_, ty)| ty.clone()).filter(|ty| ty.size() <= size).collect();
+        let features: Features = self.features;
+        self.one_of(&[
+            (8, &|_| Type::int()),
+            (2, &|_| Type::bool()),
+            (when(!named.is_empty(), 8), &|w| w.tape.pick(&named)),
+            (when(features.arrays && size > 0, 2), &|_| Type::array(Type::int())),
+            (when(features.arrays && size > 0, 2), &|w| Type::array(w.ty_within(size.min(NESTED_SIZE) - 1))),
+            (when(features.maps_and_strings, 1), &|_| Type::string()),
+            (when(features.maps_and_strings && size > 0, 2), &|w| {
+                Type::map(w.tape.pick(&[Type::int(), Type::string()]), w.ty_within(size.min(NESTED_SIZE) / 2))
+            }),
+        ])
+    }
+
+    /// Declares a record or a sum. All of them use the same few names for their members.
+    pub(super) fn type_item(&mut self) -> String {
+        let (is_sum, count) = (self.tape.chance(55), 1 + self.tape.weighted(&[1, 6, 3]));
+        let ty: Type = if is_sum {
+            let payload = |w: &mut Self| w.one_of(&[(1, &|_| Type::unit()), (2, &|w| w.ty_within(NESTED_SIZE))]);
+            Type::sum(["A", "B", "C"][..count].iter().map(|&name| (name.into(), payload(self))))
+        } else {
+            Type::record(["u", "w", "v"][..count].iter().map(|&name| (name.into(), self.ty_within(NESTED_SIZE))))
+        };
+        let (name, text) = (format!("t{}", self.types.len()), self.spell(&ty));
+        self.types.push((name.as_str().into(), ty));
+        format!("type {name} = {text}")
+    }
+
+    pub(super) fn spell(&self, ty: &Type) -> String {
+        print::ty(ty, &self.types)
+    }
+
+    /// The types of which the variables in scope have parts, with repeats. `int` is always the first.
+    pub(super) fn types_at_hand(&self, for_writing: bool) -> Vec<Type> {
+        let mut types: Vec<Type> = vec![Type::int()];
+        for variable in self.scope.variables.iter().filter(|variable| variable.is_writable || !for_writing) {
+            types.extend(self.parts(&variable.ty, for_writing));
+        }
+        types
+    }
+
+    /// A type and those of all the parts that a path can reach here. No path for writing enters a constructor.
+    pub(super) fn parts(&self, ty: &Type, for_writing: bool) -> Vec<Type> {
+        let is_total: bool = self.scope.mode == Mode::Total;
+        let inner: Vec<&Type> = match ty.kind() {
+            TypeKind::Record(members) => members.iter().map(|member| &member.ty).collect(),
+            TypeKind::Sum(members) if !is_total && !for_writing => members.iter().map(|member| &member.ty).collect(),
+            TypeKind::Array(cell) | TypeKind::Map(_, cell) if !is_total => vec![cell],
+            _ => Vec::new(),
+        };
+        let deeper = inner.into_iter().filter(|ty| !ty.is_unit()).flat_map(|ty| self.parts(ty, for_writing));
+        [ty.clone()].into_iter().chain(deeper).collect()
+    }
+}

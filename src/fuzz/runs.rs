@@ -1,0 +1,109 @@
+//! Random runs of a program, watched for a state of which some fact is false.
+
+use super::Fault;
+use crate::driver::Compiled;
+use oblige_frontend::horn::{Fact, Relation, RelationKind, System};
+use oblige_frontend::interpret::{self, Budget, Frame, Observer, Outcome};
+use oblige_frontend::span::Span;
+use oblige_frontend::term::Term;
+use oblige_frontend::testing::Generator;
+use oblige_frontend::value::Value;
+use oblige_frontend::{evaluate, print};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// How often each item is run, and for how many steps at most.
+const RUNS: u32 = 60;
+const STEPS: u64 = 2_000;
+
+/// What the runs of a program did, in the items that were run and in their callees.
+#[derive(Debug, Default)]
+pub(super) struct Runs {
+    pub(super) count: u64,
+    pub(super) returned: u64,
+    /// How many times a fact was found true, and how many times it had no value.
+    pub(super) confirmed: u64,
+    pub(super) unevaluated: u64,
+    /// The places of the obligations that were violated, and of the claims that were evaluated.
+    pub(super) violated: BTreeSet<Span>,
+    pub(super) reached: BTreeSet<Span>,
+    /// The functions that returned.
+    pub(super) returning: BTreeSet<usize>,
+}
+
+/// Runs every item. `system` is a lowering of the program, and the facts are about its relations.
+pub(super) fn watch(compiled: &Compiled, system: &System, facts: &[Fact]) -> Result<Runs, Fault> {
+    let mut watcher: Watcher = Watcher { system, facts: BTreeMap::new(), runs: Runs::default(), fault: None };
+    for fact in facts.iter().filter(|fact| fact.formula != Term::bool(true)) {
+        let relation: &Relation = &system.relations[fact.relation];
+        watcher.facts.entry((relation.span, relation.kind == RelationKind::Loop)).or_default().push(fact);
+    }
+    let mut random: Generator = Generator::new(&compiled.program, 0x0b11_9e);
+    for (index, item) in system.items.iter().enumerate() {
+        for run in 0..RUNS {
+            random.restart(2 + run % 8);
+            let inputs: Vec<Value> = item.params.iter().map(|param| random.draw(&param.ty)).collect();
+            let budget: Budget = Budget::of_steps(STEPS);
+            let run = interpret::observe(&compiled.program, index, &inputs, &mut random, budget, &mut watcher);
+            watcher.fault.take().map_or(Ok(()), Err)?;
+            watcher.runs.count += 1;
+            watcher.runs.returned += u64::from(matches!(run.outcome, Outcome::Returned(_)));
+            watcher.runs.violated.extend(run.violations.iter().map(|violation| violation.at));
+        }
+    }
+    Ok(watcher.runs)
+}
+
+struct Watcher<'a> {
+    system: &'a System,
+    /// By the span of their relation, and whether it is a loop's head rather than the place before the loop.
+    facts: BTreeMap<(Span, bool), Vec<&'a Fact>>,
+    runs: Runs,
+    fault: Option<Fault>,
+}
+
+impl Watcher<'_> {
+    fn visit(&mut self, place: (Span, bool), tuple: impl Fn(&Relation) -> Vec<Value>) {
+        for fact in self.facts.get(&place).into_iter().flatten() {
+            let relation: &Relation = &self.system.relations[fact.relation];
+            let tuple: Vec<Value> = tuple(relation);
+            match evaluate::term(&fact.formula, &tuple, &self.system.definitions) {
+                Some(Value::Bool(true)) => self.runs.confirmed += 1,
+                Some(_) => _ = self.fault.get_or_insert_with(|| false_fact(self.system, fact, &tuple)),
+                None => self.runs.unevaluated += 1,
+            }
+        }
+    }
+}
+
+fn false_fact(system: &System, fact: &Fact, tuple: &[Value]) -> Fault {
+    let Relation { name, params, .. } = &system.relations[fact.relation];
+    let bindings = params.iter().zip(tuple);
+    let state: Vec<String> = bindings
+        .map(|(it, value)| format!("{} = {}", it.name, print::value(value, &it.ty, &system.type_names)))
+        .collect();
+    Fault::FalseFact(format!("of {name}, `{}`, when {}", print::term(&fact.formula, params, system), state.join(", ")))
+}
+
+fn state(frame: &Frame, relation: &Relation) -> Vec<Value> {
+    relation.params.iter().map(|param| frame.get(&param.name).expect("a variable in scope").clone()).collect()
+}
+
+impl Observer for Watcher<'_> {
+    fn statement(&mut self, frame: &Frame, span: Span) {
+        self.visit((span, false), |relation| state(frame, relation));
+    }
+
+    fn loop_head(&mut self, frame: &Frame, span: Span) {
+        self.visit((span, true), |relation| state(frame, relation));
+    }
+
+    fn returned(&mut self, frame: &Frame, result: &Value) {
+        self.runs.returning.insert(frame.item());
+        let span: Span = self.system.items[frame.item()].span;
+        self.visit((span, false), |_| frame.inputs().iter().chain([result]).cloned().collect());
+    }
+
+    fn claim(&mut self, _frame: &Frame, at: Span, _holds: bool) {
+        self.runs.reached.insert(at);
+    }
+}
