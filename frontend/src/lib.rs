@@ -4,6 +4,7 @@
 
 pub mod certificate;
 mod check;
+pub mod decode;
 pub mod diagnostic;
 pub mod evaluate;
 pub mod horn;

@@ -1,6 +1,7 @@
 //! Reading users' files.
 
 use oblige::driver::Compiled;
+use oblige_frontend::decode::decode;
 use oblige_frontend::diagnostic::Diagnostic;
 use oblige_frontend::source::Source;
 use oblige_frontend::span::Span;
@@ -20,7 +21,7 @@ impl BadInput {
 
 pub(super) fn read(path: &Path) -> Result<Source, Box<BadInput>> {
     let name: String = path.display().to_string();
-    std::fs::read_to_string(path).map(|text| Source::new(&name, text)).map_err(|error| {
+    std::fs::read(path).map(|bytes| Source::new(&name, decode(&bytes))).map_err(|error| {
         let message: String = format!("cannot read `{name}`: {error}");
         BadInput::new(&Source::new(&name, ""), vec![Diagnostic::error("io", Span::default(), message)])
     })

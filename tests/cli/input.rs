@@ -43,3 +43,29 @@ fn bad_flags_are_refused() {
     folder.verify(&["--timeout=-1"]).expect(2, "seconds");
     folder.verify(&["--solver", "no-such-solver"]).expect(2, "cannot find the solver");
 }
+
+#[test]
+fn encodings_and_line_ends_change_nothing() {
+    let text = "// é\ndef f(int n) : int = {\n  (* é *) check(n > 0)\n  return n\n}";
+    let expected = Folder::with(text).verify(&[]).expect(1, "\"column\": 11").stdout;
+    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();
+    for bytes in [
+        text.replace('\n', "\r\n").into_bytes(),
+        text.replace('\n', "\r").into_bytes(),
+        format!("\u{feff}{text}").into_bytes(),
+        utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
+        utf16(text, u16::to_be_bytes),
+        text.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+        text.chars().map(|c| c as u8).collect(),
+    ] {
+        assert_eq!(Folder::with(bytes).verify(&[]).stdout, expected);
+    }
+}
+
+#[test]
+fn a_byte_of_an_unknown_code_page_is_refused_in_a_string() {
+    Folder::with(b"const s = \"caf\xe9\"")
+        .oblige(&["verify", "a.obl"])
+        .expect(2, "a.obl:1:15")
+        .expect(2, "0xE9 is not UTF-8");
+}

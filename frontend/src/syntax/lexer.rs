@@ -1,5 +1,6 @@
 //! From text to tokens. Words are told apart by the parser, so that most keywords are contextual.
 
+use crate::decode::undecoded_byte;
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::span::Span;
 use logos::Logos;
@@ -82,12 +83,25 @@ pub(super) fn tokens<'a>(text: &'a str, errors: &mut Errors) -> Vec<Token<'a>> {
             if tokens.last().is_some_and(|last| last.kind == Kind::Invalid && !starts_line) {
                 continue;
             }
-            errors.report(invalid(token));
+            errors.report(undecoded(token).unwrap_or_else(|| invalid(token)));
+        }
+        if token.kind == Kind::String
+            && let Some(error) = undecoded(token)
+        {
+            errors.report(error);
         }
         tokens.push(token);
     }
     tokens.push(Token { kind: Kind::End, text: "", span: Span::new(previous_end, previous_end), starts_line: true });
     tokens
+}
+
+/// The error for the first byte in a token that was not text.
+fn undecoded(token: Token) -> Option<Diagnostic> {
+    let (at, character, byte) = token.text.char_indices().find_map(|(at, c)| Some((at, c, undecoded_byte(c)?)))?;
+    let span = Span::new(token.span.start + at, token.span.start + at + character.len_utf8());
+    let message = format!("the byte 0x{byte:02X} is not UTF-8, and what it means depends on the code page");
+    Some(Diagnostic::error("encoding", span, message).with_help("save the file as UTF-8"))
 }
 
 fn invalid(token: Token) -> Diagnostic {
