@@ -74,28 +74,49 @@ impl std::ops::AddAssign for Tally {
 
 /// Sets the analysis, the verdicts, the warnings and the printed certificate of a program against random runs.
 pub fn check_program(text: &str, pool: &Pool, settings: &Settings) -> Result<Tally, Fault> {
-    panic::catch_unwind(AssertUnwindSafe(|| check(text, pool, settings))).unwrap_or_else(|payload| {
+    without_panic(|| check(&compile(text)?, pool, settings))
+}
+
+/// The part of [`check_program`] that needs no solver: what the analysis infers holds on random runs.
+pub fn check_analysis(text: &str, settings: &Settings) -> Result<Tally, Fault> {
+    without_panic(|| Ok(watch_analysis(&compile(text)?, settings)?.tally))
+}
+
+/// Sets facts about the relations of a program against random runs.
+pub fn check_facts(compiled: &Compiled, facts: &[Fact]) -> Result<Tally, Fault> {
+    Ok(runs::watch(compiled, &compiled.system, facts)?.tally)
+}
+
+fn without_panic(check: impl FnOnce() -> Result<Tally, Fault>) -> Result<Tally, Fault> {
+    panic::catch_unwind(AssertUnwindSafe(check)).unwrap_or_else(|payload| {
         let message = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
         Err(Fault::Panic(message.unwrap_or_default().into()))
     })
 }
 
-fn check(text: &str, pool: &Pool, settings: &Settings) -> Result<Tally, Fault> {
+fn compile(text: &str) -> Result<Compiled, Fault> {
     let source: Source = Source::new("generated.obl", text);
-    let compiled: Compiled = Compiled::new(&source)
-        .map_err(|errors| Fault::Invalid(format!("line {}: {}", source.position(errors[0].span.start).0, errors[0])))?;
+    Compiled::new(&source)
+        .map_err(|errors| Fault::Invalid(format!("line {}: {}", source.position(errors[0].span.start).0, errors[0])))
+}
+
+fn watch_analysis(compiled: &Compiled, settings: &Settings) -> Result<Runs, Fault> {
     let with_points: System = lower::lower(&compiled.program, &lower::Options::with_points(Points::All));
-    let runs: Runs = runs::watch(&compiled, &with_points, &uncertified(&with_points, settings))?;
-    let verification: Verification = Verification::run(&compiled, pool, settings);
+    runs::watch(compiled, &with_points, &uncertified(&with_points, settings))
+}
+
+fn check(compiled: &Compiled, pool: &Pool, settings: &Settings) -> Result<Tally, Fault> {
+    let runs: Runs = watch_analysis(compiled, settings)?;
+    let verification: Verification = Verification::run(compiled, pool, settings);
     let report: FileReport = verification.report();
-    check_verdicts(&compiled, &report, &runs)?;
+    check_verdicts(compiled, &report, &runs)?;
     check_warnings(&compiled.system, &report, &runs)?;
     if report.certificate != CertificateStatus::Accepted {
         return Err(Fault::Unchecked("the inferred facts".into()));
     }
-    let bound = verification.certificate().bind(&source, &compiled.program, &compiled.system);
+    let bound = verification.certificate().bind(&compiled.source, &compiled.program, &compiled.system);
     let printed: Vec<Fact> = bound.map_err(|errors| Fault::Misprinted(errors[0].to_string()))?;
-    runs::watch(&compiled, &compiled.system, &printed)?;
+    check_facts(compiled, &printed)?;
     certify_again(&compiled.system, &printed, pool, settings)?;
     let stated = [ObligationKind::Ensures, ObligationKind::Invariant, ObligationKind::Check, ObligationKind::Lemma];
     let count = |verdict: Verdict| {
@@ -103,14 +124,10 @@ fn check(text: &str, pool: &Pool, settings: &Settings) -> Result<Tally, Fault> {
             as u64
     };
     Ok(Tally {
-        programs: 1,
-        runs: runs.count,
-        returned: runs.returned,
-        confirmed: runs.confirmed,
-        unevaluated: runs.unevaluated,
         proved: count(Verdict::Proved),
         refuted: count(Verdict::Refuted),
         unknown: count(Verdict::Unknown),
+        ..runs.tally
     })
 }
 

@@ -6,11 +6,9 @@ mod runs;
 mod strategy;
 mod tape;
 
-pub use check::{Fault, Tally, check_program};
+pub use check::{Fault, Tally, check_analysis, check_facts, check_program};
 pub use strategy::{Programs, programs};
 
-use crate::driver::Settings;
-use oblige_certify::solver::Pool;
 use proptest::strategy::ValueTree;
 use std::mem::discriminant;
 
@@ -52,10 +50,14 @@ pub struct Finding {
     pub fault: Fault,
 }
 
-/// Checks the program of a seed, and shrinks it if there is a fault.
-pub fn check_seed(seed: u64, features: Features, pool: &Pool, settings: &Settings) -> Result<Tally, Finding> {
+/// Checks the program of a seed, as with [`check_program`], and shrinks it if there is a fault.
+pub fn check_seed(
+    seed: u64,
+    features: Features,
+    check: impl Fn(&str) -> Result<Tally, Fault>,
+) -> Result<Tally, Finding> {
     let mut tree = programs(features).tree(seed);
-    let mut finding: Finding = match check_program(&tree.current(), pool, settings) {
+    let mut finding: Finding = match check(&tree.current()) {
         Ok(tally) => return Ok(tally),
         Err(fault) => Finding { program: tree.current(), fault },
     };
@@ -64,7 +66,7 @@ pub fn check_seed(seed: u64, features: Features, pool: &Pool, settings: &Setting
         if !has_next {
             break;
         }
-        has_next = match check_program(&tree.current(), pool, settings) {
+        has_next = match check(&tree.current()) {
             Err(fault) if discriminant(&fault) == discriminant(&finding.fault) => {
                 finding = Finding { program: tree.current(), fault };
                 tree.simplify()

@@ -1,6 +1,6 @@
 //! Random runs of a program, watched for a state of which some fact is false.
 
-use super::Fault;
+use super::{Fault, Tally};
 use crate::driver::Compiled;
 use oblige_frontend::horn::{Fact, Relation, RelationKind, System};
 use oblige_frontend::interpret::{self, Budget, Frame, Observer, Outcome};
@@ -18,11 +18,7 @@ const STEPS: u64 = 2_000;
 /// What the runs of a program did, in the items that were run and in their callees.
 #[derive(Debug, Default)]
 pub(super) struct Runs {
-    pub(super) count: u64,
-    pub(super) returned: u64,
-    /// How many times a fact was found true, and how many times it had no value.
-    pub(super) confirmed: u64,
-    pub(super) unevaluated: u64,
+    pub(super) tally: Tally,
     /// The places of the obligations that were violated, and of the claims that were evaluated.
     pub(super) violated: BTreeSet<Span>,
     pub(super) reached: BTreeSet<Span>,
@@ -37,7 +33,7 @@ pub(super) fn watch(compiled: &Compiled, system: &System, facts: &[Fact]) -> Res
         let relation: &Relation = &system.relations[fact.relation];
         watcher.facts.entry((relation.span, relation.kind == RelationKind::Loop)).or_default().push(fact);
     }
-    let mut random: Generator = Generator::new(&compiled.program, 0x0b11_9e);
+    let mut random: Generator = Generator::new(&compiled.program, 1);
     for (index, item) in system.items.iter().enumerate() {
         for run in 0..RUNS {
             random.restart(2 + run % 8);
@@ -45,11 +41,12 @@ pub(super) fn watch(compiled: &Compiled, system: &System, facts: &[Fact]) -> Res
             let budget: Budget = Budget::of_steps(STEPS);
             let run = interpret::observe(&compiled.program, index, &inputs, &mut random, budget, &mut watcher);
             watcher.fault.take().map_or(Ok(()), Err)?;
-            watcher.runs.count += 1;
-            watcher.runs.returned += u64::from(matches!(run.outcome, Outcome::Returned(_)));
+            watcher.runs.tally.runs += 1;
+            watcher.runs.tally.returned += u64::from(matches!(run.outcome, Outcome::Returned(_)));
             watcher.runs.violated.extend(run.violations.iter().map(|violation| violation.at));
         }
     }
+    watcher.runs.tally.programs = 1;
     Ok(watcher.runs)
 }
 
@@ -67,9 +64,9 @@ impl Watcher<'_> {
             let relation: &Relation = &self.system.relations[fact.relation];
             let tuple: Vec<Value> = tuple(relation);
             match evaluate::term(&fact.formula, &tuple, &self.system.definitions) {
-                Some(Value::Bool(true)) => self.runs.confirmed += 1,
+                Some(Value::Bool(true)) => self.runs.tally.confirmed += 1,
                 Some(_) => _ = self.fault.get_or_insert_with(|| false_fact(self.system, fact, &tuple)),
-                None => self.runs.unevaluated += 1,
+                None => self.runs.tally.unevaluated += 1,
             }
         }
     }

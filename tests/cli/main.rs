@@ -3,6 +3,7 @@
 mod acceptance;
 mod analysis;
 mod certify;
+mod generated;
 mod harness;
 mod input;
 mod layers;
