@@ -1,0 +1,3 @@
+//! Three printings of a program's Horn rules: a Coq development, SMT-LIB conditions and CHC-COMP clauses.
+
+pub mod coq;
