@@ -12,6 +12,7 @@ pub mod solver;
 
 pub use prover::{Options, Prover};
 pub use report::*;
+pub use smt::TheoryPrinter;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

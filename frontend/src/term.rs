@@ -152,6 +152,25 @@ impl Term {
         Term::apply(Op::Length, vec![self.clone()], Type::int())
     }
 
+    /// The cell of this array or map at an index or key.
+    pub fn select(&self, key: &Term) -> Term {
+        let cell: &Type = self.ty().cell().expect("only containers are read");
+        Term::apply(Op::Select, vec![self.clone(), key.clone()], cell.clone())
+    }
+
+    /// Whether this map has a key.
+    pub fn has_key(&self, key: &Term) -> Term {
+        Term::apply(Op::Contains, vec![self.clone(), key.clone()], Type::bool())
+    }
+
+    /// The indices of this array, or the keys of this map.
+    pub fn keys(&self) -> Range<Term> {
+        match self.ty().kind() {
+            TypeKind::Map(..) => Range::Keys(self.clone()),
+            _ => Range::Between(Term::int(0), self.length()),
+        }
+    }
+
     pub fn quantified(quantifier: Quantifier, name: Name, range: Range<Term>, body: Term) -> Term {
         Term::new(TermKind::Quantified { quantifier, name, range, body }, Type::bool())
     }
@@ -213,6 +232,15 @@ impl Term {
             }
             _ => {}
         }
+    }
+
+    /// Calls `visit` on each occurrence of a variable.
+    pub fn variables(&self, visit: &mut impl FnMut(usize)) {
+        self.walk(&mut |part| {
+            if let TermKind::Var(var) = part.kind() {
+                visit(*var);
+            }
+        });
     }
 
     /// Replaces each `Var(i)` by `values[i]`, without capture.
@@ -302,5 +330,26 @@ impl Hash for Term {
 impl std::fmt::Debug for Term {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.kind().fmt(f)
+    }
+}
+
+impl Range<Term> {
+    /// The type of a variable quantified over this range.
+    pub fn element_type(&self) -> Type {
+        match self {
+            Range::Between(..) => Type::int(),
+            Range::Keys(map) => map.ty().key(),
+        }
+    }
+
+    /// The formula that an element is in this range.
+    pub fn contains(&self, element: &Term) -> Term {
+        match self {
+            Range::Between(low, high) => Term::and([
+                Term::compare(Cmp::Le, low.clone(), element.clone()),
+                Term::compare(Cmp::Lt, element.clone(), high.clone()),
+            ]),
+            Range::Keys(map) => map.has_key(element),
+        }
     }
 }

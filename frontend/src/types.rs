@@ -132,6 +132,14 @@ impl Type {
         }
     }
 
+    /// The type of a map's keys; for an array, of its indices.
+    pub fn key(&self) -> Type {
+        match self.kind() {
+            TypeKind::Map(key, _) => key.clone(),
+            _ => Type::int(),
+        }
+    }
+
     pub fn is_int(&self) -> bool {
         matches!(self.kind(), TypeKind::Int)
     }

@@ -1,6 +1,7 @@
 //! The command line. Only this module and `main` print or exit.
 
 mod certify;
+mod export;
 mod flags;
 mod infer;
 mod input;
@@ -30,6 +31,9 @@ enum Command {
     Infer(infer::Arguments),
     /// Check a certificate against a program, without running the analysis
     Certify(certify::Arguments),
+    /// Write finished Coq proofs, SMT-LIB conditions or Horn clauses
+    #[command(subcommand)]
+    Export(export::Arguments),
     /// Run a function or a lemma on values
     Run(run::Arguments),
     #[command(name = SOLVER_COMMAND, hide = true)]
@@ -60,6 +64,7 @@ pub(crate) fn main() -> Status {
         Command::Verify(arguments) => verify::main(&arguments),
         Command::Infer(arguments) => infer::main(&arguments),
         Command::Certify(arguments) => certify::main(&arguments),
+        Command::Export(arguments) => export::main(&arguments),
         Command::Run(arguments) => run::main(&arguments),
         Command::ServeSolver => Ok(oblige_certify::solver::serve().map_or(Status::Fault, |()| Status::Success)),
     };

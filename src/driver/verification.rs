@@ -5,7 +5,8 @@ use super::{Compiled, Settings, explain, stages, warnings};
 use crate::report::{CertificateStatus, Decision, FileReport, Message, ObligationReport, Verdict};
 use oblige_analysis::Inference;
 use oblige_certify::solver::Pool;
-use oblige_certify::{Acceptance, Origin, Outcome, Prover};
+use oblige_certify::{Acceptance, Method, Origin, Outcome, Prover};
+use oblige_export::coq;
 use oblige_frontend::certificate::Certificate;
 use oblige_frontend::diagnostic::Diagnostic;
 use oblige_frontend::horn::{Fact, System};
@@ -164,6 +165,28 @@ impl<'a> Verification<'a> {
             }
         };
         points.into_iter().map(point).collect()
+    }
+
+    /// The prover with all that it has established, and the options that it was given.
+    pub fn prover(&self) -> (&Prover<'a>, &oblige_certify::Options) {
+        (&self.prover, &self.options)
+    }
+
+    /// All that is proved, as a Coq file for the module of this name.
+    pub fn coq(&self, module: &str, pool: &Pool) -> coq::Development {
+        let Compiled { source, program, system } = self.compiled;
+        let mut proved: Vec<Option<Method>> = vec![None; system.obligations.len()];
+        for (obligation, verdict) in self.verdicts() {
+            if let oblige_certify::Verdict::Proved(method) = verdict {
+                proved[*obligation] = Some(*method);
+            }
+        }
+        let refuted: Vec<bool> = (0..proved.len()).map(|at| self.evidence.counterexamples.contains_key(&at)).collect();
+        // The time limit is for deciding. What was proved within it is exported.
+        let mut options: oblige_certify::Options = self.options;
+        options.budget.deadline = None;
+        let (prover, options, proved, refuted) = (&self.prover, &options, &proved[..], &refuted[..]);
+        coq::development(&coq::Input { module, source, program, system, prover, pool, options, proved, refuted })
     }
 
     /// The worst that has become of the inferred facts.

@@ -23,7 +23,7 @@ impl Liveness {
                 }
             }
             for contract in system.obligations[item.obligations.clone()].iter().filter_map(|o| o.contract.as_ref()) {
-                variables(&contract.formula, &mut |param| _ = liveness.dead.remove(&(contract.relation, param)));
+                contract.formula.variables(&mut |param| _ = liveness.dead.remove(&(contract.relation, param)));
             }
         }
         loop {
@@ -42,7 +42,7 @@ impl Liveness {
         let mut reads: Vec<usize> = vec![0; rule.vars.len()];
         let mut number: usize = 0;
         let mut read = |term: &Term, number: usize| {
-            variables(term, &mut |var| (last_reads[var], reads[var]) = (number, reads[var] + 1));
+            term.variables(&mut |var| (last_reads[var], reads[var]) = (number, reads[var] + 1));
         };
         rule.from.iter().flat_map(|atom| &atom.args).for_each(|arg| read(arg, 0));
         Step::walk(&rule.steps, &mut |step| {
@@ -70,12 +70,4 @@ impl Liveness {
     pub(super) fn last_reads(&self, rule: usize) -> &[usize] {
         &self.last_reads[&rule]
     }
-}
-
-fn variables(term: &Term, found: &mut impl FnMut(usize)) {
-    term.walk(&mut |part| {
-        if let TermKind::Var(var) = part.kind() {
-            found(*var);
-        }
-    });
 }

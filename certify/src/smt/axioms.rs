@@ -3,8 +3,8 @@
 //! Each axiom is about closed terms, and speaks only of cells that exist. Where an operation is undefined, they agree
 //! with this choice: a store out of range changes nothing, and an array of negative size is empty.
 
-use super::{at_most, contains, key_type, select};
-use oblige_frontend::op::{Op, Quantifier, Range};
+use super::at_most;
+use oblige_frontend::op::{Op, Quantifier};
 use oblige_frontend::term::{Term, TermKind};
 use oblige_frontend::types::TypeKind;
 
@@ -14,21 +14,17 @@ fn ite(condition: Term, then: &Term, otherwise: &Term) -> Term {
 
 /// A statement about every index or key of a container, which is `Bound(0)` in the body.
 fn everywhere(container: &Term, body: Term) -> Term {
-    let range = match container.ty().kind() {
-        TypeKind::Map(..) => Range::Keys(container.clone()),
-        _ => Range::Between(Term::int(0), container.length()),
-    };
-    Term::quantified(Quantifier::Forall, "k".into(), range, body)
+    Term::quantified(Quantifier::Forall, "k".into(), container.keys(), body)
 }
 
 /// What a container holds, if the term builds it.
 pub(super) fn contents(built: &Term) -> Vec<Term> {
     let TermKind::Apply(op, operands) = built.kind() else { return Vec::new() };
-    let k = Term::bound(0, key_type(built.ty()));
+    let k = Term::bound(0, built.ty().key());
     let is = |key: &Term| Term::equal(k.clone(), key.clone());
-    let holds = |value: Term| Term::equal(select(built, &k), value);
-    let keeps_others = |map: &Term, key: &Term| everywhere(map, Term::or([is(key), contains(built, &k)]));
-    let as_in = |map: &Term| Term::and([contains(map, &k), holds(select(map, &k))]);
+    let holds = |value: Term| Term::equal(built.select(&k), value);
+    let keeps_others = |map: &Term, key: &Term| everywhere(map, Term::or([is(key), built.has_key(&k)]));
+    let as_in = |map: &Term| Term::and([map.has_key(&k), holds(map.select(&k))]);
     match (op, operands.as_slice(), built.ty().kind()) {
         (Op::NewArray, [size, value], _) => vec![
             Term::equal(built.length(), ite(at_most(&Term::int(0), size), size, &Term::int(0))),
@@ -36,17 +32,17 @@ pub(super) fn contents(built: &Term) -> Vec<Term> {
         ],
         (Op::Store, [array, index, value], TypeKind::Array(_)) => vec![
             Term::equal(built.length(), array.length()),
-            everywhere(built, holds(ite(is(index), value, &select(array, &k)))),
+            everywhere(built, holds(ite(is(index), value, &array.select(&k)))),
         ],
         (Op::NewMap, ..) => vec![everywhere(built, Term::bool(false))],
         (Op::Store, [map, key, value], _) => vec![
-            contains(built, key),
-            Term::equal(select(built, key), value.clone()),
+            built.has_key(key),
+            Term::equal(built.select(key), value.clone()),
             everywhere(built, Term::or([is(key), as_in(map)])),
             keeps_others(map, key),
         ],
         (Op::Remove, [map, key], _) => {
-            vec![contains(built, key).negated(), everywhere(built, as_in(map)), keeps_others(map, key)]
+            vec![built.has_key(key).negated(), everywhere(built, as_in(map)), keeps_others(map, key)]
         }
         _ => Vec::new(),
     }
@@ -54,13 +50,13 @@ pub(super) fn contents(built: &Term) -> Vec<Term> {
 
 /// Extensionality: two values are equal if their parts are. For records and sums the solver knows that already.
 pub(super) fn extensionality(left: &Term, right: &Term) -> Term {
-    let k = Term::bound(0, key_type(left.ty()));
-    let same_cell = || Term::equal(select(left, &k), select(right, &k));
+    let k = Term::bound(0, left.ty().key());
+    let same_cell = || Term::equal(left.select(&k), right.select(&k));
     let members = left.ty().members().iter().enumerate().filter(|(_, member)| member.ty.has_container());
     let same_parts = match left.ty().kind() {
         TypeKind::Array(_) => [Term::equal(left.length(), right.length()), everywhere(left, same_cell())],
         TypeKind::Map(..) => {
-            [everywhere(left, Term::and([contains(right, &k), same_cell()])), everywhere(right, contains(left, &k))]
+            [everywhere(left, Term::and([right.has_key(&k), same_cell()])), everywhere(right, left.has_key(&k))]
         }
         TypeKind::Sum(_) => {
             return Term::and(members.map(|(at, _)| extensionality(&left.payload(at), &right.payload(at))));

@@ -5,7 +5,7 @@
 
 use super::linear::Linear;
 use super::print::Printer;
-use super::{Vars, at_most, axioms, element_type, in_range, strings};
+use super::{Vars, at_most, axioms, strings};
 use oblige_frontend::horn::Definition;
 use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
 use oblige_frontend::term::{Term, TermKind};
@@ -138,14 +138,14 @@ impl<'a> Builder<'a> {
     fn refute(&mut self, formula: &Term, used: &mut usize) -> Term {
         match formula.kind() {
             TermKind::Quantified { quantifier: Quantifier::Forall, name, range, body } => {
-                let ty = element_type(range);
+                let ty = range.element_type();
                 let witness = self.shared.entry((*used, ty.clone())).or_insert_with(|| {
                     self.witnesses.push(self.vars.fresh(name, &ty));
                     self.witnesses[self.witnesses.len() - 1].clone()
                 });
                 let witness = witness.clone();
                 *used += 1;
-                Term::and([in_range(range, &witness), self.refute(&body.instantiate(&witness), used)])
+                Term::and([range.contains(&witness), self.refute(&body.instantiate(&witness), used)])
             }
             TermKind::Apply(Op::Implies, operands) => Term::and([operands[0].clone(), self.refute(&operands[1], used)]),
             TermKind::Apply(Op::Or, operands) => Term::and(operands.iter().map(|operand| self.refute(operand, used))),
@@ -248,8 +248,8 @@ impl<'a> Builder<'a> {
                 self.universals.push(Universal { guard, range, body, is_axiom: false });
             }
             TermKind::Quantified { range, body, .. } => {
-                let witness = self.vars.fresh("witness", &element_type(range));
-                let example = Term::and([in_range(range, &witness), signed(&body.instantiate(&witness))]);
+                let witness = self.vars.fresh("witness", &range.element_type());
+                let example = Term::and([range.contains(&witness), signed(&body.instantiate(&witness))]);
                 self.pending.push_back(signed(flag).implies(example));
                 self.witnesses.push(witness);
             }

@@ -2,10 +2,10 @@
 //!
 //! Instantiating at the index terms of the query follows Bradley, Manna and Sipma, "What's Decidable About Arrays?".
 
+use super::at_most;
 use super::ground::{Builder, Universal};
 use super::linear::Linear;
 use super::print::Printer;
-use super::{at_most, element_type, in_range, key_type, select};
 use crate::solver::Script;
 use oblige_frontend::Int;
 use oblige_frontend::op::{Op, Quantifier, Range};
@@ -94,7 +94,7 @@ impl<'a> Builder<'a> {
     }
 
     fn assert_instance(&mut self, universal: &Universal, element: &Term) {
-        let applies = Term::and([universal.guard.clone(), in_range(&universal.range, element)]);
+        let applies = Term::and([universal.guard.clone(), universal.range.contains(element)]);
         self.assert(applies.implies(universal.body.instantiate(element)));
     }
 
@@ -121,9 +121,9 @@ impl<'a> Builder<'a> {
     /// The elements worth trying. The goal's indices are the newest, and come first.
     fn elements(&self, universal: &Universal, indices: &HashMap<Type, Vec<Term>>, witnesses: &[Term]) -> Vec<Term> {
         let mut patterns: Vec<Pattern> = Vec::new();
-        let variable = Term::bound(0, element_type(&universal.range));
+        let variable = Term::bound(0, universal.range.element_type());
         let mut visits = MAX_VISITS;
-        self.find_patterns(&in_range(&universal.range, &variable), 0, &mut patterns, &mut visits);
+        self.find_patterns(&universal.range.contains(&variable), 0, &mut patterns, &mut visits);
         self.find_patterns(&universal.body, 0, &mut patterns, &mut visits);
         let mut elements: Vec<Term> = Vec::new();
         for Pattern { container, sign, offset } in &patterns {
@@ -173,7 +173,7 @@ impl<'a> Builder<'a> {
     fn enumerate(&mut self, size: usize) -> bool {
         let mut keys: HashMap<Type, Vec<Term>> = HashMap::new();
         let mut keys_of = |builder: &mut Builder, map: &Type| {
-            let new = || (0..size).map(|_| builder.vars.fresh("key", &key_type(map))).collect();
+            let new = || (0..size).map(|_| builder.vars.fresh("key", &map.key())).collect();
             keys.entry(map.clone()).or_insert_with(new).clone()
         };
         let (mut universals, mut containers, mut lookups) = (0, 0, 0);
@@ -221,7 +221,7 @@ impl<'a> Builder<'a> {
             TypeKind::Sum(_) => members.for_each(|index| self.assert_small(&value.payload(index), bound)),
             TypeKind::Array(_) => {
                 self.assert_small(&value.length(), bound);
-                (0..2).for_each(|index| self.assert_small(&select(value, &Term::int(index)), bound));
+                (0..2).for_each(|index| self.assert_small(&value.select(&Term::int(index)), bound));
             }
             TypeKind::Bool | TypeKind::String | TypeKind::Map(..) => {}
         }

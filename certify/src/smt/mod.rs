@@ -12,15 +12,17 @@ mod model;
 mod names;
 mod print;
 mod strings;
+mod theory;
 
 pub(crate) use ground::Builder;
 pub(crate) use instances::{Expansion, Query};
 pub(crate) use model::Model;
+pub use theory::TheoryPrinter;
 
 use oblige_frontend::horn::Variable;
-use oblige_frontend::op::{Cmp, Op, Range};
+use oblige_frontend::op::Cmp;
 use oblige_frontend::term::Term;
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_frontend::types::Type;
 
 /// The variables of a query, which its terms refer to by index.
 #[derive(Clone, Default)]
@@ -37,40 +39,6 @@ impl Vars {
     }
 }
 
-/// The type of an array's indices or of a map's keys.
-fn key_type(container: &Type) -> Type {
-    match container.kind() {
-        TypeKind::Map(key, _) => key.clone(),
-        _ => Type::int(),
-    }
-}
-
-/// The type of a variable quantified over this range.
-fn element_type(range: &Range<Term>) -> Type {
-    match range {
-        Range::Between(..) => Type::int(),
-        Range::Keys(map) => key_type(map.ty()),
-    }
-}
-
-fn in_range(range: &Range<Term>, element: &Term) -> Term {
-    match range {
-        Range::Between(low, high) => {
-            Term::and([at_most(low, element), Term::compare(Cmp::Lt, element.clone(), high.clone())])
-        }
-        Range::Keys(map) => contains(map, element),
-    }
-}
-
 fn at_most(left: &Term, right: &Term) -> Term {
     Term::compare(Cmp::Le, left.clone(), right.clone())
-}
-
-fn contains(map: &Term, key: &Term) -> Term {
-    Term::apply(Op::Contains, vec![map.clone(), key.clone()], Type::bool())
-}
-
-fn select(container: &Term, key: &Term) -> Term {
-    let cell = container.ty().cell().expect("only containers are read");
-    Term::apply(Op::Select, vec![container.clone(), key.clone()], cell.clone())
 }

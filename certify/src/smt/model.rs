@@ -2,7 +2,7 @@
 //!
 //! Only integers, booleans and strings are ever asked for, because each solver prints other values in its own way.
 
-use super::{Query, contains, select, strings};
+use super::{Query, strings};
 use crate::sexpr::{Sexpr, SexprKind};
 use crate::solver::{Budget, Session};
 use oblige_frontend::Int;
@@ -58,7 +58,7 @@ impl<'m, 'a, 'p> Model<'m, 'a, 'p> {
             TypeKind::Record(_) => Vec::new(),
             TypeKind::Sum(constructors) => (0..constructors.len()).map(|index| term.is(index)).collect(),
             TypeKind::Array(_) => vec![term.length()],
-            TypeKind::Map(..) => self.keys(term).iter().map(|key| contains(term, key)).collect(),
+            TypeKind::Map(..) => self.keys(term).iter().map(|key| term.has_key(key)).collect(),
         }
     }
 
@@ -70,11 +70,11 @@ impl<'m, 'a, 'p> Model<'m, 'a, 'p> {
             (TypeKind::Array(_), [Value::Int(length)]) => {
                 // A length that the query never mentions may be negative.
                 let length = usize::try_from(length.max(&Int::ZERO)).ok().filter(|length| *length <= self.allowance)?;
-                (0..length).map(|index| select(term, &Term::int(index))).collect()
+                (0..length).map(|index| term.select(&Term::int(index))).collect()
             }
             (TypeKind::Map(..), _) => {
                 let present = self.keys(term).iter().zip(shape).filter(|(_, present)| **present == Value::Bool(true));
-                present.flat_map(|(key, _)| [key.clone(), select(term, key)]).collect()
+                present.flat_map(|(key, _)| [key.clone(), term.select(key)]).collect()
             }
             _ => Vec::new(),
         };

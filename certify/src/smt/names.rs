@@ -3,6 +3,7 @@
 //! Every symbol made from a source name ends in `!` or `.` and a suffix, so none is reserved or means something in a
 //! theory. The suffix of a type's symbols is a digest of its structure, which no other declaration can change.
 
+use super::theory;
 use oblige_frontend::types::{Type, TypeKind};
 use std::collections::HashMap;
 
@@ -28,7 +29,11 @@ fn digest(text: &str) -> String {
 
 /// The types that a script has declared, with their digests.
 #[derive(Clone, Default)]
-pub(super) struct Sorts(HashMap<Type, String>);
+pub(super) struct Sorts {
+    digests: HashMap<Type, String>,
+    /// Whether containers are built from the theory of arrays, rather than left uninterpreted.
+    pub use_theory: bool,
+}
 
 impl Sorts {
     /// The sort of a type. If it is new, its declaration and those of its parts are added to `out`.
@@ -42,7 +47,7 @@ impl Sorts {
             TypeKind::Array(_) => "Array",
             TypeKind::Map(..) => "Map",
         };
-        if !self.0.contains_key(ty) {
+        if !self.digests.contains_key(ty) {
             let parts: Vec<&Type> = match ty.kind() {
                 TypeKind::Array(cell) => vec![cell],
                 TypeKind::Map(key, cell) => vec![key, cell],
@@ -50,10 +55,15 @@ impl Sorts {
             };
             let parts: Vec<String> = parts.into_iter().map(|part| self.declare(part, out)).collect();
             let names: Vec<String> = ty.members().iter().map(|member| sanitise(&member.name)).collect();
-            self.0.insert(ty.clone(), digest(&format!("{family} {} {}", names.join(" "), parts.join(" "))));
+            self.digests.insert(ty.clone(), digest(&format!("{family} {} {}", names.join(" "), parts.join(" "))));
             out.push_str(&self.declaration(ty, &self.symbol(family, ty), &parts));
         }
-        self.symbol(family, ty)
+        match ty.kind() {
+            TypeKind::Map(key, _) if self.use_theory => {
+                format!("(Array {} {})", self.declare(key, out), self.symbol(family, ty))
+            }
+            _ => self.symbol(family, ty),
+        }
     }
 
     fn declaration(&self, ty: &Type, sort: &str, parts: &[String]) -> String {
@@ -66,6 +76,9 @@ impl Sorts {
             format!("(declare-sort {sort} 0)\n{}", functions.iter().map(declare).collect::<String>())
         };
         match (ty.kind(), parts) {
+            (TypeKind::Array(_) | TypeKind::Map(..), _) if self.use_theory => {
+                datatype(theory::constructors(self, ty, parts))
+            }
             (TypeKind::Array(_), [cell]) => container(&[
                 ("length", sort.into(), "Int"),
                 ("select", format!("{sort} Int"), cell),
@@ -95,14 +108,14 @@ impl Sorts {
     /// The declared array types, in the order of their digests.
     pub fn arrays(&self) -> Vec<Type> {
         let mut arrays: Vec<Type> =
-            self.0.keys().filter(|ty| matches!(ty.kind(), TypeKind::Array(_))).cloned().collect();
-        arrays.sort_by_key(|array| &self.0[array]);
+            self.digests.keys().filter(|ty| matches!(ty.kind(), TypeKind::Array(_))).cloned().collect();
+        arrays.sort_by_key(|array| &self.digests[array]);
         arrays
     }
 
     /// One of the fixed symbols of a declared type.
     pub fn symbol(&self, name: &str, ty: &Type) -> String {
-        format!("{name}.{}", self.0[ty])
+        format!("{name}.{}", self.digests[ty])
     }
 
     pub fn constructor(&self, sum: &Type, index: usize) -> String {

@@ -2,6 +2,7 @@
 
 use super::names::{Sorts, sanitise};
 use super::strings::{self, combine};
+use super::theory;
 use oblige_frontend::Int;
 use oblige_frontend::horn::{Definition, Variable};
 use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
@@ -13,7 +14,7 @@ use std::collections::HashMap;
 #[derive(Clone)]
 pub(super) struct Printer<'a> {
     definitions: &'a [Definition],
-    sorts: Sorts,
+    pub sorts: Sorts,
     /// The symbol of each variable of the query.
     constants: Vec<String>,
     predicates: HashMap<usize, String>,
@@ -60,7 +61,7 @@ impl<'a> Printer<'a> {
         text
     }
 
-    fn sort(&mut self, ty: &Type) -> String {
+    pub fn sort(&mut self, ty: &Type) -> String {
         self.sorts.declare(ty, &mut self.text)
     }
 
@@ -69,7 +70,7 @@ impl<'a> Printer<'a> {
         self.sorts.symbol(name, ty)
     }
 
-    fn print(&mut self, term: &Term, vars: &[String], bound: &mut Vec<String>) -> String {
+    pub fn print(&mut self, term: &Term, vars: &[String], bound: &mut Vec<String>) -> String {
         match term.kind() {
             TermKind::Var(index) => vars[*index].clone(),
             TermKind::Bound(index) => bound[bound.len() - 1 - index].clone(),
@@ -83,7 +84,7 @@ impl<'a> Printer<'a> {
             }
             TermKind::Quantified { quantifier, name, range, body } => {
                 let symbol = format!("{}!q{}", sanitise(name), bound.len());
-                let sort = self.sort(&super::element_type(range));
+                let sort = self.sort(&range.element_type());
                 let guard = match range {
                     Range::Between(low, high) => {
                         let (low, high) = (self.print(low, vars, bound), self.print(high, vars, bound));
@@ -108,6 +109,11 @@ impl<'a> Printer<'a> {
     fn apply(&mut self, op: &Op, mut operands: Vec<String>, subject: &Type, result: &Type) -> String {
         self.sort(subject);
         self.sort(result);
+        if self.sorts.use_theory
+            && let Some(text) = theory::operation(self, op, &operands, subject, result)
+        {
+            return text;
+        }
         let function: String = match op {
             Op::Neg | Op::Sub => "-".into(),
             Op::Add => "+".into(),

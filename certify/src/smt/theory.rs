@@ -1,0 +1,94 @@
+//! Arrays and maps in SMT-LIB's theory of arrays, for Horn solvers, which take no uninterpreted functions.
+//!
+//! An array is a size and its cells, and has length 0 if that size is negative. A map takes each key to an entry that
+//! may be absent. `=` on arrays also sees the cells past the length, so it can pass values on but not compare them.
+
+use super::names::{Sorts, sanitise};
+use super::print::Printer;
+use oblige_frontend::op::Op;
+use oblige_frontend::term::Term;
+use oblige_frontend::types::{Type, TypeKind};
+
+/// Prints terms without predicate calls, in the theories of integers, datatypes, arrays and strings.
+pub struct TheoryPrinter(Printer<'static>);
+
+impl Default for TheoryPrinter {
+    fn default() -> TheoryPrinter {
+        let mut printer = Printer::new(&[]);
+        printer.sorts.use_theory = true;
+        TheoryPrinter(printer)
+    }
+}
+
+impl TheoryPrinter {
+    /// A symbol made of a name and a number. It is not reserved, and differs for different numbers.
+    pub fn symbol(name: &str, number: usize) -> String {
+        format!("{}!{number}", sanitise(&name.replace('.', "_")))
+    }
+
+    /// The sort of a type.
+    pub fn sort(&mut self, ty: &Type) -> String {
+        self.0.sort(ty)
+    }
+
+    /// A term whose variables have these symbols.
+    pub fn term(&mut self, term: &Term, symbols: &[String]) -> String {
+        self.0.print(term, symbols, &mut Vec::new())
+    }
+
+    /// The datatypes that the sorts and terms printed so far need.
+    pub fn declarations(&mut self) -> String {
+        self.0.take()
+    }
+}
+
+/// The constructors of an array's datatype, or of the datatype of a map's entries.
+pub(super) fn constructors(sorts: &Sorts, ty: &Type, parts: &[String]) -> String {
+    let symbol = |name: &str| sorts.symbol(name, ty);
+    match parts {
+        [_, value] => format!("({}) ({} ({} {value}))", symbol("absent"), symbol("present"), symbol("value")),
+        _ => format!("({} ({} Int) ({} (Array Int {})))", symbol("array"), symbol("size"), symbol("cells"), parts[0]),
+    }
+}
+
+fn is_built(value: &str, constructor: &str, selector: &str) -> String {
+    format!("(let ((v {value})) (= v ({constructor} ({selector} v))))")
+}
+
+/// An operation on containers, or a test, since Z3 4.8 has no `(_ is C)` in the logic `HORN`. Nothing for any other.
+pub(super) fn operation(
+    printer: &mut Printer,
+    op: &Op,
+    operands: &[String],
+    subject: &Type,
+    result: &Type,
+) -> Option<String> {
+    if let (Op::Is(index), [value]) = (op, operands) {
+        let (constructor, selector) =
+            (printer.sorts.constructor(subject, *index), printer.sorts.selector(subject, *index));
+        let is_bare: bool = subject.members()[*index].ty.is_unit();
+        return Some(if is_bare {
+            format!("(= {value} {constructor})")
+        } else {
+            is_built(value, &constructor, &selector)
+        });
+    }
+    let ty: &Type = if matches!(op, Op::NewArray | Op::NewMap) { result } else { subject };
+    let (sort, cell) = (printer.sort(ty), printer.sort(ty.cell()?));
+    let [array, size, cells, absent, present, value] =
+        ["array", "size", "cells", "absent", "present", "value"].map(|name| printer.sorts.symbol(name, ty));
+    Some(match (op, operands, matches!(ty.kind(), TypeKind::Array(_))) {
+        (Op::NewArray, [length, filler], _) => format!("({array} {length} ((as const (Array Int {cell})) {filler}))"),
+        (Op::Length, [a], _) => format!("(let ((n ({size} {a}))) (ite (< n 0) 0 n))"),
+        (Op::Select, [a, index], true) => format!("(select ({cells} {a}) {index})"),
+        (Op::Store, [a, index, new], true) => {
+            format!("(let ((a {a})) ({array} ({size} a) (store ({cells} a) {index} {new})))")
+        }
+        (Op::NewMap, ..) => format!("((as const {sort}) {absent})"),
+        (Op::Contains, [map, key], _) => format!("(distinct (select {map} {key}) {absent})"),
+        (Op::Select, [map, key], _) => format!("({value} (select {map} {key}))"),
+        (Op::Store, [map, key, new], _) => format!("(store {map} {key} ({present} {new}))"),
+        (Op::Remove, [map, key], _) => format!("(store {map} {key} {absent})"),
+        _ => return None,
+    })
+}

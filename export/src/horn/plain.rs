@@ -1,0 +1,277 @@
+//! Rules in the fragment that Horn solvers read: no claims, quantifiers, predicates or comparisons of containers.
+//!
+//! Nothing is approximated. A failed claim derives one relation without parameters. A bounded `forall` becomes a
+//! relation that goes through its range, and an `exists` becomes a variable.
+
+use oblige_frontend::Name;
+use oblige_frontend::horn::{Atom, Choice, Fact, Rule, Step, System, Variable};
+use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
+use oblige_frontend::term::{Term, TermKind};
+use oblige_frontend::types::{Type, TypeKind};
+use std::collections::{BTreeSet, HashMap};
+
+/// A predicate whose body has at most this many nodes, and is plain, is replaced by it.
+const LARGEST_INLINED: usize = 200;
+
+/// Rules over the system's relations and some more.
+pub(super) struct Plain<'a> {
+    system: &'a System,
+    /// The name and parameter types of each relation, the system's first.
+    pub(super) relations: Vec<(Name, Vec<Type>)>,
+    pub(super) rules: Vec<Rule>,
+    /// The relation that is derivable exactly when an obligation is violated.
+    pub(super) failure: usize,
+    /// The relation of the arguments for which a predicate has a truth value.
+    predicates: HashMap<(usize, bool), usize>,
+}
+
+/// A rule being written.
+struct Draft {
+    vars: Vec<Variable>,
+    steps: Vec<Step>,
+}
+
+impl Draft {
+    fn over(types: &[Type]) -> (Draft, Vec<Term>) {
+        let mut draft: Draft = Draft { vars: Vec::new(), steps: Vec::new() };
+        let vars: Vec<Term> = types.iter().map(|ty| draft.fresh("x", ty)).collect();
+        (draft, vars)
+    }
+
+    fn fresh(&mut self, name: &str, ty: &Type) -> Term {
+        self.vars.push(Variable { name: name.into(), ty: ty.clone() });
+        Term::var(self.vars.len() - 1, ty.clone())
+    }
+
+    /// Adds a choice between the steps that `arm` writes for each case.
+    fn choose<T>(&mut self, cases: impl IntoIterator<Item = T>, mut arm: impl FnMut(&mut Draft, T)) {
+        let before: Vec<Step> = std::mem::take(&mut self.steps);
+        let mut arms: Vec<Vec<Step>> = Vec::new();
+        for case in cases {
+            arm(self, case);
+            arms.push(std::mem::take(&mut self.steps));
+        }
+        self.steps = before;
+        self.steps.push(Step::Choice(Choice { arms, free: false }));
+    }
+}
+
+impl<'a> Plain<'a> {
+    pub(super) fn new(system: &'a System) -> Plain<'a> {
+        let types = |params: &[Variable]| params.iter().map(|param| param.ty.clone()).collect();
+        let relations =
+            system.relations.iter().map(|relation| (relation.name.clone(), types(&relation.params))).collect();
+        let mut plain: Plain = Plain { system, relations, rules: Vec::new(), failure: 0, predicates: HashMap::new() };
+        plain.failure = plain.relation("violation".into(), Vec::new());
+        plain
+    }
+
+    pub(super) fn relation(&mut self, name: Name, types: Vec<Type>) -> usize {
+        self.relations.push((name, types));
+        self.relations.len() - 1
+    }
+
+    pub(super) fn add_rule(&mut self, rule: &Rule) {
+        let mut draft: Draft = Draft { vars: rule.vars.clone(), steps: Vec::new() };
+        let from: Vec<Step> = rule.from.iter().cloned().map(Step::Call).collect();
+        self.steps(&mut draft, &from);
+        self.steps(&mut draft, &rule.steps);
+        self.finish(draft, None);
+    }
+
+    pub(super) fn add_contract(&mut self, contract: &Fact) {
+        let mut draft: Draft =
+            Draft { vars: self.system.relations[contract.relation].params.clone(), steps: Vec::new() };
+        let args = draft.vars.iter().enumerate().map(|(at, param)| Term::var(at, param.ty.clone())).collect();
+        draft.steps.push(Step::Call(Atom { relation: contract.relation, args }));
+        self.assume(&mut draft, &contract.formula, false);
+        self.finish(draft, Some(Atom { relation: self.failure, args: Vec::new() }));
+    }
+
+    fn finish(&mut self, mut draft: Draft, head: Option<Atom>) {
+        draft.steps.extend(head.map(Step::Derive));
+        self.rules.push(Rule { item: 0, vars: draft.vars, from: None, steps: draft.steps });
+    }
+
+    fn steps(&mut self, draft: &mut Draft, steps: &[Step]) {
+        for step in steps {
+            match step {
+                Step::Let(var, value) => {
+                    let value: Term = self.value(draft, value);
+                    draft.steps.push(Step::Let(*var, value));
+                }
+                Step::Any(_) => {}
+                Step::Assume(formula) => self.assume(draft, formula, true),
+                Step::Call(atom) | Step::Derive(atom) => {
+                    let atom = Atom {
+                        relation: atom.relation,
+                        args: atom.args.iter().map(|arg| self.value(draft, arg)).collect(),
+                    };
+                    draft.steps.push(if matches!(step, Step::Call(_)) { Step::Call(atom) } else { Step::Derive(atom) });
+                }
+                Step::Claim(_, formula) => draft.choose([true, false], |draft, fails| {
+                    if fails {
+                        self.assume(draft, formula, false);
+                        draft.steps.push(Step::Derive(Atom { relation: self.failure, args: Vec::new() }));
+                    }
+                }),
+                Step::Choice(choice) => draft.choose(&choice.arms, |draft, arm| self.steps(draft, arm)),
+            }
+        }
+    }
+
+    /// A plain term of the same value, with a variable for each formula in it that is not plain.
+    fn value(&mut self, draft: &mut Draft, term: &Term) -> Term {
+        match term.kind() {
+            _ if is_special(term) => {
+                let truth: Term = draft.fresh("holds", &Type::bool());
+                draft.choose([true, false], |draft, holds| {
+                    draft.steps.push(Step::Assume(signed(&truth, holds)));
+                    self.assume(draft, term, holds);
+                });
+                truth
+            }
+            TermKind::Apply(op, operands) => Term::apply(
+                op.clone(),
+                operands.iter().map(|operand| self.value(draft, operand)).collect(),
+                term.ty().clone(),
+            ),
+            _ => term.clone(),
+        }
+    }
+
+    fn assume(&mut self, draft: &mut Draft, formula: &Term, holds: bool) {
+        match formula.kind() {
+            _ if size_if_plain(formula).is_some() => draft.steps.push(Step::Assume(signed(formula, holds))),
+            TermKind::Apply(Op::Not, operands) => self.assume(draft, &operands[0], !holds),
+            TermKind::Apply(Op::Implies, operands) => {
+                self.assume(draft, &Term::or([operands[0].negated(), operands[1].clone()]), holds);
+            }
+            TermKind::Apply(op @ (Op::And | Op::Or), operands) if (*op == Op::And) == holds => {
+                operands.iter().for_each(|operand| self.assume(draft, operand, holds));
+            }
+            TermKind::Apply(Op::And | Op::Or, operands) => {
+                draft.choose(operands, |draft, arm| self.assume(draft, arm, holds))
+            }
+            TermKind::Apply(Op::Compare(cmp), sides) if is_special(formula) => {
+                let (left, right) = (self.value(draft, &sides[0]), self.value(draft, &sides[1]));
+                self.assume(draft, &same_parts(&left, &right), holds == (*cmp == Cmp::Eq));
+            }
+            TermKind::Apply(Op::Predicate(index), args) => {
+                let args: Vec<Term> = args.iter().map(|arg| self.value(draft, arg)).collect();
+                let body: &Term = &self.system.definitions[*index].body;
+                draft.steps.push(match size_if_plain(body) {
+                    Some(size) if size <= LARGEST_INLINED => Step::Assume(signed(&body.substitute(&args), holds)),
+                    _ => Step::Call(Atom { relation: self.predicate(*index, holds), args }),
+                });
+            }
+            TermKind::Quantified { quantifier, name, range, body } => {
+                let range: Range<Term> = range.map(|bound| self.value(draft, bound));
+                if (*quantifier == Quantifier::Forall) == holds {
+                    return self.for_all(draft, &range, &signed(body, holds));
+                }
+                let witness: Term = draft.fresh(name, &range.element_type());
+                draft.steps.push(Step::Assume(range.contains(&witness)));
+                self.assume(draft, &body.instantiate(&witness), holds);
+            }
+            _ => {
+                let plain: Term = self.value(draft, formula);
+                draft.steps.push(Step::Assume(signed(&plain, holds)));
+            }
+        }
+    }
+
+    fn predicate(&mut self, index: usize, holds: bool) -> usize {
+        if let Some(&relation) = self.predicates.get(&(index, holds)) {
+            return relation;
+        }
+        let definition = &self.system.definitions[index];
+        let types: Vec<Type> = definition.params.iter().map(|param| param.ty.clone()).collect();
+        let (mut draft, args) = Draft::over(&types);
+        let relation: usize = self.relation(format!("{}.{holds}", definition.name).into(), types);
+        self.assume(&mut draft, &definition.body, holds);
+        self.finish(draft, Some(Atom { relation, args }));
+        self.predicates.insert((index, holds), relation);
+        relation
+    }
+
+    /// The relation has the elements covered so far, the range's own operand, and the body's variables. An interval is
+    /// covered downwards from its end, and a map's keys by copying its entries one by one.
+    fn for_all(&mut self, outer: &mut Draft, range: &Range<Term>, body: &Term) {
+        let mut free: BTreeSet<usize> = BTreeSet::new();
+        body.variables(&mut |var| _ = free.insert(var));
+        let mut args: Vec<Term> = match range {
+            Range::Between(low, high) => vec![low.clone(), high.clone()],
+            Range::Keys(map) => vec![map.clone(), map.clone()],
+        };
+        args.extend(free.iter().map(|&var| Term::var(var, outer.vars[var].ty.clone())));
+        let types: Vec<Type> = args.iter().map(|arg| arg.ty().clone()).collect();
+        let relation: usize = self.relation("forall".into(), types.clone());
+        let ((mut base, params), (mut step, _)) = (Draft::over(&types), Draft::over(&types));
+        let covering = |covered: Term| Atom { relation, args: [&[covered], &params[1..]].concat() };
+        let (covered, whole) = (&params[0], &params[1]);
+        let element: Term = step.fresh("k", &range.element_type());
+        let (is_empty, is_next, extended) = match range {
+            Range::Between(..) => (
+                Term::compare(Cmp::Ge, covered.clone(), whole.clone()),
+                Term::equal(element.clone(), Term::arithmetic(Op::Sub, covered.clone(), Term::int(1))),
+                element.clone(),
+            ),
+            Range::Keys(_) => (
+                Term::equal(covered.clone(), Term::apply(Op::NewMap, Vec::new(), types[0].clone())),
+                whole.has_key(&element),
+                Term::apply(
+                    Op::Store,
+                    vec![covered.clone(), element.clone(), whole.select(&element)],
+                    types[0].clone(),
+                ),
+            ),
+        };
+        base.steps.push(Step::Assume(is_empty));
+        self.finish(base, Some(covering(covered.clone())));
+        step.steps.extend([Step::Call(covering(covered.clone())), Step::Assume(is_next)]);
+        let mut renamed: Vec<Term> = vec![Term::bool(false); outer.vars.len()];
+        free.iter().zip(&params[2..]).for_each(|(&var, param)| renamed[var] = param.clone());
+        self.assume(&mut step, &body.substitute(&renamed).instantiate(&element), true);
+        self.finish(step, Some(covering(extended)));
+        outer.steps.push(Step::Call(Atom { relation, args }));
+    }
+}
+
+fn signed(formula: &Term, holds: bool) -> Term {
+    if holds { formula.clone() } else { formula.negated() }
+}
+
+/// Whether the outermost layer of a term is outside the fragment.
+fn is_special(term: &Term) -> bool {
+    match term.kind() {
+        TermKind::Quantified { .. } | TermKind::Apply(Op::Predicate(_), _) => true,
+        TermKind::Apply(Op::Compare(_), sides) => sides[0].ty().has_container(),
+        _ => false,
+    }
+}
+
+fn size_if_plain(term: &Term) -> Option<usize> {
+    let mut size: Option<usize> = Some(0);
+    term.walk(&mut |part| size = size.filter(|_| !is_special(part)).map(|size| size + 1));
+    size
+}
+
+/// That two values are equal, said of their parts.
+fn same_parts(left: &Term, right: &Term) -> Term {
+    let key: Term = Term::bound(0, left.ty().key());
+    let everywhere = |of: &Term, body: Term| Term::quantified(Quantifier::Forall, "k".into(), of.keys(), body);
+    let same_cell = || Term::equal(left.select(&key), right.select(&key));
+    let members = 0..left.ty().members().len();
+    match left.ty().kind() {
+        TypeKind::Array(_) => Term::and([Term::equal(left.length(), right.length()), everywhere(left, same_cell())]),
+        TypeKind::Map(..) => Term::and([
+            everywhere(left, Term::and([right.has_key(&key), same_cell()])),
+            everywhere(right, left.has_key(&key)),
+        ]),
+        TypeKind::Sum(_) => Term::or(
+            members.map(|at| Term::and([left.is(at), right.is(at), Term::equal(left.payload(at), right.payload(at))])),
+        ),
+        _ => Term::and(members.map(|at| Term::equal(left.field(at), right.field(at)))),
+    }
+}

@@ -1,0 +1,163 @@
+//! `export smtlib` and `export horn` against the real solvers, and how exports treat files.
+
+use crate::harness::{Folder, Output, flags, list, programs};
+use serde_json::Value;
+use std::collections::BTreeMap;
+
+const COUNT: &str = "def count(int n) : int = {
+  requires n >= 0
+  ensures result = n
+  int i = 0
+  while i < n do i = i + 1 end
+  return i
+}";
+
+fn contents(folder: &Folder, name: &str) -> BTreeMap<String, String> {
+    let paths = std::fs::read_dir(folder.path(name)).unwrap().map(|entry| entry.unwrap());
+    paths
+        .map(|entry| (entry.file_name().into_string().unwrap(), std::fs::read_to_string(entry.path()).unwrap()))
+        .collect()
+}
+
+/// Z3's answer on the Horn clauses of `a.obl`.
+fn horn_answer(folder: &Folder) -> String {
+    folder.oblige(&["export", "horn", "a.obl", "-o", "a.smt2"]).expect(0, "");
+    let answer = Output::of(folder.command("z3").args(["-T:2", "a.smt2"])).stdout;
+    assert!(!answer.contains("(error"), "{answer}");
+    answer.trim().into()
+}
+
+#[test]
+fn both_solvers_read_every_condition_and_refute_no_proved_one() {
+    let containers = "def f(map<string, int[]> m, string s) : int = {
+        requires forall k in m : |m[k]| > 0
+        ensures matches(s + \"é\", \".+\")
+        if s in m then return m[s][0] end
+        return 0 }";
+    let core = programs("tests/programs/core").into_iter().map(|(_, program)| program);
+    for program in core.chain([containers.into()]) {
+        let folder = Folder::with(&program);
+        folder.oblige(&[&["export", "smtlib", "a.obl", "-o", "out"], &flags(&program)[..]].concat()).expect(0, "wrote");
+        let files = contents(&folder, "out");
+        let index: Value = serde_json::from_str(&files["index.json"]).unwrap();
+        let conditions = list(&index["conditions"]);
+        assert_eq!(conditions.len() + 1, files.len());
+        let texts: Vec<&str> = conditions.iter().map(|it| files[it["file"].as_str().unwrap()].as_str()).collect();
+        folder.write("all.smt2", texts.join("(reset)\n"));
+        for solver in ["z3 -t:2000", "cvc5 --strings-exp --tlimit-per=500"] {
+            let answers = folder.shell(&format!("{solver} all.smt2")).expect(0, "").stdout;
+            assert_eq!(answers.lines().count(), conditions.len(), "{answers}");
+            for ((answer, condition), text) in answers.lines().zip(conditions).zip(&texts) {
+                assert!(text.contains(&format!("; a.obl:{}:{}: ", condition["line"], condition["column"])));
+                let may_give_up = solver.starts_with("cvc5") && answer == "unknown";
+                assert!(
+                    answer == "unsat" || may_give_up || condition["proved"] == false,
+                    "{solver}: {answer} on {text}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn solvers_cross_check_each_other() {
+    let folder = Folder::with(COUNT);
+    folder.verify(&["--solver", "z3", "--solver", "cvc5"]).expect(0, "proved");
+    folder.script("liar", "z3 -in | sed -u s/^unsat/sat/");
+    assert_eq!(folder.verify(&["--solver", "z3", "--solver", "./liar"]).expect(4, "disagree").verdicts(), ["unknown"]);
+}
+
+#[test]
+fn z3_on_the_horn_clauses_never_contradicts_verify() {
+    let mut decided = 0;
+    for (name, program) in [programs("tests/programs/core"), programs("tests/programs/maps")].concat() {
+        let answer = horn_answer(&Folder::with(&program));
+        assert_ne!(answer, if program.contains("//~ refuted") { "sat" } else { "unsat" }, "{name}");
+        decided += usize::from(answer.ends_with("sat"));
+    }
+    assert!(decided >= 5, "{decided}");
+}
+
+#[test]
+fn horn_clauses_keep_the_meaning_of_containers_and_calls_in_branches() {
+    let twice = "def twice(int n) : int = { assume(n > 0)  return 2 * n }";
+    let many: String = (0..60).map(|k| format!("n = n + 1  check(n > old(n) + {k})\n")).collect();
+    for (body, answer) in [
+        ("check(new_array(int, 0, 1) = new_array(int, 0, 2))", "sat"),
+        ("check(new_array(int, 1, 1) = new_array(int, 1, 2))", "unsat"),
+        ("check(|a| >= 0)", "sat"),
+        ("check(exists k in 0..2 : k = 2)", "unsat"),
+        ("check(exists k in 0..2 : k = 1)", "sat"),
+        ("if n > 0 then n = twice(n) end  check(n > 1)", "unsat"),
+        ("if n > 0 then n = twice(n) end  check(n != 1)", "sat"),
+        (&many, "sat"),
+        (&format!("{many} check(n = old(n) + 61)"), "unsat"),
+    ] {
+        let folder = Folder::with(format!("{twice}\ndef f(int n, int[] a) : int = {{ {body}  return 0 }}"));
+        assert_eq!(horn_answer(&folder), answer, "{body}");
+    }
+}
+
+#[test]
+fn exports_are_deterministic_and_remove_only_their_own_stale_files() {
+    let folder = Folder::with(COUNT);
+    let export = |target: &str| {
+        folder.oblige(&["export", "smtlib", "a.obl", "-o", target]).expect(0, "");
+        contents(&folder, target)
+    };
+    let first = export("out");
+    assert_eq!(first, export("again"));
+    let generated = first.keys().next().unwrap();
+    folder.write("out/copy.smt2", &first[generated]);
+    folder.write(&format!("out/{generated}"), "; mine now");
+    folder.write("a.obl", COUNT.replace("count", "other"));
+    let kept: Vec<String> = export("out").into_keys().filter(|name| !name.starts_with("other.")).collect();
+    assert_eq!(kept, ["copy.smt2", generated, "index.json"]);
+}
+
+#[test]
+fn a_failed_export_leaves_earlier_files_whole() {
+    let folder = Folder::with(COUNT);
+    for kind in ["smtlib", "coq"] {
+        folder.write("a.obl", COUNT);
+        folder.oblige(&["export", kind, "a.obl", "-o", kind]).expect(0, "");
+        let before = contents(&folder, kind);
+        folder.write("a.obl", COUNT.replace("n >= 0", "n >= 1"));
+        folder
+            .shell(&format!("trap '' XFSZ; ulimit -f 1; oblige export {kind} a.obl -o {kind}"))
+            .expect(2, "cannot write");
+        assert_eq!(contents(&folder, kind), before);
+        folder.oblige(&["export", kind, "a.obl", "-o", "a.obl/out"]).expect(2, "cannot write");
+    }
+    folder.oblige(&["export", "horn", "a.obl", "-o", "/dev/full"]).expect(2, "No space left");
+    folder.oblige(&["export", "horn", "a.obl", "-o", "./a.obl"]).expect(2, "the program itself");
+}
+
+#[test]
+fn a_coq_export_keeps_the_users_files_and_lines() {
+    let folder =
+        Folder::with(format!("{COUNT}\nlemma hard(int x, int y) requires x > 0 && y > 0 ensures x * x != 2 * y * y"));
+    let export = || folder.oblige(&["export", "coq", "a.obl", "-o", ".", "--stubs", "--timeout", "2"]);
+    folder.write("A.v", "(* mine *)");
+    export().expect(2, "not from an export");
+    std::fs::remove_file(folder.path("A.v")).unwrap();
+    folder.write("_CoqProject", "Mine.v");
+    folder.write("A.vo", "stale");
+    export().expect(0, "left out: hard, line 8").expect(0, "A_stubs.v, for you to prove");
+    assert!(contents(&folder, ".")["A_stubs.v"].contains("hard"));
+    folder.write("A_stubs.v", "(* my proof *)");
+    export().expect(0, "kept");
+    let files = contents(&folder, ".");
+    assert_eq!((&*files["A_stubs.v"], &*files["_CoqProject"]), ("(* my proof *)", "Mine.v\n-Q . Oblige\nA.v\n"));
+    assert!(!files.contains_key("A.vo"));
+}
+
+#[test]
+fn check_runs_coqc_and_maps_a_failure_to_the_source() {
+    let folder = Folder::with(format!("// first\n\n{COUNT}"));
+    let check = "oblige export coq a.obl -o out --check";
+    folder.shell(check).expect(0, "coqc accepted");
+    folder.script("coqc", r#"echo "File \"./A.v\", line $(grep -n 'Theorem count_summary' A.v | cut -d: -f1), characters 0-1:" >&2; exit 1"#);
+    folder.shell(&format!("PATH=$PWD:$PATH {check}")).expect(4, "a.obl:3:1");
+    folder.shell("PATH=/nowhere $(command -v oblige) export coq a.obl -o out --check").expect(2, "apt install coq");
+}
