@@ -30,6 +30,7 @@ pub(crate) mod partition;
 mod polyhedra;
 #[cfg(test)]
 mod tests;
+pub(crate) mod work;
 
 pub use constraint::{Constraint, ConstraintKind};
 pub use domain::Domain;

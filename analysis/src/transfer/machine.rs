@@ -2,7 +2,7 @@
 
 use super::places;
 use super::symbolic::{Symbolic, member_type};
-use crate::numeric::{Arithmetic, Constraint, Linear};
+use crate::numeric::{Arithmetic, Constraint, Linear, work};
 use crate::structure::{Constructors, Leaf, Leaves, Limits, State, member_of, width};
 use oblige_frontend::horn::{System, Variable};
 use oblige_frontend::term::Term;
@@ -16,12 +16,17 @@ use std::time::Instant;
 /// How much work is left. Once it is spent, conditions are ignored and values are unknown.
 pub(crate) struct Budget {
     fuel: Cell<u64>,
+    /// How much of the numeric domains' work has been paid for.
+    paid: Cell<u64>,
     deadline: Option<Instant>,
 }
 
+/// How many elementary steps of a numeric domain cost as much as one abstract operation.
+const STEPS_PER_UNIT: u64 = 500;
+
 impl Budget {
     pub(crate) fn new(fuel: u64, deadline: Option<Instant>) -> Budget {
-        Budget { fuel: Cell::new(fuel), deadline }
+        Budget { fuel: Cell::new(fuel), paid: Cell::new(work::done()), deadline }
     }
 
     pub(crate) fn is_spent(&self) -> bool {
@@ -35,7 +40,9 @@ impl Budget {
     /// Takes one unit of work, if one is left.
     pub(super) fn spend(&self) -> bool {
         let late: bool = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        self.fuel.set(if late { 0 } else { self.fuel.get().saturating_sub(1) });
+        let due: u64 = (work::done() - self.paid.get()) / STEPS_PER_UNIT;
+        self.paid.set(self.paid.get() + due * STEPS_PER_UNIT);
+        self.fuel.set(if late { 0 } else { self.fuel.get().saturating_sub(1 + due) });
         !self.is_spent()
     }
 }

@@ -10,6 +10,10 @@ use smallvec::{SmallVec, smallvec};
 use super::budget::{MAX_BITS, MAX_ROWS, MAX_WORK};
 use super::row::Row;
 use super::system::System;
+use crate::numeric::work;
+
+/// How many steps an operation on a big integer counts for.
+const BIG_ENTRY_COST: usize = 100;
 
 /// A set of row numbers. Sets that are compared have the same capacity.
 #[derive(Clone)]
@@ -108,14 +112,17 @@ struct Conversion {
 
 impl Conversion {
     fn add(&mut self, row: Row, equation: bool) -> Option<()> {
+        let before = self.work;
         let needed = match self.dual.linear.iter().position(|line| row.side(line).is_ne()) {
             Some(line) => {
                 self.cut_line(line, &row, equation);
-                true
+                Some(true)
             }
-            None => self.cut_rays(&row, equation)?,
+            None => self.cut_rays(&row, equation),
         };
-        if needed {
+        let cost = |other: &Row| if other.exceeds(63) { BIG_ENTRY_COST * row.width() } else { row.width() };
+        work::charge(self.work - before + self.dual.rows().map(cost).sum::<usize>());
+        if needed? {
             if equation { &mut self.source.linear } else { &mut self.source.conic }.push(row);
         }
         (!self.dual.rows().any(|row| row.exceeds(MAX_BITS))).then_some(())
