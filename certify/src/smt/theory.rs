@@ -9,7 +9,7 @@ use oblige_frontend::op::Op;
 use oblige_frontend::term::Term;
 use oblige_frontend::types::{Type, TypeKind};
 
-/// Prints terms without predicate calls, in the theories of integers, datatypes, arrays and strings.
+/// Prints terms without predicate calls and reads of maps, in the theories of integers, datatypes, arrays and strings.
 pub struct TheoryPrinter(Printer<'static>);
 
 impl Default for TheoryPrinter {
@@ -51,11 +51,7 @@ pub(super) fn constructors(sorts: &Sorts, ty: &Type, parts: &[String]) -> String
     }
 }
 
-fn is_built(value: &str, constructor: &str, selector: &str) -> String {
-    format!("(let ((v {value})) (= v ({constructor} ({selector} v))))")
-}
-
-/// An operation on containers, or a test, since Z3 4.8 has no `(_ is C)` in the logic `HORN`. Nothing for any other.
+/// An operation on containers; nothing for any other.
 pub(super) fn operation(
     printer: &mut Printer,
     op: &Op,
@@ -63,20 +59,10 @@ pub(super) fn operation(
     subject: &Type,
     result: &Type,
 ) -> Option<String> {
-    if let (Op::Is(index), [value]) = (op, operands) {
-        let (constructor, selector) =
-            (printer.sorts.constructor(subject, *index), printer.sorts.selector(subject, *index));
-        let is_bare: bool = subject.members()[*index].ty.is_unit();
-        return Some(if is_bare {
-            format!("(= {value} {constructor})")
-        } else {
-            is_built(value, &constructor, &selector)
-        });
-    }
     let ty: &Type = if matches!(op, Op::NewArray | Op::NewMap) { result } else { subject };
     let (sort, cell) = (printer.sort(ty), printer.sort(ty.cell()?));
-    let [array, size, cells, absent, present, value] =
-        ["array", "size", "cells", "absent", "present", "value"].map(|name| printer.sorts.symbol(name, ty));
+    let [array, size, cells, absent, present] =
+        ["array", "size", "cells", "absent", "present"].map(|name| printer.sorts.symbol(name, ty));
     Some(match (op, operands, matches!(ty.kind(), TypeKind::Array(_))) {
         (Op::NewArray, [length, filler], _) => format!("({array} {length} ((as const (Array Int {cell})) {filler}))"),
         (Op::Length, [a], _) => format!("(let ((n ({size} {a}))) (ite (< n 0) 0 n))"),
@@ -86,7 +72,6 @@ pub(super) fn operation(
         }
         (Op::NewMap, ..) => format!("((as const {sort}) {absent})"),
         (Op::Contains, [map, key], _) => format!("(distinct (select {map} {key}) {absent})"),
-        (Op::Select, [map, key], _) => format!("({value} (select {map} {key}))"),
         (Op::Store, [map, key, new], _) => format!("(store {map} {key} ({present} {new}))"),
         (Op::Remove, [map, key], _) => format!("(store {map} {key} {absent})"),
         _ => return None,

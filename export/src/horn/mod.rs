@@ -2,6 +2,7 @@
 
 mod clauses;
 mod plain;
+mod total;
 
 use crate::files::MARK;
 use clauses::Body;
@@ -27,7 +28,8 @@ pub fn script(system: &System) -> String {
 fn commands(mut plain: Plain) -> String {
     let mut printer: TheoryPrinter = TheoryPrinter::default();
     let mut assertions: String = String::new();
-    for rule in std::mem::take(&mut plain.rules) {
+    for mut rule in std::mem::take(&mut plain.rules) {
+        total::make_total(&mut rule);
         for (body, head) in clauses::clauses(&mut plain, &rule) {
             assertions += &assertion(&plain, &mut printer, &rule.vars, body, Some(head));
         }
