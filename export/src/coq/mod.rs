@@ -1,27 +1,69 @@
-//! The Coq development.
-use oblige_certify::{solver::Pool, *};
-use oblige_frontend::{horn::System, program::Program, source::Source, span::Span};
+//! A program and what is proved of it, as a Coq development with finished proofs.
+//!
+//! The relations come from the program alone (`clause`). The established facts are then proved again, by a search that
+//! yields proof terms (`theory`, `claims`, `search`), so Coq only has to check them. `document` writes it all down.
+
+mod claims;
+mod clause;
+mod document;
+mod formula;
+mod names;
+mod print;
+mod runs;
+mod search;
+mod theory;
+mod vocabulary;
+
+pub use names::module_name;
+
+use oblige_certify::solver::Pool;
+use oblige_certify::{Method, Options, Prover};
+use oblige_frontend::horn::System;
+use oblige_frontend::program::Program;
+use oblige_frontend::source::Source;
+use oblige_frontend::span::Span;
+
+/// A verified program.
 pub struct Input<'a> {
+    /// The name of the Coq module, as [`module_name`] gives it.
     pub module: &'a str,
+    /// The text that spans refer to.
     pub source: &'a Source,
+    /// For constants and examples. It is empty if the system was not lowered from a program.
     pub program: &'a Program,
+    /// The program as Horn rules.
     pub system: &'a System,
+    /// The prover that has established the facts.
     pub prover: &'a Prover<'a>,
+    /// The solvers that help to find proofs.
     pub pool: &'a Pool,
+    /// Their budget.
     pub options: &'a Options,
+    /// By obligation: how it was proved.
     pub proved: &'a [Option<Method>],
+    /// By obligation: whether it has a counterexample.
     pub refuted: &'a [bool],
 }
-#[derive(Default)]
+
+/// The files of an export.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Development {
+    /// The module.
     pub text: String,
+    /// A file that imports it, and states the claims that it lacks and that may be true. Empty if there are none.
     pub stubs: String,
+    /// The obligations that have no theorem, each with the reason.
     pub left_out: Vec<(usize, String)>,
+    /// The first line of each part of the module, from 1 and in order, with the place that it is about.
     pub origins: Vec<(usize, Span)>,
 }
-pub fn development(_: &Input) -> Development {
-    Default::default()
-}
-pub fn module_name(s: &str) -> String {
-    s.to_uppercase()
+
+/// States and proves all that it can. What it finds no proof for is left out, never assumed.
+pub fn development(input: &Input) -> Development {
+    let clauses = clause::Clauses::new(input.system);
+    let mut theory = theory::Theory::new(input, &clauses);
+    let claims = claims::Claims::new(&mut theory);
+    theory.mark_cases(claims.proofs());
+    document::write(theory, &claims, &runs::derivations(input, &clauses))
 }

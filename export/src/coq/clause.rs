@@ -1,0 +1,192 @@
+//! The Horn clauses of a system, one for each path through a rule. They come from the program alone.
+
+use super::formula::{proposition, value, variables};
+use oblige_frontend::horn::{Atom, RelationKind, Rule, Step, System};
+use oblige_frontend::term::Term;
+use petgraph::graphmap::DiGraphMap;
+use std::collections::BTreeSet;
+
+/// The most paths that one rule may have. Only a single expression with very many guarded calls has more.
+const MAX_PATHS: usize = 4_096;
+
+/// One step on a path.
+#[derive(Clone)]
+pub(super) enum Premise {
+    Let(usize, Term),
+    Holds(Term),
+    Derived(Atom),
+}
+
+/// A path from the start of a rule to a `Derive` or a `Claim`.
+#[derive(Clone)]
+pub(super) struct Clause {
+    pub rule: usize,
+    /// The arm taken at each choice.
+    pub arms: Vec<usize>,
+    /// The variables that no `Let` defines.
+    pub free: Vec<usize>,
+    pub premises: Vec<Premise>,
+    /// The arguments derived, or the proposition claimed.
+    pub head: Vec<Term>,
+}
+
+pub(super) struct Clauses {
+    /// By relation.
+    pub deriving: Vec<Vec<Clause>>,
+    /// By obligation.
+    pub claiming: Vec<Vec<Clause>>,
+    /// The relations in groups that depend on each other, each after those that it reads.
+    pub groups: Vec<Vec<usize>>,
+    /// The relations that can be replaced by their clauses without end in sight, each after those that it reads.
+    pub unfoldable: Vec<usize>,
+    /// By item: whether it, or something that it calls, has too many paths to be listed.
+    pub is_too_large: Vec<bool>,
+}
+
+impl Premise {
+    /// What a step adds to its path, if it adds the same to every path through it.
+    pub fn of(step: &Step) -> Option<Premise> {
+        match step {
+            Step::Let(var, term) => Some(Premise::Let(*var, value(term))),
+            Step::Assume(formula) => Some(Premise::Holds(proposition(formula))),
+            Step::Call(atom) => Some(Premise::derived(atom)),
+            _ => None,
+        }
+    }
+
+    fn derived(atom: &Atom) -> Premise {
+        Premise::Derived(Atom { relation: atom.relation, args: atom.args.iter().map(value).collect() })
+    }
+
+    pub fn terms(&self) -> &[Term] {
+        match self {
+            Premise::Let(_, term) | Premise::Holds(term) => std::slice::from_ref(term),
+            Premise::Derived(atom) => &atom.args,
+        }
+    }
+}
+
+impl Clause {
+    pub fn new(rule: usize, arms: Vec<usize>, premises: Vec<Premise>, head: Vec<Term>) -> Clause {
+        let mut clause = Clause { rule, arms, free: Vec::new(), premises, head };
+        let mut free: BTreeSet<usize> = BTreeSet::new();
+        for term in clause.premises.iter().flat_map(Premise::terms).chain(&clause.head) {
+            variables(term, |var| free.extend([var]));
+        }
+        clause.free = free.difference(&clause.defined().collect()).copied().collect();
+        clause
+    }
+
+    fn defined(&self) -> impl Iterator<Item = usize> {
+        self.premises.iter().filter_map(|premise| if let Premise::Let(var, _) = premise { Some(*var) } else { None })
+    }
+
+    /// All the variables that occur, in order.
+    pub fn variables(&self) -> BTreeSet<usize> {
+        self.free.iter().copied().chain(self.defined()).collect()
+    }
+
+    /// The relations that it reads.
+    pub fn reads(&self) -> impl Iterator<Item = usize> {
+        self.premises.iter().filter_map(|it| if let Premise::Derived(atom) = it { Some(atom.relation) } else { None })
+    }
+}
+
+/// The arms taken and the premises met on the way to a step.
+type Path = (Vec<usize>, Vec<Premise>);
+
+impl Clauses {
+    pub fn new(system: &System) -> Clauses {
+        let mut clauses = Clauses {
+            deriving: vec![Vec::new(); system.relations.len()],
+            claiming: vec![Vec::new(); system.obligations.len()],
+            groups: Vec::new(),
+            unfoldable: Vec::new(),
+            is_too_large: vec![false; system.items.len()],
+        };
+        for component in system.components() {
+            let rules = || component.iter().flat_map(|item| system.items[*item].rules.clone());
+            let is_too_large = |rule: &Rule| {
+                paths(&rule.steps, 1).is_none()
+                    || rule.premises().iter().any(|atom| clauses.is_too_large[system.relations[atom.relation].item])
+            };
+            if rules().any(|rule| is_too_large(&system.rules[rule])) {
+                component.iter().for_each(|item| clauses.is_too_large[*item] = true);
+                continue;
+            }
+            for rule in rules() {
+                let start = (Vec::new(), system.rules[rule].from.iter().map(Premise::derived).collect());
+                clauses.follow(rule, &system.rules[rule].steps, vec![start]);
+            }
+        }
+        let relations = || 0..system.relations.len();
+        clauses.groups = clauses.grouped(relations().filter(|at| !clauses.is_too_large[system.relations[*at].item]));
+        let open = clauses.groups.iter().flat_map(|group| {
+            let is_recursive = clauses.is_recursive(group);
+            group.iter().copied().filter(move |at| !is_recursive || system.relations[*at].kind == RelationKind::Join)
+        });
+        clauses.unfoldable =
+            clauses.grouped(open).into_iter().filter(|it| !clauses.is_recursive(it)).flatten().collect();
+        clauses
+    }
+
+    pub fn is_recursive(&self, group: &[usize]) -> bool {
+        group.len() > 1 || self.deriving[group[0]].iter().flat_map(Clause::reads).any(|read| read == group[0])
+    }
+
+    /// The strongly connected components among some relations.
+    fn grouped(&self, relations: impl Iterator<Item = usize>) -> Vec<Vec<usize>> {
+        let mut graph: DiGraphMap<usize, ()> = DiGraphMap::new();
+        let relations: Vec<usize> = relations.map(|relation| graph.add_node(relation)).collect();
+        for relation in relations {
+            for read in self.deriving[relation].iter().flat_map(Clause::reads) {
+                if graph.contains_node(read) {
+                    graph.add_edge(relation, read, ());
+                }
+            }
+        }
+        let mut groups = petgraph::algo::tarjan_scc(&graph);
+        groups.iter_mut().for_each(|group| group.sort_unstable());
+        groups
+    }
+
+    /// Takes some paths through the steps, and returns those that come out.
+    fn follow(&mut self, rule: usize, steps: &[Step], mut paths: Vec<Path>) -> Vec<Path> {
+        for step in steps {
+            let ending =
+                |head: Vec<Term>| move |(arms, premises): Path| Clause::new(rule, arms, premises, head.clone());
+            match step {
+                Step::Claim(obligation, formula) => {
+                    self.claiming[*obligation].extend(paths.iter().cloned().map(ending(vec![proposition(formula)])));
+                }
+                Step::Derive(Atom { relation, args }) => {
+                    self.deriving[*relation].extend(paths.drain(..).map(ending(args.iter().map(value).collect())));
+                }
+                Step::Choice(choice) => {
+                    let before = std::mem::take(&mut paths);
+                    for (index, arm) in choice.arms.iter().enumerate() {
+                        let mut entering = before.clone();
+                        entering.iter_mut().for_each(|(arms, _)| arms.push(index));
+                        paths.extend(self.follow(rule, arm, entering));
+                    }
+                }
+                _ => {
+                    let premise = Premise::of(step);
+                    paths.iter_mut().for_each(|(_, premises)| premises.extend(premise.clone()));
+                }
+            }
+        }
+        paths
+    }
+}
+
+/// How many paths leave the steps when so many enter, unless there are ever too many.
+fn paths(steps: &[Step], entering: usize) -> Option<usize> {
+    steps.iter().try_fold(entering, |count, step| match step {
+        Step::Derive(_) => Some(0),
+        Step::Choice(choice) => {
+            choice.arms.iter().map(|arm| paths(arm, count)).sum::<Option<usize>>().filter(|sum| *sum <= MAX_PATHS)
+        }
+        _ => Some(count),
+    })
+}

@@ -1,0 +1,246 @@
+//! The theorems that a client uses, and the statements of those that are missing.
+
+use super::Document;
+use super::induction::{arm, conjunction};
+use crate::coq::claims::{Claims, Statement, is_conclusion};
+use crate::coq::clause::{Clause, Premise};
+use crate::coq::formula::{all, not, proposition, variables};
+use crate::coq::print::{Scope, applied, level};
+use crate::coq::theory::premise_name;
+use oblige_frontend::horn::{Fact, RelationKind};
+use oblige_frontend::term::Term;
+use std::collections::BTreeSet;
+
+/// From a proof of a conjunction of so many parts, a proof of one.
+fn projection(whole: String, index: usize, count: usize) -> String {
+    let rest = (0..index).fold(whole, |proof, _| format!("(Logic.proj2 {proof})"));
+    if index + 1 < count { format!("(Logic.proj1 {rest})") } else { rest }
+}
+
+impl<'a> Document<'a> {
+    pub(super) fn theorems(&mut self, claims: &Claims) {
+        self.out.heading("Theorems");
+        for (index, item) in self.system.items.iter().enumerate() {
+            if self.theory.clauses.is_too_large[index] {
+                continue;
+            }
+            item.relations.clone().for_each(|relation| self.summary(relation));
+            self.contracts(index);
+            for obligation in item.obligations.clone().filter(|obligation| claims.checks.contains_key(obligation)) {
+                self.unreachable(obligation);
+            }
+            if let Some((statement, _)) = claims.lemmas.get(&index) {
+                self.lemma(index, statement);
+            }
+        }
+    }
+
+    fn parameters(&self, relation: usize) -> Scope<'a> {
+        self.vocabulary.parameters(&self.system.relations[relation].params)
+    }
+
+    /// The statement that every tuple of a relation meets a conclusion.
+    fn always(&self, name: &str, relation: usize, conclusion: &str) -> String {
+        let scope = self.parameters(relation);
+        let forall = scope.forall(&(0..scope.vars.len()).collect::<Vec<usize>>(), "");
+        let membership = applied(&self.vocabulary.relations[relation], &scope.names);
+        format!("Theorem {name} : {forall}\n  {membership} ->\n  {conclusion}.\n")
+    }
+
+    /// The same with its proof, in which `D'0` derives the tuple.
+    fn proved(&self, name: &str, relation: usize, conclusion: &str, proof: &str) -> String {
+        let intros = applied("intros", &self.parameters(relation).names);
+        format!("{}Proof. {intros} D'0. exact {proof}. Qed.", self.always(name, relation, conclusion))
+    }
+
+    /// A proof from `D'0` of the inferred facts, for 0, or of a promised one, from 1.
+    fn part(&self, relation: usize, index: usize) -> String {
+        let facts = self.conclusions(relation, "D'0").swap_remove(0);
+        projection(facts, index, 1 + self.theory.knowledge[relation].promised.len())
+    }
+
+    fn summary(&mut self, relation: usize) {
+        let declared = &self.system.relations[relation];
+        let suffix = if declared.kind == RelationKind::Summary { "_summary" } else { "_invariant" };
+        let name = format!("{}{suffix}", self.vocabulary.relations[relation]);
+        let post = applied(
+            &self.vocabulary.predicates[self.theory.knowledge[relation].post],
+            &self.parameters(relation).names,
+        );
+        self.out.about(declared.span, &self.proved(&name, relation, &post, &self.part(relation, 0)));
+    }
+
+    /// A contract's formula and its proof from `D'0`, if it is among the facts.
+    fn contract(&self, Fact { relation, formula }: &Fact) -> Option<(Term, String)> {
+        let (knowledge, formula) = (&self.theory.knowledge[*relation], proposition(formula));
+        let proof = match knowledge.inferred.iter().position(|fact| *fact == formula) {
+            Some(index) => projection(self.part(*relation, 0), index, knowledge.inferred.len()),
+            None => self.part(*relation, 1 + knowledge.promised.iter().position(|fact| *fact == formula)?),
+        };
+        Some((formula, proof))
+    }
+
+    fn contracts(&mut self, item: usize) {
+        let item = &self.system.items[item];
+        let (mut ensured, mut proofs) = (Vec::<Term>::new(), Vec::<String>::new());
+        for obligation in item.obligations.clone() {
+            let Some(fact) = &self.system.obligations[obligation].contract else { continue };
+            let Some((formula, proof)) = self.contract(fact) else { continue };
+            self.stated.insert(obligation);
+            if Some(fact.relation) == item.summary {
+                ensured.push(formula);
+                proofs.push(proof);
+            } else {
+                let conclusion = self.parameters(fact.relation).layout(&formula, level::ANY, 2);
+                let theorem = self.proved(&self.vocabulary.obligations[obligation], fact.relation, &conclusion, &proof);
+                self.out.about(self.system.obligations[obligation].at, &theorem);
+            }
+        }
+        if let Some(summary) = item.summary.filter(|_| !ensured.is_empty()) {
+            let name = format!("{}_ensures", self.vocabulary.relations[summary]);
+            let conclusion = self.parameters(summary).layout(&all(ensured), level::ANY, 2);
+            self.out.about(item.span, &self.proved(&name, summary, &conclusion, &conjunction(proofs)));
+        }
+    }
+
+    /// The ways in which a claim could fail, and the statement that it does not.
+    fn failure(&self, obligation: usize) -> String {
+        let name = &self.vocabulary.obligations[obligation];
+        let constructor = |(at, clause): (usize, &Clause)| {
+            let scope = self.scope(clause);
+            let conclusion = format!("{} ->\n      {name}_fails", scope.term(&not(clause.head[0].clone()), level::OR));
+            format!(
+                "\n  | {name}'path{at} : {}",
+                self.clause(clause, &scope, &|atom| vec![self.atom(atom, &scope)], &conclusion)
+            )
+        };
+        let constructors: String =
+            self.theory.clauses.claiming[obligation].iter().enumerate().map(constructor).collect();
+        format!(
+            "(* Some run violates {}. *)\nInductive {name}_fails : Prop :={constructors}.\nTheorem {name} : ~ {name}_fails.\n",
+            self.describe(obligation)
+        )
+    }
+
+    fn unreachable(&mut self, obligation: usize) {
+        let name = &self.vocabulary.obligations[obligation];
+        let arms = self.theory.clauses.claiming[obligation].iter().enumerate().map(|(at, clause)| {
+            let mut failing = clause.clone();
+            failing.premises.push(Premise::Holds(not(clause.head[0].clone())));
+            arm(&format!("{name}'path{at}"), &failing, |vars| {
+                format!(
+                    "{} ({})",
+                    premise_name(clause.premises.len()),
+                    self.use_step(&format!("{name}'step{at}"), clause, vars)
+                )
+            })
+        });
+        let proof = format!(
+            "Proof.\n  intro D'0. exact (match D'0 return False with{}\n  end).\nQed.",
+            arms.collect::<String>()
+        );
+        self.out.about(self.system.obligations[obligation].at, &(self.failure(obligation) + &proof));
+        self.stated.insert(obligation);
+    }
+
+    fn lemma(&mut self, item: usize, statement: &Statement) {
+        self.stated.extend(statement.conclusions().into_iter().flat_map(|(_, owners)| owners));
+        let mut conclusions = self.system.items[item].obligations.clone().filter(|at| is_conclusion(self.system, *at));
+        let is_whole = conclusions.all(|obligation| self.stated.contains(&obligation));
+        let name = if is_whole { &self.vocabulary.lemmas[item] } else { &self.labels.partial[item] };
+        let (text, proof) = self.statement(name, item, statement);
+        self.out.about(self.system.items[item].span, &format!("{text}Proof.\n  exact {proof}.\nQed."));
+    }
+
+    /// A lemma's statement, and its proof from the lemmas for its conclusions.
+    fn statement(&self, name: &str, item: usize, statement: &Statement) -> (String, String) {
+        let declared = &self.system.items[item];
+        let params: Vec<usize> = (0..declared.params.len()).collect();
+        let used = statement.conclusions().into_iter().flat_map(|(clause, _)| clause.variables()).chain(params.clone());
+        let scope =
+            self.vocabulary.scope(&self.system.rules[declared.rules.start].vars, used.collect::<BTreeSet<usize>>());
+        let mut writer = LemmaWriter { document: self, scope, lemma: &self.vocabulary.lemmas[item], steps: 0 };
+        let (text, proof) =
+            writer.quantified(&params, BTreeSet::new(), |writer, bound| writer.write(statement, bound, 0));
+        (format!("Theorem {name} :\n  {text}.\n"), proof)
+    }
+
+    pub(super) fn stub(&self, obligation: usize) -> String {
+        let (name, declared) = (&self.vocabulary.obligations[obligation], &self.system.obligations[obligation]);
+        let statement = is_conclusion(self.system, obligation)
+            .then(|| Statement::of(self.system, &self.system.items[declared.item], &[obligation]));
+        let comment = format!("(* For {}. *)\n", self.describe(obligation));
+        let theorem = match (&declared.contract, statement.flatten()) {
+            (Some(Fact { relation, formula }), _) => {
+                comment
+                    + &self.always(
+                        name,
+                        *relation,
+                        &self.parameters(*relation).layout(&proposition(formula), level::ANY, 2),
+                    )
+            }
+            (_, Some(statement)) => comment + &self.statement(name, declared.item, &statement).0,
+            _ => self.failure(obligation),
+        };
+        format!("\n{theorem}Proof.\n  (* Your proof, and then Qed in place of Abort. *)\nAbort.\n")
+    }
+}
+
+/// Writes a statement and its proof side by side.
+struct LemmaWriter<'d> {
+    document: &'d Document<'d>,
+    scope: Scope<'d>,
+    lemma: &'d str,
+    /// How many conclusions have been written.
+    steps: usize,
+}
+
+impl LemmaWriter<'_> {
+    /// Binds some variables around what `rest` writes.
+    fn quantified(
+        &mut self,
+        vars: &[usize],
+        mut bound: BTreeSet<usize>,
+        rest: impl FnOnce(&mut Self, BTreeSet<usize>) -> (String, String),
+    ) -> (String, String) {
+        bound.extend(vars);
+        let (text, proof) = rest(self, bound);
+        let proof = if vars.is_empty() { proof } else { format!("(fun{} => {proof})", self.scope.binders(vars)) };
+        (self.scope.forall(vars, "\n  ") + &text, proof)
+    }
+
+    fn write(&mut self, statement: &Statement, bound: BTreeSet<usize>, position: usize) -> (String, String) {
+        let terms: &[Term] = match statement {
+            Statement::Conclusion(clause, _) => &clause.head,
+            Statement::Given(premise, _) => premise.terms(),
+            Statement::All(_) => &[],
+        };
+        let mut new: BTreeSet<usize> = BTreeSet::new();
+        terms.iter().for_each(|term| variables(term, |var| new.extend((!bound.contains(&var)).then_some(var))));
+        self.quantified(&new.into_iter().collect::<Vec<usize>>(), bound, |writer, mut bound| match statement {
+            Statement::Conclusion(clause, _) => {
+                let vars: Vec<String> = clause.free.iter().map(|var| writer.scope.names[*var].clone()).collect();
+                let proof = writer.document.use_step(&format!("{}'step{}", writer.lemma, writer.steps), clause, &vars);
+                writer.steps += 1;
+                (writer.scope.layout(&all(clause.head.clone()), level::ANY, 2), format!("({proof})"))
+            }
+            Statement::Given(premise, rest) => {
+                let line = writer.document.premise(premise, &writer.scope, 2);
+                let binder = match premise {
+                    Premise::Let(var, _) => {
+                        bound.insert(*var);
+                        line.clone()
+                    }
+                    _ => format!("fun {} =>", premise_name(position)),
+                };
+                let (text, proof) = writer.write(rest, bound, position + 1);
+                (format!("{line}\n  {text}"), format!("({binder} {proof})"))
+            }
+            Statement::All(parts) => {
+                let (texts, proofs): (Vec<String>, Vec<String>) =
+                    parts.iter().map(|part| writer.write(part, bound.clone(), position)).unzip();
+                (format!("({})", texts.join(")\n  /\\ (")), conjunction(proofs))
+            }
+        })
+    }
+}

@@ -1,0 +1,188 @@
+//! Terms in the form that Coq sees, where a proposition is not a boolean.
+//!
+//! In this form a boolean `b` stands in a proposition as `b = true`, a proposition `P` stands in a value as
+//! `Ite(P, true, false)`, and an equality of propositions is an equivalence. Nothing here simplifies, and only values
+//! are put for variables, so the text of an instance is the instance of the text.
+
+use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
+use oblige_frontend::term::{Term, TermKind};
+use oblige_frontend::types::{Type, TypeKind};
+
+pub(super) fn is_proposition(term: &Term) -> bool {
+    match term.kind() {
+        TermKind::Apply(op, _) => op.is_proposition() && term.ty().is_bool(),
+        kind => matches!(kind, TermKind::Quantified { .. }),
+    }
+}
+
+/// A boolean term of the lowered form, as a proposition.
+pub(super) fn proposition(term: &Term) -> Term {
+    match term.kind() {
+        TermKind::Bool(true) => all([]),
+        TermKind::Bool(false) => any([]),
+        TermKind::Quantified { quantifier, name, range, body } => {
+            Term::quantified(*quantifier, name.clone(), range.map(value), proposition(body))
+        }
+        TermKind::Apply(op, operands) if op.is_proposition() => match (op, operands.as_slice()) {
+            (Op::Not, [operand]) if !is_proposition(operand) => equal(&value(operand), &Term::bool(false)),
+            (Op::Compare(Cmp::Ne), [left, right]) => not(proposition(&equal(left, right))),
+            (Op::Compare(_), [left, right]) if is_proposition(left) || is_proposition(right) => {
+                equal(&proposition(left), &proposition(right))
+            }
+            (Op::And, _) => all(operands.iter().map(proposition)),
+            (Op::Or, _) => any(operands.iter().map(proposition)),
+            (Op::Not | Op::Implies, _) => test(op.clone(), operands.iter().map(proposition).collect()),
+            _ => test(op.clone(), operands.iter().map(value).collect()),
+        },
+        _ => is_true(&value(term)),
+    }
+}
+
+/// A term of the lowered form, as a value.
+pub(super) fn value(term: &Term) -> Term {
+    let ite = |condition: &Term, then: Term, otherwise: Term| {
+        Term::apply(Op::Ite, vec![proposition(condition), then, otherwise], term.ty().clone())
+    };
+    match term.kind() {
+        _ if is_proposition(term) => ite(term, Term::bool(true), Term::bool(false)),
+        TermKind::Apply(Op::Ite, operands) => ite(&operands[0], value(&operands[1]), value(&operands[2])),
+        _ => map_operands(term, value),
+    }
+}
+
+/// The same operation on other operands.
+pub(super) fn map_operands(term: &Term, change: impl FnMut(&Term) -> Term) -> Term {
+    match term.kind() {
+        TermKind::Apply(op, operands) => {
+            Term::apply(op.clone(), operands.iter().map(change).collect(), term.ty().clone())
+        }
+        _ => term.clone(),
+    }
+}
+
+/// The operation and the operands, if the term has them.
+pub(super) fn application(term: &Term) -> Option<(&Op, &[Term])> {
+    if let TermKind::Apply(op, operands) = term.kind() { Some((op, operands)) } else { None }
+}
+
+/// Whether this is a proposition in the place of a boolean.
+pub(super) fn is_reflection(term: &Term) -> bool {
+    matches!(application(term), Some((Op::Ite, [_, a, b])) if (a.as_bool(), b.as_bool()) == (Some(true), Some(false)))
+}
+
+/// Calls `visit` on the index of each variable in a term.
+pub(super) fn variables(term: &Term, mut visit: impl FnMut(usize)) {
+    term.walk(&mut |part| {
+        if let TermKind::Var(index) = part.kind() {
+            visit(*index);
+        }
+    });
+}
+
+/// `Var(0)`, `Var(1)` and so on, with these types.
+pub(super) fn numbered<'a>(types: impl IntoIterator<Item = &'a Type>) -> Vec<Term> {
+    types.into_iter().enumerate().map(|(index, ty)| Term::var(index, ty.clone())).collect()
+}
+
+pub(super) fn test(op: Op, operands: Vec<Term>) -> Term {
+    Term::apply(op, operands, Type::bool())
+}
+
+pub(super) fn connect(op: Op, operands: impl IntoIterator<Item = Term>) -> Term {
+    let mut operands: Vec<Term> = operands.into_iter().collect();
+    if operands.len() == 1 { operands.remove(0) } else { test(op, operands) }
+}
+
+pub(super) fn all(operands: impl IntoIterator<Item = Term>) -> Term {
+    connect(Op::And, operands)
+}
+
+pub(super) fn any(operands: impl IntoIterator<Item = Term>) -> Term {
+    connect(Op::Or, operands)
+}
+
+pub(super) fn not(operand: Term) -> Term {
+    test(Op::Not, vec![operand])
+}
+
+pub(super) fn implies(premise: Term, conclusion: Term) -> Term {
+    test(Op::Implies, vec![premise, conclusion])
+}
+
+pub(super) fn compare(cmp: Cmp, left: &Term, right: &Term) -> Term {
+    Term::compare(cmp, left.clone(), right.clone())
+}
+
+/// An equality of values, or an equivalence of propositions.
+pub(super) fn equal(left: &Term, right: &Term) -> Term {
+    compare(Cmp::Eq, left, right)
+}
+
+pub(super) fn is_true(value: &Term) -> Term {
+    equal(value, &Term::bool(true))
+}
+
+pub(super) fn has(map: &Term, key: &Term) -> Term {
+    test(Op::Contains, vec![map.clone(), key.clone()])
+}
+
+pub(super) fn cell(container: &Term, key: &Term) -> Term {
+    let ty = container.ty().cell().expect("only a container has cells").clone();
+    Term::apply(Op::Select, vec![container.clone(), key.clone()], ty)
+}
+
+/// An integer that tells a key from all others. For a string it is `Str.code`, which stands here as its `Length`.
+pub(super) fn code(key: &Term) -> Term {
+    if key.ty().is_int() { key.clone() } else { key.length() }
+}
+
+pub(super) fn indices(length: &Term) -> Range<Term> {
+    Range::Between(Term::int(0), length.clone())
+}
+
+pub(super) fn element_type(range: &Range<Term>) -> Type {
+    match range.operands()[0].ty().kind() {
+        TypeKind::Map(key, _) => key.clone(),
+        _ => Type::int(),
+    }
+}
+
+pub(super) fn within(range: &Range<Term>, element: &Term) -> Term {
+    match range {
+        Range::Between(low, high) => all([compare(Cmp::Le, low, element), compare(Cmp::Lt, element, high)]),
+        Range::Keys(map) => has(map, element),
+    }
+}
+
+/// What a quantified formula says of one element, its range included.
+pub(super) fn instance(quantified: &Term, element: &Term) -> Term {
+    let TermKind::Quantified { quantifier, range, body, .. } = quantified.kind() else { return quantified.clone() };
+    let op = if *quantifier == Quantifier::Forall { Op::Implies } else { Op::And };
+    test(op, vec![within(range, element), body.instantiate(element)])
+}
+
+/// What it takes for two values of a type with parts to be equal. Members come in the order of their names.
+pub(super) fn same_parts(left: &Term, right: &Term) -> Term {
+    let forall = |range: Range<Term>, body: &dyn Fn(&Term) -> Term| {
+        let body = body(&Term::bound(0, element_type(&range)));
+        Term::quantified(Quantifier::Forall, "k".into(), range, body)
+    };
+    let same_cell = |key: &Term| equal(&cell(left, key), &cell(right, key));
+    let members = left.ty().members().iter().enumerate();
+    match left.ty().kind() {
+        TypeKind::Record(_) => all(members.map(|(at, _)| equal(&left.field(at), &right.field(at)))),
+        TypeKind::Sum(_) => all(members.map(|(at, member)| {
+            let payloads = (!member.ty.is_unit()).then(|| equal(&left.payload(at), &right.payload(at)));
+            implies(left.is(at), all([right.is(at)].into_iter().chain(payloads)))
+        })),
+        TypeKind::Array(_) => {
+            all([equal(&left.length(), &right.length()), forall(indices(&left.length()), &same_cell)])
+        }
+        TypeKind::Map(..) => all([
+            forall(Range::Keys(left.clone()), &|key| all([has(right, key), same_cell(key)])),
+            forall(Range::Keys(right.clone()), &|key| has(left, key)),
+        ]),
+        TypeKind::Bool => equal(&is_true(left), &is_true(right)),
+        TypeKind::Int | TypeKind::String => equal(&code(left), &code(right)),
+    }
+}

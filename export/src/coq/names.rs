@@ -1,0 +1,78 @@
+//! The renaming rule: a name that is reserved or already taken gets primes until it is free.
+//!
+//! No name of the source has a prime, and a renamed one has only primes or `_` after its first. So a prime followed by
+//! a letter or a digit marks a name that proofs use among themselves, and it cannot clash.
+
+use oblige_frontend::horn::Variable;
+use std::collections::HashSet;
+
+/// Coq's keywords, and the names of its library that the export mentions without a qualifier.
+const RESERVED: &str = "_ as at by cofix else end exists exists2 fix for forall fun if in let match mod return struct \
+    then using where with IF Prop SProp Set Type Axiom CoFixpoint Definition Fixpoint Hypothesis Parameter Theorem \
+    Variable Eval Inline Z bool true false True False unit tt list string";
+
+/// What Coq defines beside an inductive type.
+pub(super) const SCHEMES: [&str; 4] = ["_ind", "_rec", "_rect", "_sind"];
+
+/// The names of a file's definitions.
+pub(super) struct Names(HashSet<String>);
+
+/// A name made of the characters that Coq allows in one.
+fn legal(name: &str) -> String {
+    let kept = name.replace(')', "").replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    if kept.starts_with(|c: char| !c.is_ascii_digit()) { kept } else { format!("x{kept}") }
+}
+
+/// The name of the Coq module for a file with this stem: capitalised, with `_` for what a name cannot hold.
+pub fn module_name(stem: &str) -> String {
+    let mut name: String = legal(stem);
+    if name.starts_with('_') {
+        name.insert(0, 'x');
+    }
+    name[..1].make_ascii_uppercase();
+    if RESERVED.split(' ').any(|word| word == name) {
+        name.push('_');
+    }
+    name
+}
+
+impl Names {
+    pub fn new() -> Names {
+        Names(RESERVED.split(' ').map(String::from).collect())
+    }
+
+    /// Takes a name from the source, and the names that these suffixes make of it.
+    pub fn claim(&mut self, wanted: &str, suffixes: &[&str]) -> String {
+        self.derive(legal(wanted), suffixes)
+    }
+
+    /// Like [`Names::claim`], for a name that is legal already.
+    pub fn derive(&mut self, mut name: String, suffixes: &[&str]) -> String {
+        let family =
+            |name: &str| [""].iter().chain(suffixes).map(|suffix| format!("{name}{suffix}")).collect::<Vec<_>>();
+        while family(&name).iter().any(|member| self.0.contains(member)) {
+            name.push('\'');
+        }
+        self.0.extend(family(&name));
+        name
+    }
+
+    /// A variable's name that hides nothing. Later values of `x` are `x1`, `x2` and so on.
+    pub fn local(&self, wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
+        let base: String = legal(wanted);
+        let first: String = if self.0.contains(&base) { format!("{base}'") } else { base.clone() };
+        let separator = if base.ends_with(|c: char| c.is_ascii_digit()) { "_" } else { "" };
+        let mut names = [first].into_iter().chain((1..).map(|number| format!("{base}{separator}{number}")));
+        names.find(|name| !self.0.contains(name) && !is_taken(name)).expect("the names never end")
+    }
+
+    /// Distinct names for the chosen variables, in their order. The others get none.
+    pub fn locals(&self, vars: &[Variable], chosen: impl IntoIterator<Item = usize>) -> Vec<String> {
+        let (mut names, mut taken) = (vec![String::new(); vars.len()], HashSet::<String>::new());
+        for index in chosen {
+            names[index] = self.local(&vars[index].name, |name| taken.contains(name));
+            taken.insert(names[index].clone());
+        }
+        names
+    }
+}
