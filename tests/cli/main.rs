@@ -3,6 +3,7 @@
 mod acceptance;
 mod analysis;
 mod certify;
+mod coq;
 mod export;
 mod generated;
 mod harness;

@@ -141,9 +141,17 @@ impl Vocabulary {
         self.value(&Value::simplest(ty), ty, level::ARGUMENT)
     }
 
+    /// The function or lemma with its default cell spelt out. Deep in a proof, Coq is slow to find that itself.
+    pub fn with_default(&self, head: &str, cell: &Type) -> String {
+        match cell.members() {
+            [] => format!("{head} (d := {})", self.simplest(cell)),
+            _ => format!("{head} (d := {}'default)", self.datatype(cell).name),
+        }
+    }
+
     /// The scope in which only the chosen variables have names.
     pub fn scope<'a>(&'a self, vars: &'a [Variable], chosen: impl IntoIterator<Item = usize>) -> Scope<'a> {
-        Scope { vocabulary: self, vars, names: self.names.locals(vars, chosen) }
+        Scope { vocabulary: self, vars, names: self.names.locals(vars, chosen), is_proof: false }
     }
 
     pub fn parameters<'a>(&'a self, params: &'a [Variable]) -> Scope<'a> {
@@ -156,6 +164,8 @@ pub(super) struct Scope<'a> {
     pub vocabulary: &'a Vocabulary,
     pub vars: &'a [Variable],
     pub names: Vec<String>,
+    /// Whether the text is for Coq alone, rather than for people too.
+    pub is_proof: bool,
 }
 
 impl Scope<'_> {
@@ -318,6 +328,9 @@ impl Scope<'_> {
             Op::Predicate(index) => &vocabulary.predicates[*index],
             _ => unreachable!("{op:?} has a notation"),
         };
+        if self.is_proof && *op == Op::Select {
+            return call(&vocabulary.with_default(head, term.ty()), args);
+        }
         call(head, args)
     }
 }

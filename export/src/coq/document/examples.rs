@@ -31,7 +31,7 @@ impl Document<'_> {
         applied(&self.vocabulary.relations[inference.relation], values)
     }
 
-    /// The tactic that applies a constructor and computes its conditions.
+    /// The tactic that applies a constructor and computes its conditions. `Qed` checks the casts, with the fast evaluator.
     fn inference(&self, inference: &Inference) -> String {
         let clause = &self.theory.clauses.deriving[inference.relation][inference.clause];
         let vars = &self.system.rules[clause.rule].vars;
@@ -42,10 +42,10 @@ impl Document<'_> {
         let mut derived = inference.premises.iter();
         let premises = clause.premises.iter().filter_map(|premise| match premise {
             Premise::Let(..) => None,
-            Premise::Holds(_) => Some("_".into()),
-            Premise::Derived(_) => derived.next().map(|used| format!("D'{used}")),
+            Premise::Holds(_) => Some("ltac:(Dec.evaluate)".into()),
+            Premise::Derived(_) => derived.next().map(|used| format!("ltac:(vm_cast_no_check D'{used})")),
         });
         let constructor = &self.labels.constructors[inference.relation][inference.clause];
-        format!("refine ({}); Dec.evaluate", applied(constructor, values.chain(premises)))
+        format!("vm_cast_no_check ({})", applied(constructor, values.chain(premises)))
     }
 }

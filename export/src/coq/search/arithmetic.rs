@@ -225,7 +225,11 @@ impl Arithmetic {
         core.iter().for_each(|(_, row)| add(self.term(row), self.degree(row), row.is_equation));
         let monomials = unknowns(&core).into_iter().map(|at| &self.monomials.items[at]).filter(|it| it.len() > 1);
         for atom in monomials.flatten().collect::<BTreeSet<&usize>>() {
-            add(self.atoms.items[*atom].clone(), 1, true);
+            // Its sign, and whether it is zero.
+            let atom = &self.atoms.items[*atom];
+            add(atom.clone(), 1, true);
+            add(Term::arithmetic(Op::Sub, atom.clone(), Term::int(1)), 1, false);
+            add(Term::arithmetic(Op::Sub, Term::int(-1), atom.clone()), 1, false);
         }
         for (at, (a, first)) in factors.iter().enumerate() {
             for (b, second) in &factors[at..] {

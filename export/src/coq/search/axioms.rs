@@ -133,8 +133,8 @@ impl Search<'_> {
             }
             TypeKind::Bool => "Rule.bools".into(),
             TypeKind::String => "Str.equal".into(),
-            TypeKind::Array(_) => "Array.equal".into(),
-            TypeKind::Map(..) => "Map.equal".into(),
+            TypeKind::Array(cell) => self.vocabulary.with_default("Array.equal", cell),
+            TypeKind::Map(_, cell) => self.vocabulary.with_default("Map.equal", cell),
             _ if left.ty().is_unit() => "Rule.units".into(),
             _ => format!("{}'equal", self.vocabulary.datatype(left.ty()).name),
         };
@@ -201,7 +201,7 @@ impl Search<'_> {
             }
             _ => return None,
         };
-        Some((formula, by(lemma, operands.iter().chain([key]))))
+        Some((formula, by(&self.vocabulary.with_default(lemma, read.ty()), operands.iter().chain([key]))))
     }
 }
 

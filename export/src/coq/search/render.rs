@@ -208,7 +208,12 @@ impl Refutation {
     /// The proof term, in the scope of the sequent's variables and hypotheses.
     pub fn text(&self, scope: &Scope, lemmas: &mut Lemmas) -> String {
         let witnesses = (scope.names.len()..self.vars.len()).map(|var| format!("w'{var}"));
-        let scope = Scope { vars: &self.vars, names: scope.names.iter().cloned().chain(witnesses).collect(), ..*scope };
+        let scope = Scope {
+            vars: &self.vars,
+            names: scope.names.iter().cloned().chain(witnesses).collect(),
+            is_proof: true,
+            ..*scope
+        };
         let mut text = format!("Rule.contradiction {} (fun {DENIAL} =>", scope.term(&self.goal, level::ARGUMENT));
         for line in &self.lines {
             text += "\n   ";

@@ -1,0 +1,153 @@
+//! The Coq development, checked by the real `coqc`.
+
+use crate::harness::{Folder, Output, flags, programs};
+use oblige::fuzz::{self, Features};
+
+const COQC: &str = "cd out && timeout 120 coqc -q -Q . Oblige";
+
+/// An export of `a.obl`, which is the module `A`.
+struct Export {
+    folder: Folder,
+    text: String,
+}
+
+impl Export {
+    #[track_caller]
+    fn of(program: &str) -> Export {
+        let folder = Folder::with(program);
+        folder
+            .oblige(&[&["export", "coq", "a.obl", "-o", "out", "--stubs"], &flags(program)[..]].concat())
+            .expect(0, "");
+        let text = std::fs::read_to_string(folder.path("out/A.v")).unwrap();
+        Export { folder, text }
+    }
+
+    /// The names that follow a keyword at the start of a line.
+    fn declared(&self, keyword: &str) -> Vec<&str> {
+        self.text.lines().filter_map(|line| line.strip_prefix(keyword)?.split_whitespace().next()).collect()
+    }
+
+    fn compile(&self, name: &str, text: &str) -> Output {
+        self.folder.write(&format!("out/{name}.v"), text);
+        self.folder.shell(&format!("{COQC} {name}.v"))
+    }
+
+    /// Compiles the module, and sees that its theorems and examples rest on nothing and that nothing proved is missing.
+    fn check(&self) -> Result<(), String> {
+        let theorems = [self.declared("Theorem "), self.declared("Example ")].concat();
+        let all: String = theorems.iter().map(|name| format!("pose proof {name}. ")).collect();
+        let audit = format!("Lemma all'0 : True. Proof. {all}exact Logic.I. Qed.\nPrint Assumptions all'0.\n");
+        let output = self.compile("A", &(self.text.clone() + &audit));
+        if output.status != 0 || !output.stderr.is_empty() || output.stdout.trim() != "Closed under the global context"
+        {
+            return Err(format!("{output:#?}"));
+        }
+        let flaws = ["Admitted", "admit", "Axiom", "Parameter", "Abort", "gave up", "no Coq proof"];
+        flaws.iter().find(|flaw| self.text.contains(**flaw)).map_or(Ok(()), |flaw| Err(format!("it says `{flaw}`")))
+    }
+
+    #[track_caller]
+    fn checked(program: &str) -> Export {
+        let export = Export::of(program);
+        export.check().unwrap_or_else(|error| panic!("{program}\n{error}"));
+        export
+    }
+}
+
+#[test]
+fn every_summary_and_proved_lemma_of_the_core_programs_and_examples_is_closed() {
+    for (name, program) in [programs("tests/programs/core"), programs("examples")].concat() {
+        let export = Export::checked(&program);
+        let count = |start: &str| program.lines().filter(|line| line.starts_with(start)).count();
+        let ending = |keyword: &str, end: &str| export.declared(keyword).iter().filter(|it| it.ends_with(end)).count();
+        let vacuous = program.lines().filter(|line| line.starts_with("def ") && line.contains("//~ vacuous")).count();
+        assert_eq!(ending("Theorem ", "_summary"), count("def "), "{name}");
+        assert_eq!(ending("Example ", "_example1"), count("def ") - vacuous, "{name}");
+        assert_eq!(
+            export.text.contains("Left out"),
+            program.contains("//~ refuted") || program.contains("//~ unknown")
+        );
+        for lemma in program.split("\nlemma ").skip(1).filter(|_| !export.text.contains("Left out")) {
+            assert!(export.declared("Theorem ").contains(&lemma.split('(').next().unwrap()), "{name}: {lemma}");
+        }
+    }
+}
+
+const DOUBLE: &str = "type box = { side: int; lid: [ Open | Shut of int ] }
+    def double(box b) : int = {
+      requires b.side >= 0
+      ensures result >= b.side
+      int total = 0  int i = 0
+      while i < b.side do total = total + 2  i = i + 1 end
+      return total
+    }
+    def exact_only(int n) : int = { requires 7 * n = 86419753  return n }
+    lemma even(box b) let d = double(b) ensures d % 2 = 0
+    lemma half_true(box b) let d = double(b) ensures d >= 0 ensures d > 0";
+
+#[test]
+fn a_client_uses_the_names_of_the_interface() {
+    let export = Export::checked(DOUBLE);
+    let client = "From Oblige Require Import A.
+        Goal forall b r, double b r -> r <> 7 /\\ r >= box_side b.
+        Proof. intros b r run. pose proof (double_ensures b r run). apply double_summary in run.
+          unfold double_post in run. lia. Qed.
+        Check even : forall b d, double b d -> Int.rem d 2 = 0.
+        Check half_true_partial : forall b d, double b d -> d >= 0.
+        Fail Check half_true.
+        Check exact_only_example1 : exact_only 12345679 12345679.
+        Check {| box_side := 1; box_lid := Shut 2 |}.";
+    export.compile("Client", client).expect(0, "");
+}
+
+#[test]
+fn a_false_summary_or_a_changed_program_is_refused() {
+    let export = Export::of(DOUBLE);
+    let post = "Definition double_post (b : box) (result : Z) : Prop :=";
+    for (old, new) in [(post, format!("{post} result = 7 /\\")), ("total + 2", "total + 3".into())] {
+        assert!(export.text.contains(old), "{}", export.text);
+        export.compile("A", &export.text.replacen(old, &new, 1)).expect(1, "Error");
+    }
+}
+
+#[test]
+fn what_is_not_proved_becomes_a_stub_that_compiles() {
+    let export = Export::checked(
+        "//@ --domain sign
+        def count(int n) : int = {
+          requires n >= 0
+          ensures result = n
+          int i = 0
+          while i < n do i = i + 1 end
+          check(i = n)
+          return i
+        }
+        lemma same(int n) let m = count(n) ensures m = n",
+    );
+    let stubs = std::fs::read_to_string(export.folder.path("out/A_stubs.v")).unwrap();
+    for name in ["count_ensures1", "count_check1", "same_ensures1"] {
+        assert!(stubs.contains(&format!("Theorem {name} :")) && !export.text.contains(name), "{stubs}");
+    }
+    export.compile("A_stubs", &stubs).expect(0, "");
+}
+
+#[test]
+fn containers_strings_recursion_and_unfolding_have_finished_proofs() {
+    for (name, program) in programs("tests/coq") {
+        assert!(!Export::checked(&program).text.contains("Left out"), "{name}");
+    }
+}
+
+/// `OBLIGE_COQ_SEEDS=0..200` asks for a longer run, and `OBLIGE_COQ_ALL` for the whole language.
+#[test]
+fn random_programs_export_and_compile() {
+    let seeds = std::env::var("OBLIGE_COQ_SEEDS").unwrap_or("0..4".into());
+    let (first, end) = seeds.split_once("..").unwrap();
+    let features = if std::env::var_os("OBLIGE_COQ_ALL").is_some() { Features::all() } else { Features::default() };
+    let failure = |seed: u64| {
+        let program = fuzz::programs(features).text(seed);
+        Export::of(&program).check().err().map(|error| format!("seed {seed}:\n{program}\n{error}"))
+    };
+    let failures: Vec<String> = (first.parse().unwrap()..end.parse().unwrap()).filter_map(failure).collect();
+    assert!(failures.is_empty(), "{} fail:\n{}", failures.len(), failures.join("\n"));
+}
