@@ -113,7 +113,7 @@ fn a_false_summary_or_a_changed_program_is_refused() {
 #[test]
 fn what_is_not_proved_becomes_a_stub_that_compiles() {
     let export = Export::checked(
-        "//@ --domain sign
+        "//@ --domain interval
         def count(int n) : int = {
           requires n >= 0
           ensures result = n

@@ -66,6 +66,9 @@ enum Reason {
     Arithmetic,
 }
 
+/// A lemma of the module `Rule`, and the signs with which it takes a connective and its operands.
+type Rule = (&'static str, [Option<bool>; 3]);
+
 /// A lemma that brings new variables, and a hypothesis about them.
 struct Opening {
     lemma: Vec<Word>,
@@ -294,7 +297,7 @@ impl Search<'_> {
     fn add_rules(&mut self, node: usize) {
         const T: Option<bool> = Some(true);
         const F: Option<bool> = Some(false);
-        let (operands, rules): (Vec<usize>, &[(&'static str, [Option<bool>; 3])]) = match self.nodes[node].shape {
+        let (operands, rules): (Vec<usize>, &[Rule]) = match self.nodes[node].shape {
             Shape::Atom => return,
             Shape::Constant => match application(&self.nodes[node].term) {
                 Some((Op::And, _)) => (vec![], &[("truth", [F, None, None])]),
