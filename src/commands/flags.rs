@@ -32,8 +32,7 @@ pub(super) struct Solving {
 /// How invariants are found, and conditions decided.
 #[derive(Args)]
 pub(super) struct Inferring {
-    /// Infer with exactly this numeric domain: interval or polyhedra
-    #[arg(long, value_name = "D", default_value = "auto")]
+    #[arg(help = domain_help(), long, value_name = "D", default_value = "auto")]
     domain: Domain,
     #[command(flatten)]
     pub(super) solving: Solving,
@@ -88,4 +87,9 @@ pub(super) fn is_installed(program: &Path) -> bool {
         return program.is_file();
     }
     std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|folder| folder.join(program).is_file())
+}
+
+fn domain_help() -> String {
+    let names: String = oblige_analysis::numeric::Numeric::NAMES.join(", ");
+    format!("Infer with exactly this numeric domain, or the reduced product of a comma-separated list: {names}")
 }

@@ -1,6 +1,6 @@
 //! What the user can choose about a verification.
 
-use oblige_analysis::numeric::Numeric;
+use oblige_analysis::numeric::{Numeric, UnknownDomain};
 use std::time::{Duration, Instant};
 
 /// How to verify a program.
@@ -36,14 +36,9 @@ pub enum Domain {
 }
 
 impl std::str::FromStr for Domain {
-    type Err = String;
+    type Err = UnknownDomain;
 
-    fn from_str(name: &str) -> Result<Domain, String> {
-        match name {
-            "auto" => Ok(Domain::Auto),
-            "interval" => Ok(Domain::Exactly(Numeric::intervals())),
-            "polyhedra" => Ok(Domain::Exactly(Numeric::polyhedra())),
-            _ => Err("the domains are auto, interval and polyhedra".into()),
-        }
+    fn from_str(names: &str) -> Result<Domain, UnknownDomain> {
+        if names == "auto" { Ok(Domain::Auto) } else { Numeric::named(names).map(Domain::Exactly) }
     }
 }

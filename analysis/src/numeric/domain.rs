@@ -54,11 +54,36 @@ pub trait Domain: Clone + Debug + PartialEq + Send + Sync + 'static {
             self.forget(&|other| other == dim);
             return self.assume(&Constraint::zero(Linear::dim(dim) - expr));
         }
-        let used: Vec<Dim> = self.groups().into_iter().flatten().chain(expr.dims()).collect();
-        let fresh = (0..=Dim::MAX).rev().find(|dim| !used.contains(dim)).expect("some dimension is unused");
+        let fresh = unused(self, dim, expr);
         self.assume(&Constraint::zero(Linear::dim(fresh) - expr));
         self.forget(&|other| other == dim);
         self.rename(&|other| if other == fresh { dim } else { other });
+    }
+
+    /// Becomes the valuations from which assigning `expr` to `dim` leads into this value.
+    fn backward_assign(&mut self, dim: Dim, expr: &Linear) {
+        let after = unused(self, dim, expr);
+        self.rename(&|other| if other == dim { after } else { other });
+        self.assume(&Constraint::zero(Linear::dim(after) - expr));
+        self.forget(&|other| other == after);
+    }
+
+    /// A value between the intersection and `self`, such that repeated narrowing becomes stable.
+    ///
+    /// By default a dimension takes from `next` the bounds that it lacks.
+    fn narrow(&self, next: &Self) -> Self {
+        if next.is_bottom() {
+            return next.clone();
+        }
+        let missing = |dim: Dim| {
+            let dim = Linear::dim(dim);
+            let (old, new) = (self.bounds(&dim), next.bounds(&dim));
+            Interval { low: new.low.filter(|_| old.low.is_none()), high: new.high.filter(|_| old.high.is_none()) }
+                .constraints(&dim)
+        };
+        let mut narrowed = self.clone();
+        narrowed.assume_all(&next.groups().into_iter().flatten().flat_map(missing).collect::<Vec<_>>());
+        narrowed
     }
 
     /// Assumes `result = left op right`. A divisor that may be 0 says nothing of the result.
@@ -100,6 +125,12 @@ pub trait Domain: Clone + Debug + PartialEq + Send + Sync + 'static {
     fn groups(&self) -> Vec<Vec<Dim>> {
         partition(self.constraints().iter().map(|constraint| constraint.expr.dims()))
     }
+}
+
+/// A dimension that neither `value` nor the assignment of `expr` to `dim` mentions.
+fn unused(value: &impl Domain, dim: Dim, expr: &Linear) -> Dim {
+    let used: Vec<Dim> = value.groups().into_iter().flatten().chain(expr.dims()).chain([dim]).collect();
+    (0..=Dim::MAX).rev().find(|dim| !used.contains(dim)).expect("some dimension is unused")
 }
 
 /// Whether `constraint` holds always or never, if the range of its expression settles that.

@@ -61,6 +61,11 @@ impl Numeric {
         self.unshared().assign(dim, expr);
     }
 
+    /// See [`Domain::backward_assign`].
+    pub fn backward_assign(&mut self, dim: Dim, expr: &Linear) {
+        self.unshared().backward_assign(dim, expr);
+    }
+
     /// See [`Domain::assume_result`].
     pub fn assume_result(&mut self, result: Dim, op: Arithmetic, left: &Linear, right: &Linear) {
         self.unshared().assume_result(result, op, left, right);
@@ -89,6 +94,11 @@ impl Numeric {
     /// See [`Domain::widen`].
     pub fn widen(&self, next: &Self, thresholds: &[Constraint]) -> Self {
         if self.shares(next) { self.clone() } else { self.0.widen(next, thresholds) }
+    }
+
+    /// See [`Domain::narrow`].
+    pub fn narrow(&self, next: &Self) -> Self {
+        if self.shares(next) { self.clone() } else { self.0.narrow(next) }
     }
 
     /// See [`Domain::includes`].
@@ -146,6 +156,13 @@ impl Numeric {
     }
 }
 
+/// Compares representations, as [`Numeric::same`] does.
+impl PartialEq for Numeric {
+    fn eq(&self, other: &Self) -> bool {
+        self.same(other)
+    }
+}
+
 /// The object-safe face of [`Domain`].
 trait Erased: Any + Debug + Send + Sync {
     fn duplicate(&self) -> Numeric;
@@ -153,12 +170,14 @@ trait Erased: Any + Debug + Send + Sync {
     fn meet(&self, other: &Numeric) -> Numeric;
     fn join(&self, other: &Numeric) -> Numeric;
     fn widen(&self, next: &Numeric, thresholds: &[Constraint]) -> Numeric;
+    fn narrow(&self, next: &Numeric) -> Numeric;
     fn includes(&self, other: &Numeric) -> bool;
     fn same(&self, other: &Numeric) -> bool;
     fn is_bottom(&self) -> bool;
     fn is_top(&self) -> bool;
     fn assume_all(&mut self, constraints: &[Constraint]);
     fn assign(&mut self, dim: Dim, expr: &Linear);
+    fn backward_assign(&mut self, dim: Dim, expr: &Linear);
     fn assume_result(&mut self, result: Dim, op: Arithmetic, left: &Linear, right: &Linear);
     fn forget(&mut self, doomed: &dyn Fn(Dim) -> bool);
     fn rename(&mut self, rename: &dyn Fn(Dim) -> Dim);
@@ -184,6 +203,9 @@ impl<D: Domain> Erased for D {
     fn widen(&self, next: &Numeric, thresholds: &[Constraint]) -> Numeric {
         Numeric::new(Domain::widen(self, &next.converted(self), thresholds))
     }
+    fn narrow(&self, next: &Numeric) -> Numeric {
+        Numeric::new(Domain::narrow(self, &next.converted(self)))
+    }
     fn includes(&self, other: &Numeric) -> bool {
         Domain::includes(self, &other.converted(self))
     }
@@ -201,6 +223,9 @@ impl<D: Domain> Erased for D {
     }
     fn assign(&mut self, dim: Dim, expr: &Linear) {
         Domain::assign(self, dim, expr);
+    }
+    fn backward_assign(&mut self, dim: Dim, expr: &Linear) {
+        Domain::backward_assign(self, dim, expr);
     }
     fn assume_result(&mut self, result: Dim, op: Arithmetic, left: &Linear, right: &Linear) {
         Domain::assume_result(self, result, op, left, right);

@@ -28,6 +28,8 @@ mod linear;
 mod linearise;
 pub(crate) mod partition;
 mod polyhedra;
+mod product;
+mod registry;
 #[cfg(test)]
 mod tests;
 pub(crate) mod work;
@@ -41,6 +43,8 @@ pub use linear::Linear;
 pub use linearise::Arithmetic;
 pub use oblige_frontend::Int;
 pub use polyhedra::Polyhedra;
+pub use product::Product;
+pub use registry::UnknownDomain;
 
 /// The name of an integer variable.
 pub type Dim = u32;
