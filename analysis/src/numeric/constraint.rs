@@ -118,6 +118,16 @@ impl Constraint {
         }
     }
 
+    /// What the expression is said to be a multiple of: 0 for an equation.
+    pub(super) fn modulus(&self) -> Option<&Int> {
+        static ZERO: Int = Int::ZERO;
+        match &self.kind {
+            ConstraintKind::Zero => Some(&ZERO),
+            ConstraintKind::Multiple(modulus) => Some(modulus),
+            ConstraintKind::NonNegative | ConstraintKind::NonZero => None,
+        }
+    }
+
     /// The negation as a disjunction, or `None` when a large modulus would make it long.
     ///
     /// The negation of an equation is two strict inequalities, which a convex domain can assume one at a time.

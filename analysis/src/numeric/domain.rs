@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use super::integer::{ceil, floor};
 use super::partition::partition;
-use super::{Arithmetic, Constraint, ConstraintKind, Dim, Int, Interval, Linear, linearise};
+use super::{Arithmetic, Congruence, Constraint, ConstraintKind, Dim, Int, Interval, Linear, linearise};
 
 /// A set of integer valuations, with operations that over-approximate their concrete meaning.
 ///
@@ -37,6 +37,11 @@ pub trait Domain: Clone + Debug + PartialEq + Send + Sync + 'static {
 
     /// A conjunction that means exactly this value, in a deterministic order.
     fn constraints(&self) -> Vec<Constraint>;
+
+    /// A residue class that holds every value of `expr`. The default knows none but the class of all integers.
+    fn congruence(&self, _expr: &Linear) -> Congruence {
+        Congruence::TOP
+    }
 
     /// Whether nothing is known.
     fn is_top(&self) -> bool {
@@ -115,6 +120,9 @@ pub trait Domain: Clone + Debug + PartialEq + Send + Sync + 'static {
                 let mut zero = self.clone();
                 zero.assume(&Constraint::zero(constraint.expr.clone()));
                 zero.is_bottom()
+            }
+            None if constraint.modulus().is_some_and(|modulus| !modulus.is_zero()) => {
+                self.congruence(&constraint.expr).passes(constraint)
             }
             None => false,
         }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::{Arithmetic, Constraint, Dim, Domain, Interval, Intervals, Linear, Polyhedra};
+use super::{Arithmetic, Congruence, Constraint, Dim, Domain, Interval, Intervals, Linear, Polyhedra};
 
 /// A value of any [`Domain`], whose methods it mirrors. Clones share their contents until one is changed.
 ///
@@ -116,6 +116,11 @@ impl Numeric {
         self.0.bounds(expr)
     }
 
+    /// See [`Domain::congruence`].
+    pub fn congruence(&self, expr: &Linear) -> Congruence {
+        self.0.congruence(expr)
+    }
+
     /// See [`Domain::constraints`].
     pub fn constraints(&self) -> Vec<Constraint> {
         self.0.constraints()
@@ -183,6 +188,7 @@ trait Erased: Any + Debug + Send + Sync {
     fn rename(&mut self, rename: &dyn Fn(Dim) -> Dim);
     fn entails(&self, constraint: &Constraint) -> bool;
     fn bounds(&self, expr: &Linear) -> Interval;
+    fn congruence(&self, expr: &Linear) -> Congruence;
     fn constraints(&self) -> Vec<Constraint>;
     fn groups(&self) -> Vec<Vec<Dim>>;
 }
@@ -241,6 +247,9 @@ impl<D: Domain> Erased for D {
     }
     fn bounds(&self, expr: &Linear) -> Interval {
         Domain::bounds(self, expr)
+    }
+    fn congruence(&self, expr: &Linear) -> Congruence {
+        Domain::congruence(self, expr)
     }
     fn constraints(&self) -> Vec<Constraint> {
         Domain::constraints(self)

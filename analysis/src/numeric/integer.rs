@@ -1,6 +1,6 @@
 //! Signs, rounding and common divisors of exact integers.
 
-use dashu_base::{DivEuclid, Gcd, RemEuclid, Sign, UnsignedAbs};
+use dashu_base::{DivEuclid, ExtendedGcd, Gcd, RemEuclid, Sign, UnsignedAbs};
 
 use super::Int;
 
@@ -22,6 +22,15 @@ pub(super) fn gcd<'a>(numbers: impl IntoIterator<Item = &'a Int>) -> Int {
         }
     }
     divisor
+}
+
+/// The positive greatest common divisor, and `u` such that it is `a * u` modulo `b`. `a` is not 0.
+pub(super) fn bezout(a: &Int, b: &Int) -> (Int, Int) {
+    if b.is_zero() {
+        return (magnitude(a), a.signum());
+    }
+    let (divisor, u, _) = a.gcd_ext(b);
+    (divisor.into(), u)
 }
 
 /// `n / divisor` rounded down, for a positive divisor.

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
-use super::integer::{floor, is_negative};
+use super::integer::{ceil, floor, is_negative};
 use super::{Constraint, Int, Linear};
 
 /// The integers between two inclusive bounds; `None` is no bound. It is empty when `low > high`.
@@ -78,6 +78,14 @@ impl Interval {
         }
         let (low, high) = if is_negative(factor) { (&self.high, &self.low) } else { (&self.low, &self.high) };
         Self { low: low.as_ref().map(|n| n * factor), high: high.as_ref().map(|n| n * factor) }
+    }
+
+    /// The integers whose product by `factor`, which is not 0, is a member.
+    pub fn unscaled(&self, factor: &Int) -> Self {
+        if is_negative(factor) {
+            return -&self.unscaled(&-factor);
+        }
+        Self { low: self.low.as_ref().map(|n| ceil(n, factor)), high: self.high.as_ref().map(|n| floor(n, factor)) }
     }
 
     /// The hull of the Euclidean quotients by the members of `divisor` other than 0.

@@ -8,7 +8,7 @@ use super::integer::{floor, is_negative};
 use super::{Constraint, Domain, Int, Interval, Linear};
 
 /// Facts with longer numbers are dropped, since repeated squaring doubles their length each time.
-const MAX_BITS: usize = 1024;
+pub(super) const MAX_BITS: usize = 1024;
 
 /// An operation that is not linear. Division is Euclidean: the remainder is never negative.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,10 +38,14 @@ pub(super) fn facts(state: &impl Domain, result: &Linear, op: Arithmetic, a: &Li
             _ => remainder(state, result, &a, &b),
         }
     };
-    facts.retain(|Constraint { expr, .. }| {
-        expr.terms().iter().map(|term| &term.1).chain([expr.offset()]).all(|n| n.bit_len() <= MAX_BITS)
-    });
+    facts.retain(is_short);
     facts
+}
+
+/// Whether all the numbers of a constraint are within [`MAX_BITS`].
+pub(super) fn is_short(constraint: &Constraint) -> bool {
+    let coefficients = constraint.expr.terms().iter().map(|term| &term.1);
+    coefficients.chain([constraint.expr.offset()]).chain(constraint.modulus()).all(|n| n.bit_len() <= MAX_BITS)
 }
 
 struct Operand {

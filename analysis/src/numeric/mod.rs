@@ -1,7 +1,11 @@
 //! Numeric abstract domains over unbounded integers.
 //!
 //! A value of a [`Domain`] stands for a set of valuations of integer [dimensions](Dim). Dimensions are sparse, and
-//! unconstrained until mentioned. [`Numeric`] holds a value of any domain behind one type.
+//! unconstrained until mentioned. [`Numeric`] holds a value of any domain behind one type, and
+//! [`Numeric::named`] makes one from its name.
+//!
+//! To write a domain, implement [`Value`] if it treats each dimension by itself, and [`Domain`] otherwise. [`Product`]
+//! combines it with any other. `cargo run -p oblige-analysis --example loop` analyses a loop in each domain.
 //!
 //! ```
 //! use oblige_analysis::numeric::{Constraint, Linear, Numeric};
@@ -18,15 +22,18 @@
 //! assert_eq!(ray.bounds(&y).low, Some(0.into()));
 //! ```
 
+mod affine;
+mod congruence;
 mod constraint;
 mod domain;
 mod erased;
 mod integer;
 mod interval;
-mod intervals;
 mod linear;
 mod linearise;
+mod nonrelational;
 pub(crate) mod partition;
+mod pentagons;
 mod polyhedra;
 mod product;
 mod registry;
@@ -34,14 +41,17 @@ mod registry;
 mod tests;
 pub(crate) mod work;
 
+pub use affine::AffineCongruences;
+pub use congruence::Congruence;
 pub use constraint::{Constraint, ConstraintKind};
 pub use domain::Domain;
 pub use erased::Numeric;
 pub use interval::Interval;
-pub use intervals::Intervals;
 pub use linear::Linear;
 pub use linearise::Arithmetic;
+pub use nonrelational::{Congruences, Constant, Constants, Intervals, NonRelational, Sign, Signs, Value};
 pub use oblige_frontend::Int;
+pub use pentagons::Pentagons;
 pub use polyhedra::Polyhedra;
 pub use product::Product;
 pub use registry::UnknownDomain;

@@ -7,8 +7,11 @@
 //!
 //! Invariant: there is a part, and either all parts are bottom or none is.
 
+use super::domain::verdict;
 use super::partition::partition;
-use super::{Arithmetic, Constraint, Dim, Domain, Interval, Linear, Numeric};
+use super::{
+    AffineCongruences, Arithmetic, Congruence, Constraint, ConstraintKind, Dim, Domain, Interval, Linear, Numeric,
+};
 
 /// How often the parts may tell each other what they have learnt. Bounds can creep inwards for ever.
 const REDUCTION_ROUNDS: usize = 4;
@@ -59,6 +62,12 @@ impl Product {
         bottom
     }
 
+    /// An inequality moved inwards to the first value that its expression can have, unless it is there already.
+    fn tightened(&self, fact: &Constraint) -> Option<Constraint> {
+        let class = (fact.kind == ConstraintKind::NonNegative).then(|| self.congruence(&fact.expr))?;
+        (*class.residue() > 0.into()).then(|| Constraint::non_negative(fact.expr.shifted(-class.residue())))
+    }
+
     /// Lets the parts learn from each other about `dims` and all that is related to them.
     fn reduce(&mut self, dims: Vec<Dim>) {
         let touched = |group: &Vec<Dim>| group.iter().any(|dim| dims.contains(dim));
@@ -71,6 +80,8 @@ impl Product {
                 }
                 let mut facts = self.parts[source].constraints();
                 facts.retain(|fact| fact.expr.dims().any(|dim| related.contains(&dim)));
+                let tighter: Vec<Constraint> = facts.iter().filter_map(|fact| self.tightened(fact)).collect();
+                changed |= teach(&mut self.parts[source], &tighter);
                 for target in (0..self.parts.len()).filter(|target| *target != source) {
                     changed |= teach(&mut self.parts[target], &facts);
                 }
@@ -86,6 +97,9 @@ impl Product {
 /// Assumes the facts, and says whether that changed anything.
 fn teach(part: &mut Numeric, facts: &[Constraint]) -> bool {
     let news: Vec<Constraint> = facts.iter().filter(|fact| !part.entails(fact)).cloned().collect();
+    if news.is_empty() {
+        return false;
+    }
     let before = part.clone();
     part.assume_all(&news);
     *part != before
@@ -163,10 +177,18 @@ impl Domain for Product {
 
     fn entails(&self, constraint: &Constraint) -> bool {
         self.parts.iter().any(|part| part.entails(constraint))
+            || verdict(constraint, &self.bounds(&constraint.expr)) == Some(true)
     }
 
     fn bounds(&self, expr: &Linear) -> Interval {
-        self.parts.iter().fold(Interval::TOP, |range, part| range.meet(&part.bounds(expr)))
+        let range = self.parts.iter().fold(Interval::TOP, |range, part| range.meet(&part.bounds(expr)));
+        self.congruence(expr).tighten(&range)
+    }
+
+    fn congruence(&self, expr: &Linear) -> Congruence {
+        // Any class will do if the parts disagree, since there is no valuation then.
+        let meet = |class: Congruence, part: &Numeric| class.meet(&part.congruence(expr)).unwrap_or(class);
+        self.parts.iter().fold(Congruence::TOP, meet)
     }
 
     fn constraints(&self) -> Vec<Constraint> {
@@ -174,6 +196,12 @@ impl Domain for Product {
         for (at, part) in self.parts.iter().enumerate() {
             let new = |constraint: &Constraint| !self.parts[..at].iter().any(|earlier| earlier.entails(constraint));
             constraints.extend(part.constraints().into_iter().filter(new));
+        }
+        let is_congruence = |constraint: &Constraint| matches!(constraint.kind, ConstraintKind::Multiple(_));
+        if constraints.iter().any(is_congruence) {
+            let mut equations = AffineCongruences::default();
+            constraints.iter().filter(|c| c.kind == ConstraintKind::Zero).for_each(|c| equations.assume(c));
+            constraints.retain(|constraint| !is_congruence(constraint) || !equations.entails(constraint));
         }
         constraints
     }

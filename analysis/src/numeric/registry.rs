@@ -19,7 +19,12 @@ macro_rules! domains {
 }
 
 domains! {
+    "sign" => super::Signs,
+    "constant" => super::Constants,
     "interval" => super::Intervals,
+    "congruence" => super::Congruences,
+    "affine-congruence" => super::AffineCongruences,
+    "pentagon" => super::Pentagons,
     "polyhedra" => super::Polyhedra,
 }
 

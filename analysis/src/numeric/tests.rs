@@ -1,4 +1,4 @@
-//! Both domains against enumeration of points, near 0 and near the limits of machine words.
+//! The domains against enumeration of points, near 0 and near the limits of machine words.
 
 use dashu_base::{DivEuclid, RemEuclid};
 use proptest::collection::vec;
@@ -9,6 +9,18 @@ use super::{Arithmetic, Constraint, Dim, Int, Interval, Linear, Numeric};
 
 const DIMS: Dim = 4;
 const RADIUS: i32 = 2;
+const DOMAINS: &[&str] = &[
+    "sign",
+    "constant",
+    "interval",
+    "congruence",
+    "affine-congruence",
+    "pentagon",
+    "polyhedra",
+    "interval,congruence",
+    "polyhedra",
+    "polyhedra,affine-congruence",
+];
 
 type Point = Vec<Int>;
 /// Coefficients, offset and kind.
@@ -72,10 +84,9 @@ impl Grid {
 }
 
 fn grid() -> impl Strategy<Value = Grid> {
-    (prop::sample::select(vec![0, 0, 0, 31, 63, 127]), -1..=1, 0..4).prop_map(|(bits, sign, domain)| Grid {
-        centre: (Int::ONE << bits) * sign,
-        domain: if domain == 0 { Numeric::intervals() } else { Numeric::polyhedra() },
-    })
+    (prop::sample::select(vec![0, 0, 0, 31, 63, 127]), -1..=1, prop::sample::select(DOMAINS)).prop_map(
+        |(bits, sign, domain)| Grid { centre: (Int::ONE << bits) * sign, domain: Numeric::named(domain).unwrap() },
+    )
 }
 
 fn shape() -> impl Strategy<Value = Shape> {
@@ -263,4 +274,71 @@ fn arithmetic_stays_relational() {
     assert!(rest.entails(&Constraint::non_negative(x(0) - x(9))));
     assert!(rest.entails(&Constraint::non_negative((x(1) - x(9)).shifted(-1))));
     assert!(after(&[], Arithmetic::Rem, x(0), x(1)).is_top());
+}
+
+fn value_of(names: &str, constraints: &[Constraint]) -> Numeric {
+    let mut value = Numeric::named(names).unwrap();
+    value.assume_all(constraints);
+    value
+}
+
+fn times(factor: i32, dim: Dim) -> Linear {
+    x(dim).scaled(&factor.into())
+}
+
+#[test]
+fn a_join_finds_congruences_between_dimensions() {
+    let side = |parity: i32, c: i32| {
+        let known = [Constraint::multiple(x(0).shifted(parity), 2), Constraint::zero(x(1).shifted(-c))];
+        value_of("polyhedra,affine-congruence", &known)
+    };
+    let joined = side(0, 5).join(&side(1, 7));
+    let mut expected = between(5, &x(1), 7);
+    expected.push(Constraint::multiple(x(1).shifted(-5) - times(2, 0), 4));
+    assert_eq!(joined.constraints(), expected);
+    assert_eq!(joined.groups(), [[0, 1]]);
+}
+
+#[test]
+fn a_double_stays_even_and_that_is_said_once() {
+    for names in ["affine-congruence", "polyhedra,affine-congruence", "polyhedra,congruence"] {
+        let double = [Constraint::zero(x(0) - times(2, 1))];
+        let mut value = value_of(names, &double);
+        assert_eq!(value.constraints(), double, "{names}");
+        value.forget(|dim| dim == 1);
+        assert_eq!(value.constraints(), [Constraint::multiple(x(0), 2)], "{names}");
+    }
+}
+
+#[test]
+fn bounds_move_inwards_to_the_congruence() {
+    for (names, expr) in [("interval,congruence", x(0)), ("polyhedra,affine-congruence", x(0) - x(1))] {
+        let within = |low, high| {
+            value_of(names, &[between(low, &expr, high), vec![Constraint::multiple(expr.shifted(-1), 4)]].concat())
+        };
+        assert!(within(2, 4).is_bottom());
+        assert_eq!(within(2, 8).constraints(), between(5, &expr, 5));
+        assert_eq!(within(-6, 8).bounds(&expr), Interval { low: Some((-3).into()), high: Some(5.into()) });
+    }
+}
+
+#[test]
+fn a_test_of_a_result_reaches_the_operands() {
+    let mut value = value_of("interval", &[between(2, &x(1), 3), between(10, &x(2), 12)].concat());
+    value.assume_result(2, Arithmetic::Mul, &x(0).shifted(1), &x(1));
+    assert_eq!(value.bounds(&x(0)), Interval { low: Some(3.into()), high: Some(5.into()) });
+    let mut value = value_of("sign", &[Constraint::non_zero(x(2))]);
+    value.assume_result(2, Arithmetic::Mul, &x(0), &x(1));
+    assert!(value.entails(&Constraint::non_zero(x(0))));
+}
+
+#[test]
+fn backward_assignment_undoes_an_increment_and_narrowing_restores_a_bound() {
+    for names in ["interval", "pentagon", "polyhedra", "interval,congruence"] {
+        let mut value = value_of(names, &between(1, &x(0), 9));
+        value.backward_assign(0, &x(0).shifted(1));
+        assert_eq!(value.constraints(), between(0, &x(0), 8), "{names}");
+        let narrowed = value_of(names, &[Constraint::non_negative(x(0).shifted(1))]).narrow(&value);
+        assert_eq!(narrowed.constraints(), between(-1, &x(0), 8), "{names}");
+    }
 }
