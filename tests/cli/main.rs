@@ -9,5 +9,6 @@ mod generated;
 mod harness;
 mod input;
 mod layers;
+mod relational;
 mod run;
 mod verify;

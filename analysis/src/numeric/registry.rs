@@ -25,6 +25,11 @@ domains! {
     "congruence" => super::Congruences,
     "affine-congruence" => super::AffineCongruences,
     "pentagon" => super::Pentagons,
+    "zone" => super::Zones,
+    "octagon" => super::Octagons,
+    "hexagon" => super::Hexagons,
+    "strict-hexagon" => super::StrictHexagons,
+    "tvpi" => super::Tvpi,
     "polyhedra" => super::Polyhedra,
 }
 

@@ -10,6 +10,11 @@ use super::{Arithmetic, Constraint, Dim, Int, Interval, Linear, Numeric};
 const DIMS: Dim = 4;
 const RADIUS: i32 = 2;
 const DOMAINS: &[&str] = &[
+    "zone",
+    "octagon",
+    "hexagon",
+    "strict-hexagon",
+    "tvpi",
     "sign",
     "constant",
     "interval",
