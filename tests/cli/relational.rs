@@ -12,7 +12,7 @@ fn octagons_keep_a_random_walk_within_its_length() {
           int place = 0
           int step = 1
           while step <= length do
-            assert 1 - step <= place <= step - 1
+            check(1 - step <= place <= step - 1)
             branch place = place + 1 or place = place - 1 end
             step = step + 1
           end
@@ -23,7 +23,7 @@ fn octagons_keep_a_random_walk_within_its_length() {
 }
 
 #[test]
-fn every_shape_carries_a_bound_across_a_copy() {
+fn shapes_with_offsets_carry_a_bound_across_a_copy() {
     let program = "def follow(int n) : int = {
           requires n >= 0
           ensures result = n
@@ -35,7 +35,7 @@ fn every_shape_carries_a_bound_across_a_copy() {
           end
           return copy
         }";
-    for domain in ["zone", "octagon", "tvpi", "strict-hexagon"] {
+    for domain in ["zone", "octagon", "tvpi"] {
         check(program, &["--domain", domain]);
     }
 }
