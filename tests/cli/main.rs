@@ -4,6 +4,7 @@ mod acceptance;
 mod analysis;
 mod certify;
 mod coq;
+mod domains;
 mod export;
 mod generated;
 mod harness;
