@@ -3,6 +3,7 @@
 //! [`infer`] takes Horn rules and gives formulas. Nothing here is trusted: the certifier checks each formula against
 //! the same rules. The numeric domains in [`numeric`] know nothing of programs and can be used on their own.
 
+mod backward;
 mod describe;
 mod fixpoint;
 pub mod numeric;
@@ -10,6 +11,7 @@ mod structure;
 mod thin;
 mod transfer;
 
+pub use backward::{Precondition, preconditions};
 pub use thin::thinned;
 
 use numeric::Numeric;

@@ -215,6 +215,12 @@ impl Rule {
 }
 
 impl System {
+    /// A relation applied to its own parameters.
+    pub fn generic_atom(&self, relation: usize) -> Atom {
+        let params = self.relations[relation].params.iter().enumerate();
+        Atom { relation, args: params.map(|(index, param)| Term::var(index, param.ty.clone())).collect() }
+    }
+
     /// The items in groups that call each other, callees first.
     pub fn components(&self) -> Vec<Vec<usize>> {
         let mut calls = petgraph::graph::DiGraph::<(), (), usize>::default();

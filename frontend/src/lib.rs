@@ -15,6 +15,7 @@ pub mod op;
 pub mod print;
 pub mod program;
 pub mod regex;
+pub mod slice;
 pub mod source;
 pub mod span;
 mod syntax;

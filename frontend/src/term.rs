@@ -136,6 +136,20 @@ impl Term {
         }
     }
 
+    /// The negation, pushed through the connectives and quantifiers.
+    pub fn opposite(&self) -> Term {
+        match self.kind() {
+            TermKind::Apply(Op::And, operands) => Term::or(operands.iter().map(Term::opposite)),
+            TermKind::Apply(Op::Or, operands) => Term::and(operands.iter().map(Term::opposite)),
+            TermKind::Apply(Op::Implies, operands) => Term::and([operands[0].clone(), operands[1].opposite()]),
+            TermKind::Quantified { quantifier, name, range, body } => {
+                let dual = if *quantifier == Quantifier::Forall { Quantifier::Exists } else { Quantifier::Forall };
+                Term::quantified(dual, name.clone(), range.clone(), body.opposite())
+            }
+            _ => self.negated(),
+        }
+    }
+
     pub fn field(&self, index: usize) -> Term {
         Term::apply(Op::Field(index), vec![self.clone()], self.ty().members()[index].ty.clone())
     }

@@ -6,6 +6,7 @@ mod flags;
 mod infer;
 mod input;
 mod output;
+mod precondition;
 mod run;
 mod verify;
 
@@ -34,6 +35,8 @@ enum Command {
     /// Write finished Coq proofs, SMT-LIB conditions or Horn clauses
     #[command(subcommand)]
     Export(export::Arguments),
+    /// Print a condition on a function's inputs that every failing run meets
+    Precondition(precondition::Arguments),
     /// Run a function or a lemma on values
     Run(run::Arguments),
     #[command(name = SOLVER_COMMAND, hide = true)]
@@ -65,6 +68,7 @@ pub(crate) fn main() -> Status {
         Command::Infer(arguments) => infer::main(&arguments),
         Command::Certify(arguments) => certify::main(&arguments),
         Command::Export(arguments) => export::main(&arguments),
+        Command::Precondition(arguments) => precondition::main(&arguments),
         Command::Run(arguments) => run::main(&arguments),
         Command::ServeSolver => Ok(oblige_certify::solver::serve().map_or(Status::Fault, |()| Status::Success)),
     };

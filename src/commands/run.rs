@@ -39,7 +39,7 @@ pub(super) struct Arguments {
 pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
     let compiled: Compiled = input::compile(&arguments.file).map_err(|bad| Failure::Input(bad, arguments.format))?;
     let program: &Program = &compiled.program;
-    let index: usize = program.item(&arguments.function).ok_or_else(|| no_such_item(program, &arguments.function))?;
+    let index: usize = item(program, &arguments.function)?;
     let inputs: Vec<Value> = inputs(program, &program.items[index], &arguments.values)?;
     let choices: Vec<String> = arguments.choices.iter().flat_map(|list| split(list)).collect();
     let mut script: Script = Script::new(&choices, program);
@@ -66,9 +66,12 @@ pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
     })
 }
 
-pub(super) fn no_such_item(program: &Program, name: &str) -> Failure {
-    let error = Diagnostic::error("name", Default::default(), format!("there is no function or lemma `{name}`"));
-    Failure::Usage(error.suggesting(name, program.items.iter().map(|item| &*item.name)).to_string())
+/// The index of the function or lemma of this name.
+pub(super) fn item(program: &Program, name: &str) -> Result<usize, Failure> {
+    program.item(name).ok_or_else(|| {
+        let error = Diagnostic::error("name", Default::default(), format!("there is no function or lemma `{name}`"));
+        Failure::Usage(error.suggesting(name, program.items.iter().map(|item| &*item.name)).to_string())
+    })
 }
 
 fn inputs(program: &Program, item: &Item, texts: &[String]) -> Result<Vec<Value>, Failure> {

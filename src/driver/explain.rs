@@ -36,7 +36,7 @@ pub(super) fn points(verification: &Verification, points: Points, only: Option<&
             continue;
         }
         let assumptions: Vec<Fact> = verification.assumptions(items).into_iter().map(moved).collect();
-        for found in oblige_analysis::infer(&system, items, &assumptions, &verification.analysis).invariants {
+        for found in oblige_analysis::infer(&system, items, &assumptions, &verification.stages[0]).invariants {
             let relation = &system.relations[found.fact.relation];
             if relation.kind == RelationKind::Point {
                 let text: String = print::term(&found.fact.formula, &relation.params, &system);

@@ -18,8 +18,8 @@ pub struct Verification<'a> {
     pub(super) compiled: &'a Compiled,
     pub(super) prover: Prover<'a>,
     pub(super) options: oblige_certify::Options,
-    /// The first of the analyses.
-    pub(super) analysis: oblige_analysis::Options,
+    pub(super) pool: &'a Pool,
+    pub(super) stages: Vec<oblige_analysis::Options>,
     pub(super) components: Vec<Component>,
     pub(super) evidence: Evidence,
 }
@@ -43,7 +43,8 @@ impl<'a> Verification<'a> {
             compiled,
             prover: Prover::new(&compiled.system, pool),
             options,
-            analysis: stages[0].clone(),
+            pool,
+            stages: stages.clone(),
             components: compiled.system.components().into_iter().map(component).collect(),
             evidence: Evidence::default(),
         };
@@ -96,6 +97,17 @@ impl<'a> Verification<'a> {
 
     pub(super) fn verdicts(&self) -> impl Iterator<Item = &(usize, oblige_certify::Verdict)> {
         self.components.iter().flat_map(|component| &component.outcome).flat_map(|outcome| &outcome.obligations)
+    }
+
+    /// For each obligation, how it was proved.
+    pub(super) fn proofs(&self) -> Vec<Option<Method>> {
+        let mut proofs: Vec<Option<Method>> = vec![None; self.system().obligations.len()];
+        for (obligation, verdict) in self.verdicts() {
+            if let oblige_certify::Verdict::Proved(method) = verdict {
+                proofs[*obligation] = Some(*method);
+            }
+        }
+        proofs
     }
 
     /// The obligations that are neither proved nor refuted.
@@ -173,20 +185,25 @@ impl<'a> Verification<'a> {
     }
 
     /// All that is proved, as a Coq file for the module of this name.
-    pub fn coq(&self, module: &str, pool: &Pool) -> coq::Development {
+    pub fn coq(&self, module: &str) -> coq::Development {
         let Compiled { source, program, system } = self.compiled;
-        let mut proved: Vec<Option<Method>> = vec![None; system.obligations.len()];
-        for (obligation, verdict) in self.verdicts() {
-            if let oblige_certify::Verdict::Proved(method) = verdict {
-                proved[*obligation] = Some(*method);
-            }
-        }
+        let proved: Vec<Option<Method>> = self.proofs();
         let refuted: Vec<bool> = (0..proved.len()).map(|at| self.evidence.counterexamples.contains_key(&at)).collect();
         // The time limit is for deciding. What was proved within it is exported.
         let mut options: oblige_certify::Options = self.options;
         options.budget.deadline = None;
         let (prover, options, proved, refuted) = (&self.prover, &options, &proved[..], &refuted[..]);
-        coq::development(&coq::Input { module, source, program, system, prover, pool, options, proved, refuted })
+        coq::development(&coq::Input {
+            module,
+            source,
+            program,
+            system,
+            prover,
+            pool: self.pool,
+            options,
+            proved,
+            refuted,
+        })
     }
 
     /// The worst that has become of the inferred facts.
@@ -202,16 +219,17 @@ impl<'a> Verification<'a> {
     pub fn report(&self) -> FileReport {
         let Compiled { source, system, .. } = self.compiled;
         let mut unknown: BTreeMap<usize, Decision> = explain::unknowns(self);
-        let is_proved =
-            |(_, verdict): &&(usize, oblige_certify::Verdict)| matches!(verdict, oblige_certify::Verdict::Proved(_));
-        let proved: BTreeSet<usize> = self.verdicts().filter(is_proved).map(|(obligation, _)| *obligation).collect();
+        let proofs: Vec<Option<Method>> = self.proofs();
+        let mut suggestions: BTreeMap<usize, String> = self.suggestions();
         let mut diagnostics: Vec<Diagnostic> = warnings::warnings(self);
         diagnostics.extend(warnings::faults(self));
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         let obligation = |index: usize| {
             let decision: Decision = match self.evidence.counterexamples.get(&index) {
-                Some(found) => refute::decision(self.compiled, index, found),
-                None if proved.contains(&index) => Decision::of(Verdict::Proved),
+                Some(found) => {
+                    Decision { help: suggestions.remove(&index), ..refute::decision(self.compiled, index, found) }
+                }
+                None if proofs[index].is_some() => Decision::of(Verdict::Proved),
                 None => unknown.remove(&index).unwrap_or_else(|| Decision::of(Verdict::Unknown)),
             };
             ObligationReport::new(source, system, index, decision)

@@ -101,6 +101,17 @@ pub struct CounterexampleReport {
     pub replay: String,
 }
 
+/// What the backward analysis found, in source syntax.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PreconditionReport {
+    pub function: String,
+    /// The inputs of every failing run meet it.
+    pub condition: String,
+    /// Its negation, unless that is `true` or `false`.
+    pub requires: Option<String>,
+}
+
 /// What the analysis knows before a statement.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]

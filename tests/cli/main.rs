@@ -11,5 +11,6 @@ mod harness;
 mod input;
 mod layers;
 mod relational;
+mod precondition;
 mod run;
 mod verify;

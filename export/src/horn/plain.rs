@@ -82,8 +82,7 @@ impl<'a> Plain<'a> {
     pub(super) fn add_contract(&mut self, contract: &Fact) {
         let mut draft: Draft =
             Draft { vars: self.system.relations[contract.relation].params.clone(), steps: Vec::new() };
-        let args = draft.vars.iter().enumerate().map(|(at, param)| Term::var(at, param.ty.clone())).collect();
-        draft.steps.push(Step::Call(Atom { relation: contract.relation, args }));
+        draft.steps.push(Step::Call(self.system.generic_atom(contract.relation)));
         self.assume(&mut draft, &contract.formula, false);
         self.finish(draft, Some(Atom { relation: self.failure, args: Vec::new() }));
     }

@@ -33,8 +33,8 @@ pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
     }
     let ToFolder { file, output: folder, .. } = &arguments.target;
     let module: String = coq::module_name(&file.file_stem().unwrap_or_default().to_string_lossy());
-    arguments.target.export(|compiled, verification, pool| {
-        let development: Development = verification.coq(&module, pool);
+    arguments.target.export(|compiled, verification| {
+        let development: Development = verification.coq(&module);
         let project: Project = project::write(folder, &module, &development, arguments.stubs)?;
         output::print(|out| describe(out, compiled, &development, &project))?;
         if arguments.check { check(compiled, &development, folder, &module) } else { Ok(Status::Success) }

@@ -51,7 +51,7 @@ impl From<WriteError> for Failure {
 pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
     match arguments {
         Arguments::Coq(arguments) => coq::main(arguments),
-        Arguments::Smtlib(target) => target.export(|compiled, verification, _| {
+        Arguments::Smtlib(target) => target.export(|compiled, verification| {
             let (prover, options) = verification.prover();
             let count: usize =
                 oblige_export::smtlib::write(&compiled.source, &compiled.system, prover, options, &target.output)?;
@@ -78,7 +78,7 @@ impl ToFolder {
     /// Verifies the program, and hands the result to `write` unless Oblige has caught itself being wrong.
     fn export(
         &self,
-        write: impl FnOnce(&Compiled, &Verification, &Pool) -> Result<Status, Failure>,
+        write: impl FnOnce(&Compiled, &Verification) -> Result<Status, Failure>,
     ) -> Result<Status, Failure> {
         let compiled: Compiled = input::compile(&self.file).map_err(|bad| Failure::Input(bad, Format::Text))?;
         let pool: Pool = self.inferring.solving.pool()?;
@@ -87,6 +87,6 @@ impl ToFolder {
             eprintln!("error: Oblige caught itself being wrong, so nothing is exported; `oblige verify` says more");
             return Ok(Status::Fault);
         }
-        write(&compiled, &verification, &pool)
+        write(&compiled, &verification)
     }
 }

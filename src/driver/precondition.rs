@@ -1,0 +1,63 @@
+//! Conditions on the inputs that failing runs meet, certified by the solver.
+
+use super::Verification;
+use crate::report::PreconditionReport;
+use oblige_certify::{Prover, Verdict};
+use oblige_frontend::horn::{Item, System};
+use oblige_frontend::print;
+use oblige_frontend::slice::Slice;
+use oblige_frontend::term::Term;
+use std::collections::BTreeMap;
+
+/// Each suggestion takes several analyses, and nobody reads a long one.
+const MOST_SUGGESTIONS: usize = 12;
+const LONGEST_SUGGESTION: usize = 300;
+
+impl Verification<'_> {
+    /// A condition that every run meets which violates one of the item's obligations.
+    pub fn precondition(&self, item: usize) -> PreconditionReport {
+        let proved = self.proofs();
+        let unproved = self.system().items[item].obligations.clone().filter(|&obligation| proved[obligation].is_none());
+        self.failing_inputs(item, &unproved.collect::<Vec<usize>>())
+    }
+
+    /// For some refuted obligations, the `requires` that would prove them.
+    pub(super) fn suggestions(&self) -> BTreeMap<usize, String> {
+        let refuted = self.evidence.counterexamples.iter().filter(|(_, run)| !run.inputs.is_empty());
+        let suggestion = |(&obligation, _): (&usize, _)| {
+            let item: usize = self.system().obligations[obligation].item;
+            let PreconditionReport { function, requires, .. } = self.failing_inputs(item, &[obligation]);
+            let requires: String = requires.filter(|formula| formula.len() <= LONGEST_SUGGESTION)?;
+            Some((obligation, format!("it holds if `{function}` is given `requires {requires}`")))
+        };
+        refuted.take(MOST_SUGGESTIONS).take_while(|_| !self.options.budget.expired()).filter_map(suggestion).collect()
+    }
+
+    /// The strongest condition found for which the solver proves the obligations on all other inputs. `true` needs no
+    /// proof, and `false` needs none beyond those of the obligations.
+    pub(super) fn failing_inputs(&self, item: usize, obligations: &[usize]) -> PreconditionReport {
+        let system: &System = self.system();
+        let failing: Term = if obligations.is_empty() {
+            Term::bool(false)
+        } else {
+            let facts = |relation: usize| {
+                Term::and(self.prover.established(relation).into_iter().map(|known| known.fact.formula))
+            };
+            let slice: Slice = Slice::new(system, item, obligations, &facts);
+            let is_certified = |found: &oblige_analysis::Precondition| {
+                let rest: System = slice.requiring(&found.failing.negated());
+                let outcome = Prover::new(&rest, self.pool).prove(&[0], &[], &found.facts, &self.options);
+                outcome.obligations.iter().all(|(_, verdict)| matches!(verdict, Verdict::Proved(_)))
+            };
+            let mut candidates =
+                oblige_analysis::preconditions(&slice, &self.stages[self.stages.len() - 1]).into_iter();
+            candidates.find(is_certified).map_or(Term::bool(true), |found| found.failing)
+        };
+        let Item { name, params, .. } = &system.items[item];
+        PreconditionReport {
+            function: name.to_string(),
+            condition: print::term(&failing, params, system),
+            requires: failing.as_bool().is_none().then(|| print::term(&failing.opposite(), params, system)),
+        }
+    }
+}
