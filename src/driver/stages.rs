@@ -13,5 +13,8 @@ pub(crate) fn stages(settings: &Settings) -> Vec<Options> {
     });
     let mut patient: Options = first.clone();
     (patient.cases, patient.disjuncts, patient.delay) = (128, 12, 3);
+    if matches!(settings.domain, Domain::Auto) {
+        patient.domain = Numeric::named("polyhedra,affine-congruence").expect("these are domains");
+    }
     vec![first, patient]
 }

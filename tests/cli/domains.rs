@@ -89,3 +89,10 @@ fn two_counters_keep_the_same_parity() {
         while n > 0 do branch x = x + 1  y = y + 3 or x = x + 2 or y = y + 2 end  n = n - 1 end  return x - y }";
     separates(program, "polyhedra,affine-congruence", &["polyhedra,congruence"]);
 }
+
+#[test]
+fn a_variable_first_set_in_the_loop_is_exact_after_it() {
+    let program = "def last() : int = { ensures result = 24  int k = 0  int triple
+        while k <= 8 do triple = 3 * k  k = k + 1 end  check(k = 9)  return triple }";
+    separates(program, "polyhedra", &["interval"]);
+}

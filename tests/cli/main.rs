@@ -10,7 +10,7 @@ mod generated;
 mod harness;
 mod input;
 mod layers;
-mod relational;
 mod precondition;
+mod relational;
 mod run;
 mod verify;
