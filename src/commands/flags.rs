@@ -54,9 +54,7 @@ impl Solving {
         } else if !self.solver.is_empty() {
             return Ok(Pool::new(self.solver.iter().map(Solver::external)));
         }
-        let program =
-            std::env::current_exe().map_err(|error| Failure::Usage(format!("cannot find this program: {error}")))?;
-        Ok(Pool::new([Solver::built_in(program, [SOLVER_COMMAND])]))
+        built_in_pool()
     }
 
     /// What to call the solvers in a report.
@@ -72,6 +70,12 @@ impl Inferring {
         settings.domain = self.domain.clone();
         settings
     }
+}
+
+pub(super) fn built_in_pool() -> Result<Pool, Failure> {
+    let program =
+        std::env::current_exe().map_err(|error| Failure::Usage(format!("cannot find this program: {error}")))?;
+    Ok(Pool::new([Solver::built_in(program, [SOLVER_COMMAND])]))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -3,6 +3,7 @@
 mod certify;
 mod export;
 mod flags;
+mod fuzz;
 mod infer;
 mod input;
 mod output;
@@ -39,6 +40,8 @@ enum Command {
     Precondition(precondition::Arguments),
     /// Run a function or a lemma on values
     Run(run::Arguments),
+    /// Test the numeric domains, their lifting and the whole analysis on random cases
+    Fuzz(fuzz::Arguments),
     #[command(name = SOLVER_COMMAND, hide = true)]
     ServeSolver,
 }
@@ -70,6 +73,7 @@ pub(crate) fn main() -> Status {
         Command::Export(arguments) => export::main(&arguments),
         Command::Precondition(arguments) => precondition::main(&arguments),
         Command::Run(arguments) => run::main(&arguments),
+        Command::Fuzz(arguments) => fuzz::main(&arguments),
         Command::ServeSolver => Ok(oblige_certify::solver::serve().map_or(Status::Fault, |()| Status::Success)),
     };
     result.unwrap_or_else(Failure::report)

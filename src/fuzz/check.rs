@@ -3,11 +3,13 @@
 use super::runs::{self, Runs};
 use crate::driver::{self, Compiled, Settings, Verification};
 use crate::report::{CertificateStatus, CounterexampleReport, FileReport, INTERNAL, ObligationReport, Verdict};
+use oblige_analysis::{Inference, Options};
 use oblige_certify::solver::Pool;
 use oblige_certify::{Acceptance, Outcome, Prover};
-use oblige_frontend::horn::{Fact, Item, Obligation, ObligationKind, System};
+use oblige_frontend::horn::{Fact, Item, Obligation, ObligationKind, Relation, System};
 use oblige_frontend::interpret::{self, Budget, Script};
 use oblige_frontend::lower::{self, Points};
+use oblige_frontend::print;
 use oblige_frontend::source::Source;
 use oblige_frontend::span::Span;
 use oblige_frontend::value::Value;
@@ -15,6 +17,9 @@ use std::panic::{self, AssertUnwindSafe};
 
 /// As many steps as the driver allows the run that confirms a counterexample.
 const REPLAY_STEPS: u64 = 10_000_000;
+
+/// [`oblige_analysis::infer`], or something in its place.
+pub(super) type Analysis = dyn Fn(&System, &[usize], &[Fact], &Options) -> Inference + Send + Sync;
 
 /// Something that Oblige got wrong, with the details in words.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -29,7 +34,7 @@ pub enum Fault {
     /// Unlike the others this may be honest, if the arithmetic is not linear or the time is limited.
     #[error("the solver could not check {0}")]
     Unchecked(String),
-    #[error("the printed certificate is not accepted: {0}")]
+    #[error("the printed certificate is not accepted, for a fact {0}")]
     Misprinted(String),
     #[error("a run violates what was proved: {0}")]
     FalseProof(String),
@@ -37,6 +42,14 @@ pub enum Fault {
     FalseVacuity(String),
     #[error("a counterexample does not replay: {0}")]
     FalseRefutation(String),
+    #[error("the solver refutes an inferred fact {0}")]
+    NotInductive(String),
+    #[error("unsound: {0}")]
+    Unsound(String),
+    #[error("a law is broken: {0}")]
+    BrokenLaw(String),
+    #[error("a chain is not stable after {0} steps")]
+    Endless(usize),
     #[error("a panic: {0}")]
     Panic(String),
 }
@@ -53,6 +66,8 @@ pub struct Tally {
     pub confirmed: u64,
     /// How many times a fact had no value, being undefined or too costly.
     pub unevaluated: u64,
+    /// How many cases the solver decided in full.
+    pub exact: u64,
     /// The verdicts on claims that the program states: `ensures`, `invariant` and `check`.
     pub proved: u64,
     pub refuted: u64,
@@ -66,6 +81,7 @@ impl std::ops::AddAssign for Tally {
         self.returned += other.returned;
         self.confirmed += other.confirmed;
         self.unevaluated += other.unevaluated;
+        self.exact += other.exact;
         self.proved += other.proved;
         self.refuted += other.refuted;
         self.unknown += other.unknown;
@@ -79,7 +95,24 @@ pub fn check_program(text: &str, pool: &Pool, settings: &Settings) -> Result<Tal
 
 /// The part of [`check_program`] that needs no solver: what the analysis infers holds on random runs.
 pub fn check_analysis(text: &str, settings: &Settings) -> Result<Tally, Fault> {
-    without_panic(|| Ok(watch_analysis(&compile(text)?, settings)?.tally))
+    check_inference(text, &oblige_analysis::infer, None, settings)
+}
+
+/// What an analysis infers holds on random runs and, if there is a solver, is inductive.
+pub(super) fn check_inference(
+    text: &str,
+    analysis: &Analysis,
+    pool: Option<&Pool>,
+    settings: &Settings,
+) -> Result<Tally, Fault> {
+    without_panic(|| {
+        let compiled: Compiled = compile(text)?;
+        let tally: Tally = watch_analysis(&compiled, analysis, settings)?.tally;
+        let Some(pool) = pool else { return Ok(tally) };
+        let facts: Vec<Fact> = uncertified(&compiled.system, analysis, settings);
+        certify(&compiled.system, &facts, pool, settings, Fault::NotInductive)?;
+        Ok(Tally { exact: 1, ..tally })
+    })
 }
 
 /// Sets facts about the relations of a program against random runs.
@@ -87,7 +120,7 @@ pub fn check_facts(compiled: &Compiled, facts: &[Fact]) -> Result<Tally, Fault> 
     Ok(runs::watch(compiled, &compiled.system, facts)?.tally)
 }
 
-fn without_panic(check: impl FnOnce() -> Result<Tally, Fault>) -> Result<Tally, Fault> {
+pub(super) fn without_panic(check: impl FnOnce() -> Result<Tally, Fault>) -> Result<Tally, Fault> {
     panic::catch_unwind(AssertUnwindSafe(check)).unwrap_or_else(|payload| {
         let message = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
         Err(Fault::Panic(message.unwrap_or_default().into()))
@@ -100,13 +133,13 @@ fn compile(text: &str) -> Result<Compiled, Fault> {
         .map_err(|errors| Fault::Invalid(format!("line {}: {}", source.position(errors[0].span.start).0, errors[0])))
 }
 
-fn watch_analysis(compiled: &Compiled, settings: &Settings) -> Result<Runs, Fault> {
+fn watch_analysis(compiled: &Compiled, analysis: &Analysis, settings: &Settings) -> Result<Runs, Fault> {
     let with_points: System = lower::lower(&compiled.program, &lower::Options::with_points(Points::All));
-    runs::watch(compiled, &with_points, &uncertified(&with_points, settings))
+    runs::watch(compiled, &with_points, &uncertified(&with_points, analysis, settings))
 }
 
 fn check(compiled: &Compiled, pool: &Pool, settings: &Settings) -> Result<Tally, Fault> {
-    let runs: Runs = watch_analysis(compiled, settings)?;
+    let runs: Runs = watch_analysis(compiled, &oblige_analysis::infer, settings)?;
     let verification: Verification = Verification::run(compiled, pool, settings);
     let report: FileReport = verification.report();
     check_verdicts(compiled, &report, &runs)?;
@@ -115,15 +148,17 @@ fn check(compiled: &Compiled, pool: &Pool, settings: &Settings) -> Result<Tally,
         return Err(Fault::Unchecked("the inferred facts".into()));
     }
     let bound = verification.certificate().bind(&compiled.source, &compiled.program, &compiled.system);
-    let printed: Vec<Fact> = bound.map_err(|errors| Fault::Misprinted(errors[0].to_string()))?;
+    let printed: Vec<Fact> =
+        bound.map_err(|errors| Fault::Misprinted(format!("that does not compile: {}", errors[0])))?;
     check_facts(compiled, &printed)?;
-    certify_again(&compiled.system, &printed, pool, settings)?;
+    certify(&compiled.system, &printed, pool, settings, Fault::Misprinted)?;
     let stated = [ObligationKind::Ensures, ObligationKind::Invariant, ObligationKind::Check, ObligationKind::Lemma];
     let count = |verdict: Verdict| {
         report.obligations.iter().filter(|it| stated.contains(&it.kind) && it.decision.verdict == verdict).count()
             as u64
     };
     Ok(Tally {
+        exact: 1,
         proved: count(Verdict::Proved),
         refuted: count(Verdict::Refuted),
         unknown: count(Verdict::Unknown),
@@ -132,13 +167,13 @@ fn check(compiled: &Compiled, pool: &Pool, settings: &Settings) -> Result<Tally,
 }
 
 /// All that each of the driver's analyses infers, before the certifier can weed it.
-fn uncertified(system: &System, settings: &Settings) -> Vec<Fact> {
+fn uncertified(system: &System, analysis: &Analysis, settings: &Settings) -> Vec<Fact> {
     let mut all: Vec<Fact> = Vec::new();
     for mut stage in driver::stages(settings) {
         stage.deadline = settings.prover_options().budget.deadline;
         let mut facts: Vec<Fact> = Vec::new();
         for items in system.components() {
-            let inference = oblige_analysis::infer(system, &items, &facts, &stage);
+            let inference = analysis(system, &items, &facts, &stage);
             facts.extend(inference.invariants.into_iter().map(|invariant| invariant.fact));
         }
         facts.retain(|fact| !all.contains(fact));
@@ -195,7 +230,13 @@ fn check_warnings(system: &System, report: &FileReport, runs: &Runs) -> Result<(
     wrong.map_or(Ok(()), |it| Err(Fault::FalseVacuity(format!("line {}: {}", it.line, it.message))))
 }
 
-fn certify_again(system: &System, facts: &[Fact], pool: &Pool, settings: &Settings) -> Result<(), Fault> {
+fn certify(
+    system: &System,
+    facts: &[Fact],
+    pool: &Pool,
+    settings: &Settings,
+    rejected: fn(String) -> Fault,
+) -> Result<(), Fault> {
     let (prover, options) = (Prover::new(system, pool), settings.prover_options());
     for items in system.components() {
         let own = facts.iter().filter(|fact| items.contains(&system.relations[fact.relation].item));
@@ -203,9 +244,10 @@ fn certify_again(system: &System, facts: &[Fact], pool: &Pool, settings: &Settin
         match outcome.certificate {
             Acceptance::Accepted => {}
             Acceptance::Rejected(why) => {
-                return Err(Fault::Misprinted(format!("a fact of {} fails", system.relations[why.fact.relation].name)));
+                let Relation { name, params, .. } = &system.relations[why.fact.relation];
+                return Err(rejected(format!("of {name}, `{}`", print::term(&why.fact.formula, params, system))));
             }
-            Acceptance::Unknown(doubt) => return Err(Fault::Unchecked(format!("the printed certificate: {doubt}"))),
+            Acceptance::Unknown(doubt) => return Err(Fault::Unchecked(format!("a certificate: {doubt}"))),
         }
     }
     Ok(())

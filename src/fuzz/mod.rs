@@ -1,19 +1,34 @@
-//! Random well-typed programs, and a check that sets all that Oblige says of a program against concrete runs.
+//! Tests numeric domains, their lifting to algebraic types and the whole verifier against concrete runs and Z3.
+//!
+//! A [`Campaign`] takes any [`Numeric`](oblige_analysis::numeric::Numeric), so it can test a domain of your own:
+//!
+//! ```
+//! use oblige::fuzz::{Campaign, Subject};
+//! use oblige_analysis::numeric::{Intervals, Numeric};
+//!
+//! // Any value of a type that implements `Domain`.
+//! let subjects = [Subject::new("mine", Numeric::new(Intervals::default()))];
+//! let mut campaign = Campaign::default();
+//! campaign.cases = 100;
+//! // With a `solver::Pool` in place of `None`, a share of the cases is also decided exactly.
+//! for row in campaign.run(&subjects, None, |_done, _total| {}) {
+//!     assert!(row.failure.is_none(), "{}: {:?}", row.operator, row.failure);
+//! }
+//! ```
 
+mod campaign;
 mod check;
 mod generate;
+mod numeric;
+mod operator;
 mod runs;
 mod strategy;
 mod tape;
 
+pub use campaign::{Campaign, Failure, Row, Subject};
 pub use check::{Fault, Tally, check_analysis, check_facts, check_program};
-pub use strategy::{Programs, programs};
-
-use proptest::strategy::ValueTree;
-use std::mem::discriminant;
-
-/// The most checks spent on shrinking one program.
-const SHRINK_CHECKS: usize = 3_000;
+pub use operator::{Operator, UnknownOperator};
+pub use strategy::{Cases, programs};
 
 /// What a program may use besides records, sums, booleans, loops, calls and linear arithmetic, which includes division
 /// and remainder by constants. The default is none of it.
@@ -39,13 +54,13 @@ impl Features {
     }
 }
 
-/// A program on which Oblige is at fault.
+/// A program or a call of an operator on which Oblige is at fault.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{fault}\n\n{program}")]
+#[error("{fault}\n\n{case}")]
 #[non_exhaustive]
 pub struct Finding {
     /// The smallest text found that has the same kind of fault.
-    pub program: String,
+    pub case: String,
     /// What is wrong there.
     pub fault: Fault,
 }
@@ -56,23 +71,6 @@ pub fn check_seed(
     features: Features,
     check: impl Fn(&str) -> Result<Tally, Fault>,
 ) -> Result<Tally, Finding> {
-    let mut tree = programs(features).tree(seed);
-    let mut finding: Finding = match check(&tree.current()) {
-        Ok(tally) => return Ok(tally),
-        Err(fault) => Finding { program: tree.current(), fault },
-    };
-    let mut has_next: bool = tree.simplify();
-    for _ in 0..SHRINK_CHECKS {
-        if !has_next {
-            break;
-        }
-        has_next = match check(&tree.current()) {
-            Err(fault) if discriminant(&fault) == discriminant(&finding.fault) => {
-                finding = Finding { program: tree.current(), fault };
-                tree.simplify()
-            }
-            _ => tree.complicate(),
-        };
-    }
-    Err(finding)
+    let programs: Cases<String> = programs(features);
+    check(&programs.draw(seed)).map_err(|fault| programs.shrink(seed, fault, |text| check(text)))
 }

@@ -1,61 +1,98 @@
-//! Programs as a proptest strategy.
+//! Whatever a tape directs, as a proptest strategy.
 
 use super::tape::{self, Mark, Tape};
-use super::{Features, generate};
+use super::{Fault, Features, Finding, Tally, generate};
 use proptest::prelude::Rng;
 use proptest::strategy::{NewTree, Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 use std::collections::BTreeSet;
+use std::fmt::{self, Debug, Display};
+use std::mem::discriminant;
+use std::sync::Arc;
+
+/// The most checks spent on shrinking one case.
+const SHRINK_CHECKS: usize = 3_000;
 
 /// The texts of well-typed programs. They shrink to smaller well-typed programs.
-pub fn programs(features: Features) -> Programs {
-    Programs(features)
+pub fn programs(features: Features) -> Cases<String> {
+    Cases::new(move |tape| generate::program(tape, features))
 }
 
-/// The strategy of [`programs`].
-#[derive(Clone, Copy, Debug)]
-pub struct Programs(Features);
+/// A strategy whose values shrink to those that print shorter.
+#[derive(Clone)]
+pub struct Cases<T>(Arc<dyn Fn(&mut Tape) -> T + Send + Sync>);
 
-impl Programs {
-    /// The program of a seed.
+impl<T> Debug for Cases<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Cases").finish_non_exhaustive()
+    }
+}
+
+impl<T: Clone + Debug + Display> Cases<T> {
+    pub(super) fn new(draw: impl Fn(&mut Tape) -> T + Send + Sync + 'static) -> Cases<T> {
+        Cases(Arc::new(draw))
+    }
+
+    /// The case of a seed, as text.
     pub fn text(&self, seed: u64) -> String {
-        self.tree(seed).current()
+        self.draw(seed).to_string()
     }
 
-    pub(super) fn tree(&self, seed: u64) -> Shrinker {
-        let best: Sample = Sample::new(Tape::random(seed), self.0);
-        let seen: BTreeSet<String> = BTreeSet::from([best.text.clone()]);
-        Shrinker { features: self.0, best, trial: None, seen, position: 0, edits: Vec::new(), has_shrunk: false }
+    pub(super) fn draw(&self, seed: u64) -> T {
+        self.sample(Tape::random(seed)).value
+    }
+
+    /// The smallest case found that has the same kind of fault as the case of this seed.
+    pub(super) fn shrink(&self, seed: u64, fault: Fault, check: impl Fn(&T) -> Result<Tally, Fault>) -> Finding {
+        let mut tree: Shrinker<T> = self.tree(seed);
+        let mut finding: Finding = Finding { case: tree.current().to_string(), fault };
+        let mut has_next: bool = tree.simplify();
+        for _ in 0..SHRINK_CHECKS {
+            if !has_next {
+                break;
+            }
+            has_next = match check(&tree.current()) {
+                Err(fault) if discriminant(&fault) == discriminant(&finding.fault) => {
+                    finding = Finding { case: tree.current().to_string(), fault };
+                    tree.simplify()
+                }
+                _ => tree.complicate(),
+            };
+        }
+        finding
+    }
+
+    fn sample(&self, mut tape: Tape) -> Sample<T> {
+        let value: T = self.0(&mut tape);
+        Sample { value, marks: tape.into_record() }
+    }
+
+    fn tree(&self, seed: u64) -> Shrinker<T> {
+        let (cases, best) = (self.clone(), self.sample(Tape::random(seed)));
+        Shrinker { cases, best, trial: None, seen: BTreeSet::new(), position: 0, edits: Vec::new(), has_shrunk: false }
     }
 }
 
-impl Strategy for Programs {
-    type Tree = Shrinker;
-    type Value = String;
+impl<T: Clone + Debug + Display> Strategy for Cases<T> {
+    type Tree = Shrinker<T>;
+    type Value = T;
 
-    fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Programs> {
+    fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
         Ok(self.tree(runner.rng().next_u64()))
     }
 }
 
-struct Sample {
-    text: String,
+struct Sample<T> {
+    value: T,
     marks: Vec<Mark>,
 }
 
-impl Sample {
-    fn new(mut tape: Tape, features: Features) -> Sample {
-        let text: String = generate::program(&mut tape, features);
-        Sample { text, marks: tape.into_record() }
-    }
-}
-
 /// Sweeps over the tape, trying each edit, until a whole sweep gains nothing.
-pub struct Shrinker {
-    features: Features,
-    /// The smallest program known to fail.
-    best: Sample,
-    trial: Option<Sample>,
+pub struct Shrinker<T> {
+    cases: Cases<T>,
+    /// The smallest case known to fail.
+    best: Sample<T>,
+    trial: Option<Sample<T>>,
     seen: BTreeSet<String>,
     /// Where the sweep goes on, once the edits of the position before are used up. The next edit is the last.
     position: usize,
@@ -63,13 +100,15 @@ pub struct Shrinker {
     has_shrunk: bool,
 }
 
-impl Shrinker {
-    fn next_trial(&mut self) -> Option<Sample> {
+impl<T: Clone + Debug + Display> Shrinker<T> {
+    fn next_trial(&mut self) -> Option<Sample<T>> {
+        let best: String = self.best.value.to_string();
         loop {
             while let Some(marks) = self.edits.pop() {
-                let sample: Sample = Sample::new(Tape::replay(marks), self.features);
-                let is_smaller: bool = (sample.text.len(), &sample.marks) < (self.best.text.len(), &self.best.marks);
-                if is_smaller && self.seen.insert(sample.text.clone()) {
+                let sample: Sample<T> = self.cases.sample(Tape::replay(marks));
+                let text: String = sample.value.to_string();
+                let is_smaller: bool = (text.len(), &sample.marks) < (best.len(), &self.best.marks);
+                if is_smaller && self.seen.insert(text) {
                     return Some(sample);
                 }
             }
@@ -84,11 +123,11 @@ impl Shrinker {
     }
 }
 
-impl ValueTree for Shrinker {
-    type Value = String;
+impl<T: Clone + Debug + Display> ValueTree for Shrinker<T> {
+    type Value = T;
 
-    fn current(&self) -> String {
-        self.trial.as_ref().unwrap_or(&self.best).text.clone()
+    fn current(&self) -> T {
+        self.trial.as_ref().unwrap_or(&self.best).value.clone()
     }
 
     fn simplify(&mut self) -> bool {

@@ -1,7 +1,7 @@
-//! The choices that make a program, recorded so that they can be edited and played again.
+//! The choices that make a case, recorded so that they can be edited and played again.
 //!
-//! Every tape gives a well-typed program, and 0 is always the simplest choice, so shrinking the tape shrinks the
-//! program (MacIver and Donaldson, "Test-Case Reduction via Test-Case Generation"). Choices are bracketed like the
+//! Every tape gives a well-formed case, and 0 is always the simplest choice, so shrinking the tape shrinks the
+//! case (MacIver and Donaldson, "Test-Case Reduction via Test-Case Generation"). Choices are bracketed like the
 //! syntax, which keeps an edit to one part from shifting the choices of the others.
 
 use proptest::prelude::Rng;
@@ -83,7 +83,7 @@ impl Tape {
         self.weighted(&[100 - percent, percent]) == 1
     }
 
-    pub(super) fn open(&mut self) {
+    fn open(&mut self) {
         self.record.push(Mark::Open);
         if let Source::Replay { marks, next, missing } = &mut self.source {
             *if *missing == 0 && marks.get(*next) == Some(&Mark::Open) { next } else { missing } += 1;
@@ -91,13 +91,45 @@ impl Tape {
     }
 
     /// Ends a group, and skips what is left of it.
-    pub(super) fn close(&mut self) {
+    fn close(&mut self) {
         self.record.push(Mark::Close);
         match &mut self.source {
             Source::Replay { marks, next, missing: 0 } => *next = end_of_group(marks, *next),
             Source::Replay { missing, .. } => *missing -= 1,
             Source::Random(_) => {}
         }
+    }
+}
+
+/// A way to draw something, and its weight. A weight of 0 rules it out.
+type Way<'a, D, T> = (u32, &'a dyn Fn(&mut D) -> T);
+
+/// The weight of a way that is not always open.
+pub(super) fn when(is_open: bool, weight: u32) -> u32 {
+    u32::from(is_open) * weight
+}
+
+/// A generator that a tape directs.
+pub(super) trait Draw: Sized {
+    fn tape(&mut self) -> &mut Tape;
+
+    /// Brackets the choices of one piece of syntax.
+    fn group<T>(&mut self, draw: impl FnOnce(&mut Self) -> T) -> T {
+        self.tape().open();
+        let drawn: T = draw(self);
+        self.tape().close();
+        drawn
+    }
+
+    /// Takes one of some ways, which are listed simplest first.
+    fn one_of<T>(&mut self, ways: &[Way<'_, Self, T>]) -> T {
+        let weights: Vec<u32> = ways.iter().map(|(weight, _)| *weight).collect();
+        self.group(|w| ways[w.tape().weighted(&weights)].1(w))
+    }
+
+    /// Up to `most` things. The chance of each further one is `percent`.
+    fn many<T>(&mut self, most: usize, percent: u32, mut draw: impl FnMut(&mut Self) -> T) -> Vec<T> {
+        self.group(|w| (0..most).map_while(|_| w.group(|w| w.tape().chance(percent).then(|| draw(w)))).collect())
     }
 }
 

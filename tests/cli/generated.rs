@@ -72,5 +72,5 @@ fn programs_shrink_to_a_few_lines() {
         if text.contains("break") { Err(Fault::Internal("break".into())) } else { Ok(Tally::default()) }
     };
     let finding = (0..50).find_map(|seed| fuzz::check_seed(seed, Features::all(), has_no_break).err()).unwrap();
-    assert!(finding.program.contains("break") && finding.program.lines().count() <= 16, "{finding}");
+    assert!(finding.case.contains("break") && finding.case.lines().count() <= 16, "{finding}");
 }

@@ -6,6 +6,7 @@ mod certify;
 mod coq;
 mod domains;
 mod export;
+mod fuzz;
 mod generated;
 mod harness;
 mod input;

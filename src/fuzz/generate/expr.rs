@@ -1,6 +1,6 @@
 //! Expressions of a given type. Each is written so that it can stand as an operand.
 
-use super::{Mode, Signature, Variable, Writer, when};
+use super::{Draw, Mode, Signature, Variable, Writer, when};
 use oblige_frontend::Int;
 use oblige_frontend::types::{Member, Type, TypeKind};
 

@@ -1,6 +1,6 @@
 //! Conditions in code, and formulas in claims.
 
-use super::{Mode, Signature, Writer, when};
+use super::{Draw, Mode, Signature, Writer, when};
 use oblige_frontend::types::{Type, TypeKind};
 
 const COMPARISONS: [&str; 8] = ["<=", "<", ">=", ">", "=", "!=", "==", "<>"];

@@ -1,6 +1,6 @@
 //! The items of a program.
 
-use super::{Mode, Scope, Signature, Variable, Writer, section};
+use super::{Draw, Mode, Scope, Signature, Variable, Writer, section};
 use oblige_frontend::types::Type;
 
 /// How deeply blocks nest.
@@ -14,9 +14,18 @@ impl Writer<'_> {
         // Signatures come first, so that a function can call a later one.
         self.group(Self::signature);
         self.many(2, 55, Self::signature);
-        items.extend((0..self.functions.len()).map(|index| self.group(|w| w.function(index))));
+        items.extend((0..self.functions.len()).map(|index| self.group(|w| w.function(index, 5, DEPTH))));
         let mut lemmas = 0..;
         items.extend(self.many(2, 45, |w| w.lemma(lemmas.next().unwrap_or_default())));
+        items
+    }
+
+    pub(super) fn few_items(&mut self) -> Vec<String> {
+        let mut items: Vec<String> = self.many(2, 55, Self::type_item);
+        self.group(Self::signature);
+        self.many(1, 25, Self::signature);
+        items.extend((0..self.functions.len()).map(|index| self.group(|w| w.function(index, 3, 1))));
+        items.extend(self.many(1, 15, |w| w.lemma(0)));
         items
     }
 
@@ -44,7 +53,7 @@ impl Writer<'_> {
     }
 
     /// Starts the scope of an item, and gives its list of parameters.
-    fn enter(&mut self, function: usize, params: &[Type]) -> String {
+    pub(super) fn enter(&mut self, function: usize, params: &[Type]) -> String {
         self.scope = Scope { function, ..Scope::default() };
         let param = |ty: &Type| format!("{} {}", self.spell(ty), self.declare("p", ty, true));
         params.iter().map(param).collect::<Vec<String>>().join(", ")
@@ -54,13 +63,13 @@ impl Writer<'_> {
         self.many(2, 30, |w| format!("requires {}", w.assumption(Mode::Formula)))
     }
 
-    fn function(&mut self, index: usize) -> String {
+    fn function(&mut self, index: usize, statements: usize, depth: u32) -> String {
         let Signature { name, params, result } = self.functions[index].clone();
         let heading: String = format!("def {name}({}) : {} = {{", self.enter(index, &params), self.spell(&result));
         let mut lines: Vec<String> = self.requires();
         lines.extend(self.many(2, 40, |w| format!("ensures {}", w.claim_about("result", &result))));
         lines.extend(self.many(2, 50, Self::declaration));
-        lines.extend(self.many(5, 82, |w| w.statement(DEPTH)));
+        lines.extend(self.many(statements, 82, |w| w.statement(depth)));
         lines.push(self.group(Self::returning));
         section(&heading, &lines) + "\n}"
     }

@@ -1,6 +1,6 @@
 //! Loops, most of which end.
 
-use super::{Mode, Writer, section, when};
+use super::{Draw, Mode, Writer, section, when};
 use oblige_frontend::types::{Type, TypeKind};
 
 impl Writer<'_> {

@@ -7,15 +7,40 @@ mod expr;
 mod formula;
 mod item;
 mod loops;
+mod single;
 mod stmt;
 mod types;
 
 use super::Features;
-use super::tape::Tape;
+use super::operator::Lifted;
+use super::tape::{Draw, Tape, when};
 use oblige_frontend::Name;
 use oblige_frontend::types::Type;
 
 pub(super) fn program(tape: &mut Tape, features: Features) -> String {
+    write(tape, features, Writer::items)
+}
+
+/// A program of one or two short functions, which is checked in milliseconds.
+pub(super) fn small_program(tape: &mut Tape) -> String {
+    let features: Features = some_features(tape);
+    write(tape, features, Writer::few_items)
+}
+
+/// A function that sets up a state, applies one operator to it and returns all of it.
+pub(super) fn single_operator(tape: &mut Tape, operator: Lifted) -> String {
+    let features: Features = some_features(tape);
+    write(tape, features, |w| w.single(operator))
+}
+
+/// Each feature is rare, so that most cases stay within what the solver decides at once.
+fn some_features(tape: &mut Tape) -> Features {
+    let [nonlinear, huge_constants, recursion, arrays, maps_and_strings] =
+        [10, 25, 20, 20, 10].map(|percent| tape.chance(percent));
+    Features { nonlinear, huge_constants, recursion, arrays, maps_and_strings }
+}
+
+fn write<'t>(tape: &'t mut Tape, features: Features, items: impl FnOnce(&mut Writer<'t>) -> Vec<String>) -> String {
     let mut writer: Writer = Writer {
         tape,
         features,
@@ -25,7 +50,7 @@ pub(super) fn program(tape: &mut Tape, features: Features) -> String {
         functions: Vec::new(),
         scope: Scope::default(),
     };
-    writer.items().join("\n") + "\n"
+    items(&mut writer).join("\n") + "\n"
 }
 
 struct Writer<'t> {
@@ -79,34 +104,13 @@ enum Mode {
     Formula,
 }
 
-/// A way to write something, and its weight. A weight of 0 rules it out.
-type Way<'a, 't, T> = (u32, &'a dyn Fn(&mut Writer<'t>) -> T);
-
-/// The weight of a way that is not always open.
-fn when(is_open: bool, weight: u32) -> u32 {
-    u32::from(is_open) * weight
+impl Draw for Writer<'_> {
+    fn tape(&mut self) -> &mut Tape {
+        self.tape
+    }
 }
 
-impl<'t> Writer<'t> {
-    /// Brackets the choices of one piece of syntax.
-    fn group<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
-        self.tape.open();
-        let written: T = write(self);
-        self.tape.close();
-        written
-    }
-
-    /// Takes one of some ways, which are listed simplest first.
-    fn one_of<T>(&mut self, ways: &[Way<'_, 't, T>]) -> T {
-        let weights: Vec<u32> = ways.iter().map(|(weight, _)| *weight).collect();
-        self.group(|w| ways[w.tape.weighted(&weights)].1(w))
-    }
-
-    /// Up to `most` things. The chance of each further one is `percent`.
-    fn many<T>(&mut self, most: usize, percent: u32, mut write: impl FnMut(&mut Self) -> T) -> Vec<T> {
-        self.group(|w| (0..most).map_while(|_| w.group(|w| w.tape.chance(percent).then(|| write(w)))).collect())
-    }
-
+impl Writer<'_> {
     /// Forgets what `write` declares and learns.
     fn scoped<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
         let outer: Scope = self.scope.clone();

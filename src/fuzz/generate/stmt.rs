@@ -1,7 +1,7 @@
 //! Statements other than loops.
 
-use super::{Mode, Signature, Variable, Writer, section, when};
-use oblige_frontend::types::{Member, Type, TypeKind};
+use super::{Draw, Mode, Signature, Variable, Writer, section, when};
+use oblige_frontend::types::{Member, Type};
 
 impl Writer<'_> {
     /// The statements of a nested block. The last may leave it.
@@ -15,8 +15,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn statement(&mut self, depth: u32) -> String {
-        let mut sums: Vec<Type> = self.types_at_hand(false);
-        sums.retain(|ty| matches!(ty.kind(), TypeKind::Sum(_)));
+        let sums: Vec<Type> = self.sums_at_hand();
         let (nests, has_arrays) = (depth > 0, !self.arrays_at_hand(false).is_empty());
         self.one_of(&[
             (1, &|_| "skip".into()),
@@ -48,7 +47,7 @@ impl Writer<'_> {
         }
     }
 
-    fn assignment(&mut self) -> String {
+    pub(super) fn assignment(&mut self) -> String {
         let mut learnt: Option<String> = None;
         let statement: String = self.guarded(|w| {
             let ty: Type = w.tape.pick(&w.types_at_hand(true));
@@ -132,7 +131,7 @@ impl Writer<'_> {
         format!("return {value}")
     }
 
-    fn conditional(&mut self, depth: u32) -> String {
+    pub(super) fn conditional(&mut self, depth: u32) -> String {
         self.scoped(|w| {
             let arm = |w: &mut Self, keyword: &str| {
                 let condition: String = w.condition(2);
@@ -156,7 +155,7 @@ impl Writer<'_> {
         self.many(8, 93, |w| one(w) + "\nend").join("\n")
     }
 
-    fn matching(&mut self, sums: &[Type], depth: u32) -> String {
+    pub(super) fn matching(&mut self, sums: &[Type], depth: u32) -> String {
         self.guarded(|w| {
             let (value, ty) = w.some_path(sums, false);
             let mut constructors: Vec<Member> = ty.members().to_vec();
@@ -176,7 +175,7 @@ impl Writer<'_> {
         })
     }
 
-    fn branch(&mut self, depth: u32) -> String {
+    pub(super) fn branch(&mut self, depth: u32) -> String {
         let arm = |w: &mut Self, keyword: &str| {
             w.scoped(|w| {
                 let mut block: Vec<String> = w.many(1, 25, |w| format!("assert({})", w.assumption(Mode::Code)));

@@ -1,6 +1,6 @@
 //! Types, and their declarations.
 
-use super::{Features, Mode, Writer, when};
+use super::{Draw, Features, Mode, Writer, when};
 use oblige_frontend::print;
 use oblige_frontend::types::{Type, TypeKind};
 
@@ -53,6 +53,10 @@ impl Writer<'_> {
             types.extend(self.parts(&variable.ty, for_writing));
         }
         types
+    }
+
+    pub(super) fn sums_at_hand(&self) -> Vec<Type> {
+        self.types_at_hand(false).into_iter().filter(|ty| matches!(ty.kind(), TypeKind::Sum(_))).collect()
     }
 
     /// A type and those of all the parts that a path can reach here. No path for writing enters a constructor.
