@@ -162,7 +162,9 @@ impl Display for Case {
             Call::Meet(b) => write!(f, "b = {b}\na.meet(b)"),
             Call::Widen(b, thresholds) => write!(f, "b = {b}\na.widen(b, {})", conjunction(thresholds)),
             Call::Narrow(b) => write!(f, "b = {b}\na.narrow(b)"),
-            Call::Inclusion(b) => write!(f, "b = {b}\na.includes(b), b.includes(a)"),
+            Call::Inclusion(b) => {
+                write!(f, "b = {b}\nincludes, each way, between a and each of b, a.meet(b), a.join(b)")
+            }
             Call::Project(dims) => write!(f, "a.forget({})", list(dims)),
             Call::Rename(names) => write!(f, "a.rename(x0, x1, ... to {})", list(names)),
             Call::Compose(b) => write!(f, "b = {b}\na then b, each from x0, x1 to x2, x3, by way of x4, x5"),

@@ -52,7 +52,10 @@ fn check_call(judge: &mut Judge, case: &Case, top: &Numeric) -> Result<(), Fault
         }
         Call::Inclusion(b) => {
             let b: Numeric = b.build(top);
-            let mut claimed = [(&a, &b), (&b, &a)].into_iter().filter(|(large, small)| large.includes(small));
+            // Unrelated values seldom include each other.
+            let (meet, join) = (a.meet(&b), a.join(&b));
+            let pairs = [(&a, &b), (&b, &a), (&a, &meet), (&meet, &a), (&a, &join), (&join, &a)];
+            let mut claimed = pairs.into_iter().filter(|(large, small)| large.includes(small));
             claimed.try_for_each(|(large, small)| judge.sound("a false inclusion", &meaning(small), &meaning(large)))
         }
         Call::Project(dims) => {
