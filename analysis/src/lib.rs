@@ -4,6 +4,7 @@
 //! the same rules. The numeric domains in [`numeric`] know nothing of programs and can be used on their own.
 
 mod backward;
+mod containers;
 mod describe;
 mod fixpoint;
 pub mod numeric;
@@ -31,13 +32,17 @@ pub struct Options {
     pub disjuncts: usize,
     /// How many times a loop's head is joined before it is widened.
     pub delay: usize,
+    /// Whether to infer what arrays hold.
+    pub contents: bool,
+    /// Whether cases with different equalities stay apart, like those with different constructors.
+    pub split_equalities: bool,
     /// When to give up, whatever budget is left.
     pub deadline: Option<Instant>,
 }
 
 impl Options {
     pub fn new(domain: Numeric) -> Options {
-        Options { domain, cases: 32, disjuncts: 4, delay: 1, deadline: None }
+        Options { domain, cases: 32, disjuncts: 4, delay: 1, contents: true, split_equalities: false, deadline: None }
     }
 
     /// The number of abstract operations allowed: a fixed allowance, and some more for each step of the items.
@@ -68,6 +73,17 @@ pub struct Invariant {
     pub cases: usize,
 }
 
+impl Invariant {
+    /// One fact for each conjunct of the formula.
+    pub fn conjuncts(&self) -> impl Iterator<Item = Fact> {
+        self.fact
+            .formula
+            .conjuncts()
+            .iter()
+            .map(|formula| Fact { relation: self.fact.relation, formula: formula.clone() })
+    }
+}
+
 /// Whether a budget cost precision.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -89,7 +105,7 @@ pub fn infer(system: &System, items: &[usize], known: &[Fact], options: &Options
         let invariants = relations.map(|relation| invariant(relation, (Term::bool(true), 1))).collect();
         return Inference { invariants, precision: Precision::GaveUp };
     };
-    let described = |(&relation, states): (&usize, &Vec<structure::State>)| {
+    let described = |(&relation, states): (&usize, &Vec<containers::Memory>)| {
         invariant(relation, describe::describe(&system.relations[relation].params, states))
     };
     Inference {

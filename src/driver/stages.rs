@@ -16,5 +16,7 @@ pub(crate) fn stages(settings: &Settings) -> Vec<Options> {
     if matches!(settings.domain, Domain::Auto) {
         patient.domain = Numeric::named("polyhedra,affine-congruence").expect("these are domains");
     }
-    vec![first, patient]
+    let mut finest: Options = first.clone();
+    finest.split_equalities = true;
+    vec![first, patient, finest]
 }

@@ -3,7 +3,7 @@
 use super::refute::{self, Evidence};
 use super::{Compiled, Settings, explain, stages, warnings};
 use crate::report::{CertificateStatus, Decision, FileReport, Message, ObligationReport, Verdict};
-use oblige_analysis::Inference;
+use oblige_analysis::{Inference, Precision};
 use oblige_certify::solver::Pool;
 use oblige_certify::{Acceptance, Method, Origin, Outcome, Prover};
 use oblige_export::coq;
@@ -69,10 +69,7 @@ impl<'a> Verification<'a> {
         if component.outcome.is_some() && self.options.budget.expired() {
             return;
         }
-        let inference: Inference =
-            oblige_analysis::infer(self.system(), &component.items, &self.assumptions(&component.items), stage);
-        let facts: Vec<Fact> = inference.invariants.iter().map(|invariant| invariant.fact.clone()).collect();
-        let mut outcome: Outcome = self.prover.prove(&component.items, &facts, &[], &self.options);
+        let (inference, mut outcome) = self.infer_and_prove(&component.items, stage);
         let component: &mut Component = &mut self.components[index];
         // A later inference that the solver cannot check is merely left out; one that it rejects is a fault.
         if let Some(earlier) =
@@ -82,6 +79,25 @@ impl<'a> Verification<'a> {
         }
         component.inferences.push(inference);
         component.outcome = Some(outcome);
+    }
+
+    /// Facts about cells are only guesses, since their formulas may say less than the analysis relied on. If one falls,
+    /// or the analysis gives up, it is run again without contents, and that result must be accepted.
+    fn infer_and_prove(&self, items: &[usize], stage: &oblige_analysis::Options) -> (Inference, Outcome) {
+        let inference: Inference = oblige_analysis::infer(self.system(), items, &self.assumptions(items), stage);
+        let facts: Vec<Fact> = inference.invariants.iter().flat_map(|invariant| invariant.conjuncts()).collect();
+        let rules = items.iter().flat_map(|&item| &self.system().rules[self.system().items[item].rules.clone()]);
+        if !stage.contents || !rules.flat_map(|rule| &rule.vars).any(|var| var.ty.has_container()) {
+            return (inference, self.prover.prove(items, &facts, &[], &self.options));
+        }
+        let outcome: Outcome = self.prover.prove(items, &[], &facts, &self.options);
+        let stands = |fact: &Fact| outcome.established.iter().any(|known| known.fact == *fact);
+        if inference.precision != Precision::GaveUp && facts.iter().all(stands) {
+            return (inference, outcome);
+        }
+        let mut plain: oblige_analysis::Options = stage.clone();
+        plain.contents = false;
+        self.infer_and_prove(items, &plain)
     }
 
     /// What an analysis of some items may assume: all that is established of their callees, and their proved contracts.

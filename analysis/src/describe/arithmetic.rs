@@ -2,32 +2,40 @@
 //!
 //! Results and local variables come after inputs in a relation, so each constraint is about its latest leaf.
 
-use super::paths::Paths;
 use crate::numeric::{Constraint, ConstraintKind, Linear};
-use crate::structure::Leaf;
+use crate::structure::{INDEX, Leaf, Paths};
 use dashu_base::{Abs, RemEuclid};
 use oblige_frontend::Int;
 use oblige_frontend::op::{Cmp, Op};
 use oblige_frontend::term::Term;
 use std::collections::BTreeMap;
 
-/// The leaf that a constraint is about: the latest with coefficient 1 or -1, or else the latest.
-fn subject(expr: &Linear) -> Option<(Leaf, Int)> {
-    let unit = expr.terms().iter().rfind(|(_, coefficient)| coefficient.abs() == Int::ONE);
-    unit.or(expr.terms().last()).cloned()
+/// The leaf that a constraint is about: a cell if there is one, with coefficient 1 or -1 if possible, and the latest.
+fn subject(paths: &Paths, expr: &Linear) -> Option<(Leaf, Int)> {
+    expr.terms()
+        .iter()
+        .max_by_key(|(leaf, coefficient)| {
+            (paths.is_in_cell(*leaf), coefficient.abs() == Int::ONE, *leaf != INDEX, *leaf)
+        })
+        .cloned()
 }
 
 /// An equivalent system in which the subject of each equation, if it has a unit coefficient, occurs nowhere else.
-pub(super) fn solved(constraints: Vec<Constraint>) -> Vec<Constraint> {
+pub(super) fn solved(paths: &Paths, constraints: Vec<Constraint>) -> Vec<Constraint> {
     let (mut equations, mut rest): (Vec<Constraint>, Vec<Constraint>) =
         constraints.into_iter().partition(|constraint| constraint.kind == ConstraintKind::Zero);
     let mut done: Vec<Constraint> = Vec::new();
     let urgency = |equation: &Constraint| {
-        (subject(&equation.expr).map(|(leaf, _)| leaf), usize::MAX - equation.expr.terms().len())
+        (
+            subject(paths, &equation.expr).map(|(leaf, _)| (paths.is_in_cell(leaf), leaf)),
+            usize::MAX - equation.expr.terms().len(),
+        )
     };
     while let Some(at) = (0..equations.len()).max_by_key(|&at| urgency(&equations[at])) {
         let equation: Constraint = equations.swap_remove(at);
-        if let Some((leaf, sign)) = subject(&equation.expr).filter(|(_, coefficient)| coefficient.abs() == Int::ONE) {
+        if let Some((leaf, sign)) =
+            subject(paths, &equation.expr).filter(|(_, coefficient)| coefficient.abs() == Int::ONE)
+        {
             let value: Linear = Linear::dim(leaf) - equation.expr.scaled(&sign);
             for other in equations.iter_mut().chain(&mut rest).filter(|other| !other.expr.coefficient(leaf).is_zero()) {
                 *other = other.with_expr(other.expr.substituted(leaf, &value));
@@ -55,7 +63,7 @@ pub(super) fn formulas(paths: &Paths, constraints: &[Constraint]) -> Vec<Term> {
     let mut facts: Vec<(Leaf, Term)> = Vec::new();
     let mut bounds: BTreeMap<(Leaf, Int), [Vec<Bound>; 2]> = BTreeMap::new();
     for constraint in constraints {
-        let Some((leaf, coefficient)) = subject(&constraint.expr) else {
+        let Some((leaf, coefficient)) = subject(paths, &constraint.expr) else {
             facts.push((0, Term::bool(constraint.holds(|_| Int::ZERO))));
             continue;
         };
@@ -102,7 +110,7 @@ pub(super) fn formulas(paths: &Paths, constraints: &[Constraint]) -> Vec<Term> {
 }
 
 /// What is added, then what is subtracted.
-fn sum(paths: &Paths, linear: &Linear) -> Term {
+pub(super) fn sum(paths: &Paths, linear: &Linear) -> Term {
     let scaled = |leaf: Leaf, factor: Int| match paths.term(leaf) {
         path if factor == Int::ONE => path,
         path if factor == Int::NEG_ONE => Term::apply(Op::Neg, vec![path.clone()], path.ty().clone()),

@@ -1,9 +1,8 @@
 //! One case as a short list of facts.
 
 use super::arithmetic;
-use super::paths::Paths;
 use crate::numeric::{Constraint, ConstraintKind, Linear, Numeric};
-use crate::structure::{Case, Constructors, Leaf, Shape, width};
+use crate::structure::{Case, Constructors, Leaf, Leaves, Paths, Shape, State, width};
 use oblige_frontend::term::Term;
 use oblige_frontend::types::Type;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -50,7 +49,7 @@ impl Clause {
         Clause {
             tags: tags.map(|(&leaf, allowed)| (leaf, allowed.clone())).collect(),
             equal,
-            numeric: arithmetic::solved(case.constraints()),
+            numeric: arithmetic::solved(paths, case.constraints()),
         }
     }
 
@@ -92,6 +91,29 @@ impl Clause {
         }
     }
 
+    /// Keeps the constructors, and the other facts that mention one of these leaves.
+    pub(super) fn keep_about(&mut self, leaves: &Leaves) {
+        self.equal.retain(|&(copy, original)| leaves.contains(copy) || leaves.contains(original));
+        self.numeric.retain(|constraint| constraint.expr.dims().any(|leaf| leaves.contains(leaf)));
+    }
+
+    /// Drops what is known from a state, or follows from it and the rest.
+    pub(super) fn drop_known(&mut self, paths: &Paths, known: &State) {
+        let always = |leaves: Leaves, holds: &dyn Fn(&Case) -> bool| known.cases_about(&leaves).iter().all(holds);
+        self.tags.retain(|(leaf, allowed)| {
+            !always(Leaves::of([*leaf]), &|case| case.tags().get(leaf).is_some_and(|tags| allowed.includes(tags)))
+        });
+        self.equal.retain(|&(a, b)| {
+            let ty: Type = paths.term(a).ty().clone();
+            !always(Leaves::values(&[a, b], &ty), &|case| case.proves_equal(a, b, &ty))
+        });
+        self.numeric.retain(|constraint| !known.entails(constraint));
+        let plain = known.flattened();
+        let context: Vec<Constraint> =
+            plain.disjunctions().into_iter().flat_map(|cases| cases[0].constraints()).collect();
+        self.drop_implied(paths, &context);
+    }
+
     pub(super) fn formula(&self, paths: &Paths) -> Term {
         let tags = self.tags.iter().map(|(leaf, allowed)| has_constructor(&paths.term(*leaf), allowed));
         let equal = self.equal.iter().map(|&(copy, original)| Term::equal(paths.term(copy), paths.term(original)));
@@ -121,7 +143,7 @@ fn follows(paths: &Paths, goal: &Constraint, mut others: Vec<&Constraint>) -> bo
     known.entails(goal)
 }
 
-fn has_constructor(value: &Term, allowed: &Constructors) -> Term {
+pub(super) fn has_constructor(value: &Term, allowed: &Constructors) -> Term {
     let excluded: Constructors = allowed.complement();
     if value.ty().is_bool() {
         if allowed.single() == Some(1) { value.clone() } else { value.negated() }

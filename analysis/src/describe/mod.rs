@@ -1,45 +1,64 @@
 //! From abstract states to formulas that a person wants to read.
 //!
-//! The formula means exactly what the states mean: it has to stay inductive.
+//! What the formula says of scalars is exactly what the states say: it has to stay inductive. Of arrays it may say a
+//! little less.
 
 mod arithmetic;
 mod clause;
-mod paths;
+mod contents;
 
+use crate::containers::Memory;
 use crate::numeric::Numeric;
-use crate::structure::{Case, State};
+use crate::structure::{Case, Leaves, Paths, State};
 use clause::Clause;
 use oblige_frontend::horn::Variable;
 use oblige_frontend::term::Term;
-use paths::Paths;
 
-/// The union of these states as a formula over the parameters, and the number of cases in it.
-pub(crate) fn describe(params: &[Variable], states: &[State]) -> (Term, usize) {
-    let mut unions: Vec<State> = Vec::new();
-    for state in states.iter().filter(|state| !state.is_bottom()) {
-        match unions.last().and_then(|last| last.union(state)) {
+/// The union of these memories as a formula over the parameters, and the number of cases in it.
+pub(crate) fn describe(params: &[Variable], memories: &[Memory]) -> (Term, usize) {
+    let mut unions: Vec<Memory> = Vec::new();
+    for memory in memories.iter().filter(|memory| !memory.is_bottom()) {
+        match unions.last().and_then(|last| last.union(memory)) {
             Some(union) => *unions.last_mut().expect("it was just read") = union,
-            None => unions.push(state.clone()),
+            None => unions.push(memory.clone()),
         }
     }
     let paths: Paths = Paths::new(params);
-    let simplified: Vec<State> = unions.iter().map(State::simplified).collect();
-    (Term::or(simplified.iter().map(|state| formula(&paths, state))), simplified.iter().map(State::case_count).sum())
+    let described = |memory: &Memory| {
+        let scalars: State = memory.scalars.simplified();
+        let segmentations = memory.segmentations(&paths, State::simplified);
+        let contents =
+            segmentations.iter().flat_map(|(segments, cells)| contents::formulas(&paths, &scalars, segments, cells));
+        (Term::and(std::iter::once(formula(&paths, &scalars, None)).chain(contents)), scalars.case_count())
+    };
+    let (formulas, cases): (Vec<Term>, Vec<usize>) = unions.iter().map(described).unzip();
+    (Term::or(formulas), cases.into_iter().sum())
 }
 
-/// What all cases share, and then one disjunction for each independent split.
-fn formula(paths: &Paths, state: &State) -> Term {
+/// What all cases share, and then one disjunction for each independent split. For a segment, only what bears on its
+/// cells and is not known from its context.
+fn formula(paths: &Paths, state: &State, segment: Option<(&State, &Leaves)>) -> Term {
     let (plain, split): (Vec<&[Case]>, Vec<&[Case]>) =
         state.disjunctions().into_iter().partition(|cases| cases.len() == 1);
     let mut common: Case = Case::top(&Numeric::polyhedra());
     plain.iter().for_each(|cases| common.conjoin(&cases[0]));
     let mut shared: Clause = Clause::new(paths, &common);
     let mut disjunctions: Vec<Term> = Vec::new();
-    for cases in split {
+    let is_relevant = |cases: &&[Case]| {
+        segment.is_none_or(|(_, cells)| cases.iter().flat_map(Case::links).flatten().any(|leaf| cells.contains(leaf)))
+    };
+    for cases in split.into_iter().filter(is_relevant) {
         let mut clauses: Vec<Clause> = cases.iter().map(|case| Clause::new(paths, case)).collect();
         shared.extend(Clause::hoist(paths, &mut clauses, cases));
+        segment.iter().for_each(|(context, _)| clauses.iter_mut().for_each(|clause| clause.drop_known(paths, context)));
         disjunctions.push(Term::or(clauses.iter().map(|clause| clause.formula(paths))));
     }
-    shared.drop_implied(paths, &[]);
+    match segment {
+        Some((context, cells)) => {
+            shared.keep_about(cells);
+            shared.drop_known(paths, context);
+        }
+        None => shared.drop_implied(paths, &[]),
+    }
     Term::and(std::iter::once(shared.formula(paths)).chain(disjunctions))
 }

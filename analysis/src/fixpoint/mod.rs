@@ -4,8 +4,9 @@ mod order;
 mod thresholds;
 
 use crate::Options;
+use crate::containers::Memory;
 use crate::numeric::Constraint;
-use crate::structure::{Limits, State};
+use crate::structure::{Limits, Paths};
 use crate::transfer::{Budget, Conclusion, Liveness, Machine, Premises, run_rule};
 use oblige_frontend::horn::{Fact, RelationKind, System};
 use oblige_frontend::term::Term;
@@ -13,7 +14,7 @@ use order::{Cycle, Element, Vertex};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-/// Rounds of a cycle after which widening no longer tries thresholds, no longer keeps cases apart, and gives up.
+/// Rounds of a cycle after which widening no longer tries thresholds, no longer keeps cases or contents, and gives up.
 const ROUNDS_WITH_THRESHOLDS: usize = 16;
 const ROUNDS_WITH_CASES: usize = 24;
 const MOST_ROUNDS: usize = 40;
@@ -35,12 +36,12 @@ enum Part {
 }
 
 /// The tuples of a relation.
-type Parts = BTreeMap<Part, State>;
+type Parts = BTreeMap<Part, Memory>;
 
 /// The solution of the rules of some items.
 pub(crate) struct Solution {
     /// For each relation of the items, states whose union holds its tuples. Together they are closed under the rules.
-    pub(crate) tuples: BTreeMap<usize, Vec<State>>,
+    pub(crate) tuples: BTreeMap<usize, Vec<Memory>>,
     pub(crate) merged_cases: bool,
 }
 
@@ -50,7 +51,7 @@ pub(crate) fn solve(system: &System, items: &[usize], known: &[Fact], options: &
         system,
         options,
         budget: Budget::new(options.fuel(system, items), options.deadline),
-        limits: Limits::new(&options.domain, options.cases, options.disjuncts),
+        limits: Limits::of(options),
         liveness: Liveness::new(system, items),
         facts: BTreeMap::new(),
         values: BTreeMap::new(),
@@ -82,8 +83,8 @@ struct Solver<'a> {
 }
 
 impl Premises for Solver<'_> {
-    fn tuples(&self, relation: usize) -> State {
-        self.values[&relation].values().fold(State::bottom(&self.limits), |all, part| all.join(part))
+    fn tuples(&self, relation: usize) -> Memory {
+        self.values[&relation].values().fold(Memory::bottom(&self.limits), |all, part| all.join(part))
     }
 
     fn facts(&self, relation: usize) -> &[Term] {
@@ -104,7 +105,7 @@ impl Solver<'_> {
             if !self.values.contains_key(&atom.relation) {
                 let formulas: Vec<Term> = self.facts.remove(&atom.relation).unwrap_or_default();
                 let params = &self.system.relations[atom.relation].params;
-                let summary: State =
+                let summary: Memory =
                     Machine::abstract_facts(self.system, &self.budget, &self.limits, params, &formulas);
                 self.values.insert(atom.relation, Parts::from([(Part::Entering, summary)]));
             }
@@ -126,9 +127,9 @@ impl Solver<'_> {
     }
 
     fn run(&mut self, rule: usize) {
-        let starts: Vec<State> = match &self.system.rules[rule].from {
+        let starts: Vec<Memory> = match &self.system.rules[rule].from {
             Some(atom) => self.values[&atom.relation].values().cloned().collect(),
-            None => vec![State::top(&self.limits)],
+            None => vec![Memory::top(&self.limits)],
         };
         let context = (self.system, &self.budget, &self.limits);
         let derived = starts.iter().flat_map(|start| run_rule(context, &self.liveness, self, rule, start)).collect();
@@ -146,7 +147,7 @@ impl Solver<'_> {
                     Some(cycle) if cycle.rules.contains(&rule) => Part::Looping,
                     _ => Part::Entering,
                 };
-                let tuples: &State = &conclusion.tuples;
+                let tuples: &Memory = &conclusion.tuples;
                 parts.entry(part).and_modify(|all| *all = all.join(tuples)).or_insert_with(|| tuples.clone());
             }
         }
@@ -154,6 +155,7 @@ impl Solver<'_> {
     }
 
     fn stabilise(&mut self, cycle: &Cycle, depth: usize) {
+        let paths: Paths = Paths::new(&self.system.relations[cycle.head].params);
         let fresh: bool = depth <= DEEPEST_FRESH_START;
         cycle.rules.iter().for_each(|rule| _ = self.conclusions.remove(rule));
         let mut head: Parts = if fresh { Parts::new() } else { self.values[&cycle.head].clone() };
@@ -162,16 +164,16 @@ impl Solver<'_> {
         let mut delays: BTreeMap<Part, usize> = BTreeMap::new();
         let mut next: Parts = self.go_round(cycle, &head, depth);
         for round in 1.. {
-            let unstable = |(part, new): &(Part, State)| *part != Part::Entering && !holds(&head, *part, new);
-            let grown: Vec<(Part, State)> = next.clone().into_iter().filter(unstable).collect();
+            let unstable = |(part, new): &(Part, Memory)| !holds(&head, *part, new, &paths);
+            let grown: Vec<(Part, Memory)> = next.clone().into_iter().filter(unstable).collect();
             if grown.is_empty() || self.budget.is_spent() {
                 break;
             }
             for (part, new) in grown {
                 let delay: &mut usize = delays.entry(part).or_insert(if fresh { self.options.delay } else { 0 });
-                let extended: State = match head.get(&part) {
-                    Some(old) => self.extend(old, &new, round, delay, &thresholds),
-                    None => new.collapsed(),
+                let extended: Memory = match head.get(&part) {
+                    Some(old) => self.extend([old, &new], round, delay, &thresholds, &paths),
+                    None => new.collapsed(&paths),
                 };
                 head.insert(part, extended);
             }
@@ -183,15 +185,25 @@ impl Solver<'_> {
     }
 
     /// An upper bound of `old` and `new`, ever coarser as rounds go by.
-    fn extend(&self, old: &State, new: &State, round: usize, delay: &mut usize, thresholds: &[Constraint]) -> State {
+    fn extend(
+        &self,
+        [old, new]: [&Memory; 2],
+        round: usize,
+        delay: &mut usize,
+        thresholds: &[Constraint],
+        paths: &Paths,
+    ) -> Memory {
         if round > MOST_ROUNDS {
-            return State::top(&self.limits);
+            return Memory::top(&self.limits);
         } else if round > ROUNDS_WITH_CASES {
-            return old.flattened().widen(&new.flattened(), None).flattened();
+            return old.scalars.flattened().widen(&new.scalars.flattened(), None).flattened().into();
         }
         let early: bool = round <= ROUNDS_WITH_THRESHOLDS;
-        let extended: State =
-            if early && *delay > 0 { old.merge(new) } else { old.widen(new, early.then_some(thresholds)) };
+        let extended: Memory = if early && *delay > 0 {
+            old.merge(new, paths)
+        } else {
+            old.widen(new, early.then_some(thresholds), paths)
+        };
         // A case that has just appeared gets a join of its own before it is widened.
         *delay = delay.saturating_sub(1).max(usize::from(extended.case_count() > old.case_count()));
         extended
@@ -199,18 +211,19 @@ impl Solver<'_> {
 
     /// Improves a stable head by applying the rules to it, for as long as the result is stable too.
     fn descend(&mut self, cycle: &Cycle, mut head: Parts, mut next: Parts, depth: usize) {
+        let paths: Paths = Paths::new(&self.system.relations[cycle.head].params);
         for _ in 0..DECREASING_ROUNDS {
-            let narrow = |(part, new): (&Part, &State)| {
-                let new: State = if *part == Part::Entering { new.clone() } else { new.collapsed() };
-                (*part, if head[part].includes(&new) { new } else { head[part].clone() })
+            let narrow = |(part, new): (&Part, &Memory)| {
+                let new: Option<Memory> = (*part != Part::Entering).then(|| new.collapsed(&paths));
+                (*part, new.filter(|new| head[part].includes(new, &paths)).unwrap_or_else(|| head[part].clone()))
             };
             let smaller: Parts = next.iter().map(narrow).collect();
-            if head.iter().all(|(part, old)| holds(&smaller, *part, old)) {
+            if head.iter().all(|(part, old)| holds(&smaller, *part, old, &paths)) {
                 return;
             }
             let stable = (self.values.clone(), self.conclusions.clone());
             next = self.go_round(cycle, &smaller, depth);
-            if !next.iter().all(|(part, new)| holds(&smaller, *part, new)) {
+            if !next.iter().all(|(part, new)| holds(&smaller, *part, new, &paths)) {
                 // Widening in the body is not monotone. What the larger head gave still covers the smaller one.
                 (self.values, self.conclusions) = stable;
                 self.values.insert(cycle.head, smaller);
@@ -227,6 +240,7 @@ impl Solver<'_> {
     }
 }
 
-fn holds(parts: &Parts, part: Part, tuples: &State) -> bool {
-    parts.get(&part).is_some_and(|known| known.includes(tuples))
+fn holds(parts: &Parts, part: Part, tuples: &Memory, paths: &Paths) -> bool {
+    // What enters a cycle does not change while it is iterated.
+    part == Part::Entering || parts.get(&part).is_some_and(|known| known.includes(tuples, paths))
 }

@@ -1,8 +1,7 @@
 //! Widening thresholds: the comparisons in a loop, read as constraints on its head.
 
 use crate::numeric::{Constraint, Linear};
-use crate::structure::{Leaf, length_of, member_of};
-use crate::transfer::places;
+use crate::structure::{Leaf, Paths, length_of, member_of};
 use oblige_frontend::horn::{Rule, Step, System};
 use oblige_frontend::op::Op;
 use oblige_frontend::term::{Term, TermKind};
@@ -36,7 +35,7 @@ pub(super) fn thresholds(system: &System, head: usize, rules: &BTreeSet<usize>) 
 /// Where each variable of a rule lies in the head: by its place among the head's arguments, or else by its name.
 fn places_of_variables(system: &System, head: usize, rule: &Rule) -> Vec<Option<Leaf>> {
     let params = &system.relations[head].params;
-    let starts: Vec<Leaf> = places(params);
+    let starts: Vec<Leaf> = Paths::new(params).places().to_vec();
     let named =
         |var: &oblige_frontend::horn::Variable| params.iter().position(|p| p.name == var.name && p.ty == var.ty);
     let mut found: Vec<Option<Leaf>> = rule.vars.iter().map(|var| named(var).map(|param| starts[param])).collect();

@@ -1,10 +1,10 @@
 //! One case: the reduced product of constructor constraints, structural equalities and a numeric domain.
 
 use super::{Constructors, Leaf, length_of, member_of};
-use crate::numeric::{Arithmetic, Constraint, ConstraintKind, Linear, Numeric};
+use crate::numeric::{Arithmetic, Constraint, ConstraintKind, Interval, Linear, Numeric};
 use oblige_frontend::Int;
 use oblige_frontend::types::{Type, TypeKind};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A conjunction of facts about leaves.
 ///
@@ -76,6 +76,18 @@ impl Case {
 
     pub(crate) fn entails(&self, constraint: &Constraint) -> bool {
         self.numeric.entails(&self.canonical_constraint(constraint))
+    }
+
+    pub(crate) fn bounds(&self, linear: &Linear) -> Interval {
+        self.numeric.bounds(&self.canonical(linear))
+    }
+
+    /// The integer leaves that are mentioned, sorted.
+    pub(crate) fn integers(&self) -> Vec<Leaf> {
+        let classes =
+            self.classes.iter().filter(|class| class.ty.is_int()).flat_map(|class| class.members.iter().copied());
+        let leaves: BTreeSet<Leaf> = self.numeric.groups().into_iter().flatten().chain(classes).collect();
+        leaves.into_iter().collect()
     }
 
     pub(crate) fn assume(&mut self, constraint: &Constraint) {
@@ -154,9 +166,11 @@ impl Case {
         }
     }
 
-    /// Assumes that two arrays are equal, leaving their lengths to the caller.
+    /// Like `unify`, but leaves the lengths of two arrays to the caller.
     pub(super) fn identify(&mut self, a: Leaf, b: Leaf, ty: &Type) {
-        if self.representative(a) != self.representative(b) {
+        if !matches!(ty.kind(), TypeKind::Array(_)) {
+            self.unify(a, b, ty);
+        } else if self.representative(a) != self.representative(b) {
             self.merge_classes(a, b, ty);
         }
     }

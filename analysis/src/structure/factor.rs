@@ -1,6 +1,7 @@
 //! Disjunctions of cases: keeping them few, and taking them apart into independent factors.
 
 use super::{Case, Leaf, Leaves, width};
+use crate::Options;
 use crate::numeric::Numeric;
 use crate::numeric::partition::partition;
 use std::collections::BTreeSet;
@@ -15,12 +16,31 @@ pub(crate) struct Limits {
     pub(crate) cases: usize,
     /// With the same constructors.
     pub(crate) disjuncts: usize,
+    pub(crate) contents: bool,
+    pub(crate) split_equalities: bool,
     exceeded: AtomicBool,
 }
 
 impl Limits {
     pub(crate) fn new(numeric: &Numeric, cases: usize, disjuncts: usize) -> Arc<Limits> {
-        Arc::new(Limits { numeric: numeric.top(), cases, disjuncts, exceeded: AtomicBool::new(false) })
+        Limits::of(&Options { cases, disjuncts, ..Options::new(numeric.clone()) })
+    }
+
+    pub(crate) fn of(options: &Options) -> Arc<Limits> {
+        let Options { cases, disjuncts, contents, split_equalities, .. } = *options;
+        Arc::new(Limits {
+            numeric: options.domain.top(),
+            cases,
+            disjuncts,
+            contents,
+            split_equalities,
+            exceeded: AtomicBool::new(false),
+        })
+    }
+
+    /// Whether two cases are of the kind that a loop's head joins.
+    pub(super) fn are_alike(&self, a: &Case, b: &Case) -> bool {
+        a.tags == b.tags && (!self.split_equalities || a.classes == b.classes)
     }
 
     /// Whether cases with different constructors have had to be merged.
@@ -147,18 +167,18 @@ pub(super) fn prune(mut cases: Vec<Case>) -> Vec<Case> {
 }
 
 /// Joins the cases with the same constructors, wherever there are more than `most` of them.
-pub(super) fn collapse(cases: Vec<Case>, most: usize) -> Vec<Case> {
+pub(super) fn collapse(cases: Vec<Case>, most: usize, limits: &Limits) -> Vec<Case> {
     if cases.len() <= most {
         return cases;
     }
-    let groups: Vec<Vec<Case>> = group_by(cases, |a, b| a.tags == b.tags);
+    let groups: Vec<Vec<Case>> = group_by(cases, |a, b| limits.are_alike(a, b));
     groups.into_iter().flat_map(|group| if group.len() > most { vec![hull(group)] } else { group }).collect()
 }
 
 /// At most `most` cases. Stops telling constructors apart at one leaf after another, the latest first.
 pub(super) fn coarsen(mut cases: Vec<Case>, most: usize, limits: &Limits) -> Vec<Case> {
     if cases.len() > most {
-        cases = collapse(cases, 1);
+        cases = group_by(cases, |a, b| a.tags == b.tags).into_iter().map(hull).collect();
     }
     let mut telling: BTreeSet<Leaf> = cases.iter().flat_map(|case| case.tags.keys().copied()).collect();
     while cases.len() > most && telling.pop_last().is_some() {

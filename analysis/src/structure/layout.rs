@@ -1,7 +1,7 @@
 //! Where the parts of a value lie.
 //!
 //! The first leaf of a value is the integer itself, the constructor of a sum or boolean, or the identity of a string,
-//! array or map. Fields, payloads and an array's length follow it.
+//! array or map. Fields and payloads follow it, or an array's length and then its cell.
 
 use crate::numeric::Dim;
 use oblige_frontend::types::Type;
@@ -24,6 +24,14 @@ pub(crate) fn member_of(leaf: Leaf, ty: &Type, index: usize) -> Leaf {
 pub(crate) fn length_of(leaf: Leaf) -> Leaf {
     leaf + 1
 }
+
+/// The first leaf of the cell at [`INDEX`] of the array at `leaf`.
+pub(crate) fn cell_of(leaf: Leaf) -> Leaf {
+    leaf + 2
+}
+
+/// An arbitrary index into arrays. It comes after all other leaves, so it never represents a class.
+pub(crate) const INDEX: Leaf = 3 << 30;
 
 /// A set of leaves, as sorted disjoint ranges.
 #[derive(Clone, Debug, Default)]
@@ -53,6 +61,15 @@ impl Leaves {
     /// All leaves of the values of one type at these places.
     pub(crate) fn values(places: &[Leaf], ty: &Type) -> Leaves {
         Leaves::new(places.iter().map(|&leaf| leaf..leaf + width(ty)).collect())
+    }
+
+    pub(crate) fn union(sets: impl IntoIterator<Item = Leaves>) -> Leaves {
+        Leaves::new(sets.into_iter().flat_map(|set| set.0).collect())
+    }
+
+    pub(crate) fn overlaps(&self, other: &Leaves) -> bool {
+        let first_ending_after = |start: Leaf| other.0.get(other.0.partition_point(|range| range.end <= start));
+        self.0.iter().any(|mine| first_ending_after(mine.start).is_some_and(|theirs| theirs.start < mine.end))
     }
 
     pub(crate) fn contains(&self, leaf: Leaf) -> bool {

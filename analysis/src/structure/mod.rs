@@ -13,6 +13,8 @@ mod case_lattice;
 mod constructors;
 mod factor;
 mod layout;
+mod meet;
+mod paths;
 mod state;
 mod state_lattice;
 
@@ -20,5 +22,6 @@ pub(crate) use case::Case;
 pub(crate) use case_lattice::Shape;
 pub(crate) use constructors::Constructors;
 pub(crate) use factor::Limits;
-pub(crate) use layout::{Leaf, Leaves, length_of, member_of, width};
+pub(crate) use layout::{INDEX, Leaf, Leaves, cell_of, length_of, member_of, width};
+pub(crate) use paths::Paths;
 pub(crate) use state::State;

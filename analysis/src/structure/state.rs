@@ -23,6 +23,15 @@ impl State {
         State { factors: None, limits: limits.clone() }
     }
 
+    /// The state with the same limits that knows nothing.
+    pub(crate) fn blank(&self) -> State {
+        State::top(&self.limits)
+    }
+
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
     pub(crate) fn is_bottom(&self) -> bool {
         self.factors.is_none()
     }
@@ -51,7 +60,7 @@ impl State {
 
     /// Conjoins a disjunction about leaves that no factor mentions.
     pub(super) fn insert(&mut self, cases: Vec<Case>) {
-        let cases: Vec<Case> = collapse(prune(cases), self.limits.disjuncts);
+        let cases: Vec<Case> = collapse(prune(cases), self.limits.disjuncts, &self.limits);
         self.insert_as_is(coarsen(cases, self.limits.cases, &self.limits));
     }
 
@@ -63,12 +72,51 @@ impl State {
     }
 
     /// Applies to each case an operation that mentions only these leaves.
-    fn update(&mut self, leaves: &Leaves, operation: impl Fn(&mut Case)) {
-        let Some(factors) = &mut self.factors else { return };
-        let touched: Vec<Arc<Factor>> = factors.extract_if(.., |factor| factor.touches(leaves)).collect();
-        let mut cases: Vec<Case> = multiply(&touched, &self.limits);
-        cases.iter_mut().for_each(operation);
-        self.insert(cases);
+    pub(crate) fn update(&mut self, leaves: &Leaves, operation: impl Fn(&mut Case)) {
+        if !self.is_bottom() {
+            let mut cases: Vec<Case> = multiply(&self.extract(leaves), &self.limits);
+            cases.iter_mut().for_each(operation);
+            self.insert(cases);
+        }
+    }
+
+    /// Takes out the factors about these leaves, and those about the payloads of sums that they say are equal, which
+    /// become equal once a constructor is known.
+    pub(super) fn extract(&mut self, leaves: &Leaves) -> Vec<Arc<Factor>> {
+        let Some(factors) = &mut self.factors else { return Vec::new() };
+        let mut taken: Vec<Arc<Factor>> = factors.extract_if(.., |factor| factor.touches(leaves)).collect();
+        let mut next: usize = 0;
+        while let Some(factor) = taken.get(next) {
+            if factor
+                .cases
+                .iter()
+                .flat_map(|case| &case.classes)
+                .any(|class| matches!(class.ty.kind(), TypeKind::Sum(_)))
+            {
+                let reach: Leaves = factor.reach();
+                taken.extend(factors.extract_if(.., |other| other.touches(&reach)));
+            }
+            next += 1;
+        }
+        taken
+    }
+
+    pub(crate) fn assuming(&self, constraint: &Constraint) -> State {
+        let mut state: State = self.clone();
+        state.assume(constraint);
+        state
+    }
+
+    pub(crate) fn mentions(&self, is_wanted: impl Fn(Leaf) -> bool) -> bool {
+        self.factors().iter().flat_map(|factor| &factor.support).any(|&leaf| is_wanted(leaf))
+    }
+
+    /// The places that some case knows to be equal to this one.
+    pub(crate) fn equals_of(&self, leaf: Leaf) -> Vec<Leaf> {
+        let cases =
+            self.factors().iter().filter(|factor| factor.support.binary_search(&leaf).is_ok()).flat_map(|it| &it.cases);
+        let classes = cases.flat_map(|case| &case.classes).filter(|class| class.members.contains(&leaf));
+        classes.flat_map(|class| class.members.iter().copied()).collect()
     }
 
     pub(crate) fn assume(&mut self, constraint: &Constraint) {
@@ -92,7 +140,6 @@ impl State {
 
     /// Assumes that the value at `leaf` has one of these constructors.
     pub(crate) fn restrict(&mut self, leaf: Leaf, allowed: &Constructors) {
-        // Payloads that become equal need no gathering: while the constructor was unknown, nothing mentioned them.
         self.update(&Leaves::of([leaf]), |case| case.restrict(leaf, allowed));
     }
 
@@ -141,13 +188,12 @@ impl State {
         });
     }
 
-    /// Projects on these leaves.
-    pub(crate) fn keep(&mut self, live: &Leaves) {
+    /// Projects out the leaves for which `dead` is true.
+    pub(crate) fn forget(&mut self, dead: impl Fn(Leaf) -> bool) {
         let Some(factors) = &mut self.factors else { return };
-        let dead = |leaf: Leaf| !live.contains(leaf);
         let touched: Vec<Arc<Factor>> =
             factors.extract_if(.., |factor| factor.support.iter().any(|&l| dead(l))).collect();
-        for factor in touched.into_iter().filter(|factor| factor.touches(live)) {
+        for factor in touched.into_iter().filter(|factor| !factor.support.iter().all(|&leaf| dead(leaf))) {
             let mut cases: Vec<Case> = factor.cases.clone();
             cases.iter_mut().for_each(|case| case.forget(&dead));
             self.insert(cases);

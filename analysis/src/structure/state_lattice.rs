@@ -72,7 +72,7 @@ impl State {
                 if cases.iter().any(|old| old.includes(&new)) {
                     continue;
                 }
-                match cases.iter_mut().find(|old| old.tags == new.tags) {
+                match cases.iter_mut().find(|old| self.limits.are_alike(old, &new)) {
                     Some(old) => *old = extend(old, &new),
                     None => cases.push(new),
                 }
@@ -83,7 +83,7 @@ impl State {
 
     /// With one case for each combination of constructors.
     pub(crate) fn collapsed(&self) -> State {
-        self.map_disjunctions(|cases| collapse(cases, 1))
+        self.map_disjunctions(|cases| collapse(cases, 1, &self.limits))
     }
 
     /// Without any disjunction.

@@ -3,8 +3,9 @@
 use super::evaluate::known_constructor;
 use super::machine::{Machine, Operation, join_all, test_constructor};
 use super::symbolic::{Symbolic, member_type};
+use crate::containers::Memory;
 use crate::numeric::{Arithmetic, Constraint, Linear};
-use crate::structure::{Constructors, State};
+use crate::structure::Constructors;
 use oblige_frontend::op::{Cmp, Op};
 use oblige_frontend::term::{Term, TermKind};
 use oblige_frontend::types::{Type, TypeKind};
@@ -16,13 +17,13 @@ const LARGEST_SPLIT_TYPE: usize = 12;
 type Literal<'t> = (&'t Term, bool);
 
 impl Machine<'_> {
-    pub(super) fn assume(&mut self, state: &mut State, formula: &Term, holds: bool) {
+    pub(super) fn assume(&mut self, state: &mut Memory, formula: &Term, holds: bool) {
         if state.is_bottom() || !self.budget.spend() {
             return;
         }
         let (op, operands): (&Op, &[Term]) = match formula.kind() {
             TermKind::Apply(op, operands) => (op, operands),
-            TermKind::Quantified { .. } => return,
+            TermKind::Quantified { .. } => return self.assume_quantified(state, formula, holds),
             _ => return self.assume_value(state, formula, holds),
         };
         match op {
@@ -50,21 +51,21 @@ impl Machine<'_> {
         }
     }
 
-    fn assume_value(&mut self, state: &mut State, formula: &Term, holds: bool) {
+    fn assume_value(&mut self, state: &mut Memory, formula: &Term, holds: bool) {
         let value: Symbolic = self.evaluate(state, formula);
         test_constructor(state, &value, formula.ty(), usize::from(holds), true);
     }
 
     /// Assumes all of the literals, or any of them.
-    fn connect(&mut self, state: &mut State, literals: &[Literal], all: bool) {
+    fn connect(&mut self, state: &mut Memory, literals: &[Literal], all: bool) {
         if all {
             // Plain facts go first: they may rule out most arms of the disjunctions.
             let (plain, compound): (Vec<Literal>, Vec<Literal>) = literals.iter().partition(|(f, _)| is_plain(f));
             return plain.into_iter().chain(compound).for_each(|(formula, holds)| self.assume(state, formula, holds));
         }
-        let mut arms: Vec<State> = Vec::new();
+        let mut arms: Vec<Memory> = Vec::new();
         for (at, &(formula, holds)) in literals.iter().enumerate() {
-            let mut arm: State = state.clone();
+            let mut arm: Memory = state.clone();
             self.assume(&mut arm, formula, holds);
             arms.push(arm);
             // Later arms may rely on this one being false to be defined, and disjoint arms make fewer cases.
@@ -79,8 +80,8 @@ impl Machine<'_> {
     }
 
     /// Assumes `then` where the condition holds, and `otherwise` where it does not.
-    fn split(&mut self, state: &mut State, condition: &Term, then: Literal, otherwise: Literal) {
-        let mut other: State = state.clone();
+    fn split(&mut self, state: &mut Memory, condition: &Term, then: Literal, otherwise: Literal) {
+        let mut other: Memory = state.clone();
         for (side, truth, (formula, holds)) in [(&mut *state, true, then), (&mut other, false, otherwise)] {
             self.assume(side, condition, truth);
             self.assume(side, formula, holds);
@@ -88,7 +89,7 @@ impl Machine<'_> {
         *state = state.join(&other);
     }
 
-    fn compare(&mut self, state: &mut State, cmp: Cmp, left: &Term, right: &Term) {
+    fn compare(&mut self, state: &mut Memory, cmp: Cmp, left: &Term, right: &Term) {
         let ty: &Type = left.ty();
         if ty.is_bool() && !(cmp == Cmp::Eq && is_path(left) && is_path(right)) {
             return self.split(state, left, (right, cmp == Cmp::Eq), (right, cmp != Cmp::Eq));
@@ -101,24 +102,24 @@ impl Machine<'_> {
         match cmp {
             Cmp::Eq => self.equate(state, &a, &b, ty),
             Cmp::Ne => self.differ(state, &a, &b, ty),
-            Cmp::Lt => state.assume(&at_least(&b, &a, 1)),
-            Cmp::Le => state.assume(&at_least(&b, &a, 0)),
-            Cmp::Gt => state.assume(&at_least(&a, &b, 1)),
-            Cmp::Ge => state.assume(&at_least(&a, &b, 0)),
+            Cmp::Lt => state.scalars.assume(&at_least(&b, &a, 1)),
+            Cmp::Le => state.scalars.assume(&at_least(&b, &a, 0)),
+            Cmp::Gt => state.scalars.assume(&at_least(&a, &b, 1)),
+            Cmp::Ge => state.scalars.assume(&at_least(&a, &b, 0)),
         }
         // Outermost first, so that what the test says of a result travels down the expression tree.
         for Operation { result, op, left, right } in std::mem::replace(&mut self.operations, outer).into_iter().rev() {
             match (op, right.as_constant()) {
                 (Arithmetic::Rem, Some(divisor)) if !divisor.is_zero() => {
-                    state.assume(&Constraint::multiple(left - Linear::dim(result), divisor * divisor.signum()));
+                    state.scalars.assume(&Constraint::multiple(left - Linear::dim(result), divisor * divisor.signum()));
                 }
-                _ => state.assume_result(result, op, &left, &right),
+                _ => state.scalars.assume_result(result, op, &left, &right),
             }
         }
     }
 
     /// Assumes that two values are not equal.
-    fn differ(&mut self, state: &mut State, a: &Symbolic, b: &Symbolic, ty: &Type) {
+    fn differ(&mut self, state: &mut Memory, a: &Symbolic, b: &Symbolic, ty: &Type) {
         if a == b {
             return state.become_bottom();
         }
@@ -126,17 +127,17 @@ impl Machine<'_> {
         if let (Symbolic::At(a), Symbolic::At(b)) = (a, b)
             && (!is_algebraic || ty.size() > LARGEST_SPLIT_TYPE)
         {
-            return state.distinguish(*a, *b, ty);
+            return state.scalars.distinguish(*a, *b, ty);
         }
         let (first, second) = if known_constructor(state, a).is_some() { (a, b) } else { (b, a) };
         let known: Option<usize> = known_constructor(state, first);
-        let mut ways: Vec<State> = Vec::new();
-        let mut way = |machine: &mut Machine, restrict: &dyn Fn(&mut Machine, &mut State)| {
-            let mut way: State = state.clone();
+        let mut ways: Vec<Memory> = Vec::new();
+        let mut way = |machine: &mut Machine, restrict: &dyn Fn(&mut Machine, &mut Memory)| {
+            let mut way: Memory = state.clone();
             restrict(machine, &mut way);
             ways.push(way);
         };
-        let members = |machine: &mut Machine, state: &mut State, index: usize| {
+        let members = |machine: &mut Machine, state: &mut Memory, index: usize| {
             if !state.is_bottom() && machine.budget.spend() {
                 machine.differ(state, &a.member(ty, index), &b.member(ty, index), &member_type(ty, index));
             }
@@ -144,7 +145,7 @@ impl Machine<'_> {
         match (a, b, ty.kind()) {
             (Symbolic::Int(a), Symbolic::Int(b), _) => {
                 for gap in [a - b, b - a] {
-                    way(self, &|_, state| state.assume(&Constraint::non_negative(&gap - &Linear::constant(1))));
+                    way(self, &|_, state| state.scalars.assume(&Constraint::non_negative(&gap - &Linear::constant(1))));
                 }
             }
             (_, _, TypeKind::Record(fields)) => {

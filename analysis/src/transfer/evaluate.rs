@@ -2,8 +2,9 @@
 
 use super::machine::{Machine, Operation, join_all};
 use super::symbolic::Symbolic;
+use crate::containers::Memory;
 use crate::numeric::{Arithmetic, Constraint, Linear};
-use crate::structure::{Leaf, State, length_of};
+use crate::structure::Leaf;
 use oblige_frontend::op::Op;
 use oblige_frontend::term::{Term, TermKind};
 use oblige_frontend::types::{Type, TypeKind};
@@ -14,7 +15,7 @@ const MOST_BITS: usize = 4096;
 
 impl Machine<'_> {
     /// The value of a term. The state learns about any new leaves that the value mentions, and loses no state.
-    pub(super) fn evaluate(&mut self, state: &mut State, term: &Term) -> Symbolic {
+    pub(super) fn evaluate(&mut self, state: &mut Memory, term: &Term) -> Symbolic {
         let ty: &Type = term.ty();
         match term.kind() {
             TermKind::Var(var) => self.variable(*var),
@@ -22,15 +23,16 @@ impl Machine<'_> {
             TermKind::Bool(value) => Symbolic::truth(*value),
             TermKind::Apply(op, operands) if self.budget.spend() => self.apply(state, term, op, operands),
             TermKind::Quantified { .. } => self.truth_of(state, term),
-            TermKind::Apply(..) | TermKind::Bound(_) | TermKind::String(_) => self.unknown(ty),
+            TermKind::Bound(index) => Symbolic::Int(self.bound[self.bound.len() - 1 - index].clone()),
+            TermKind::Apply(..) | TermKind::String(_) => self.unknown(ty),
         }
     }
 
-    pub(super) fn linear(&mut self, state: &mut State, term: &Term) -> Linear {
+    pub(super) fn linear(&mut self, state: &mut Memory, term: &Term) -> Linear {
         self.evaluate(state, term).into_linear()
     }
 
-    fn apply(&mut self, state: &mut State, term: &Term, op: &Op, operands: &[Term]) -> Symbolic {
+    fn apply(&mut self, state: &mut Memory, term: &Term, op: &Op, operands: &[Term]) -> Symbolic {
         let ty: &Type = term.ty();
         match op {
             Op::Neg => Symbolic::Int(-self.linear(state, &operands[0])),
@@ -64,42 +66,23 @@ impl Machine<'_> {
                 if known { sum.member(operands[0].ty(), *index) } else { self.unknown(ty) }
             }
             Op::Length => Symbolic::Int(self.length(state, &operands[0])),
-            Op::NewArray => {
-                let length: Linear = self.linear(state, &operands[0]);
-                let defined: bool = state.entails(&Constraint::non_negative(length.clone()));
-                if defined { self.array_of_length(state, ty, &length) } else { self.unknown(ty) }
-            }
-            Op::Store if matches!(ty.kind(), TypeKind::Array(_)) => {
-                let length: Linear = self.length(state, &operands[0]);
-                self.array_of_length(state, ty, &length)
-            }
+            Op::NewArray => self.new_array(state, ty, operands),
+            Op::Store if matches!(ty.kind(), TypeKind::Array(_)) => self.update(state, operands),
+            Op::Select if matches!(operands[0].ty().kind(), TypeKind::Array(_)) => self.select(state, term, operands),
             Op::Select | Op::Store | Op::NewMap | Op::Remove | Op::Concat => self.unknown(ty),
         }
     }
 
-    fn length(&mut self, state: &mut State, array: &Term) -> Linear {
-        let Symbolic::At(place) = self.evaluate(state, array) else { unreachable!("an array lies at a place") };
-        let length: Linear = Linear::dim(length_of(place));
-        state.assume(&Constraint::non_negative(length.clone()));
-        length
-    }
-
-    fn array_of_length(&mut self, state: &mut State, ty: &Type, length: &Linear) -> Symbolic {
-        let place: Leaf = self.allocate(ty);
-        state.define(length_of(place), length);
-        Symbolic::At(place)
-    }
-
-    fn truth_of(&mut self, state: &mut State, formula: &Term) -> Symbolic {
+    fn truth_of(&mut self, state: &mut Memory, formula: &Term) -> Symbolic {
         self.conditional(state, formula, &Term::bool(true), &Term::bool(false))
     }
 
-    fn conditional(&mut self, state: &mut State, condition: &Term, then: &Term, otherwise: &Term) -> Symbolic {
-        let (mut states, mut values): (Vec<State>, Vec<Symbolic>) = (Vec::new(), Vec::new());
+    fn conditional(&mut self, state: &mut Memory, condition: &Term, then: &Term, otherwise: &Term) -> Symbolic {
+        let (mut states, mut values): (Vec<Memory>, Vec<Symbolic>) = (Vec::new(), Vec::new());
         // What is known of an operation on one side does not hold on the other.
         let operations: Vec<Operation> = std::mem::take(&mut self.operations);
         for (holds, term) in [(true, then), (false, otherwise)] {
-            let mut side: State = state.clone();
+            let mut side: Memory = state.clone();
             self.assume(&mut side, condition, holds);
             if !side.is_bottom() {
                 values.push(self.evaluate(&mut side, term));
@@ -116,7 +99,7 @@ impl Machine<'_> {
         value
     }
 
-    fn arithmetic(&mut self, state: &mut State, op: Arithmetic, operands: &[Term]) -> Symbolic {
+    fn arithmetic(&mut self, state: &mut Memory, op: Arithmetic, operands: &[Term]) -> Symbolic {
         let (left, right) = (self.linear(state, &operands[0]), self.linear(state, &operands[1]));
         let small = |linear: &Linear| {
             let bits = |n: &oblige_frontend::Int| dashu_base::BitTest::bit_len(n);
@@ -131,26 +114,26 @@ impl Machine<'_> {
             (Arithmetic::Rem, _, Some(divisor)) if !divisor.is_zero() => {
                 let quotient: Linear = self.operate(state, Arithmetic::Div, &left, &right);
                 let remainder: Linear = self.operate(state, Arithmetic::Rem, &left, &right);
-                state.assume(&Constraint::zero(&(&left - &remainder) - &quotient.scaled(divisor)));
+                state.scalars.assume(&Constraint::zero(&(&left - &remainder) - &quotient.scaled(divisor)));
                 remainder
             }
             _ => self.operate(state, op, &left, &right),
         })
     }
 
-    fn operate(&mut self, state: &mut State, op: Arithmetic, left: &Linear, right: &Linear) -> Linear {
+    fn operate(&mut self, state: &mut Memory, op: Arithmetic, left: &Linear, right: &Linear) -> Linear {
         let result: Leaf = self.allocate(&Type::int());
-        state.assume_result(result, op, left, right);
+        state.scalars.assume_result(result, op, left, right);
         self.operations.push(Operation { result, op, left: left.clone(), right: right.clone() });
         Linear::dim(result)
     }
 }
 
 /// The constructor that a sum or boolean has in every state.
-pub(super) fn known_constructor(state: &State, value: &Symbolic) -> Option<usize> {
+pub(super) fn known_constructor(state: &Memory, value: &Symbolic) -> Option<usize> {
     match value {
         Symbolic::Variant(index, _) => Some(*index),
-        Symbolic::At(leaf) => state.constructor(*leaf),
+        Symbolic::At(leaf) => state.scalars.constructor(*leaf),
         Symbolic::Int(_) | Symbolic::Record(_) => None,
     }
 }

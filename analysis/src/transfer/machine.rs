@@ -1,9 +1,10 @@
 //! The state of one abstract run: fresh leaves, variable bindings, and how paths meet again.
 
-use super::places;
+use super::arrays::Everywhere;
 use super::symbolic::{Symbolic, member_type};
+use crate::containers::{Array, Memory};
 use crate::numeric::{Arithmetic, Constraint, Linear, work};
-use crate::structure::{Constructors, Leaf, Leaves, Limits, State, member_of, width};
+use crate::structure::{Constructors, Leaf, Leaves, Limits, Paths, member_of, width};
 use oblige_frontend::horn::{System, Variable};
 use oblige_frontend::term::Term;
 use oblige_frontend::types::{Type, TypeKind};
@@ -69,6 +70,11 @@ pub(crate) struct Machine<'a> {
     pub(super) arguments: Option<Vec<Symbolic>>,
     /// The non-linear operations of the comparison being read.
     pub(super) operations: Vec<Operation>,
+    /// The values of the quantified variables, the nearest last.
+    pub(super) bound: Vec<Linear>,
+    pub(super) everywhere: Option<Everywhere>,
+    /// The arrays read or written so far, each with the index.
+    pub(super) accesses: Vec<(Array, Linear)>,
     pub(super) next_leaf: Leaf,
 }
 
@@ -84,6 +90,9 @@ impl<'a> Machine<'a> {
             bindings: Bindings::new(),
             arguments: None,
             operations: Vec::new(),
+            bound: Vec::new(),
+            everywhere: None,
+            accesses: Vec::new(),
             next_leaf: 0,
         }
     }
@@ -95,19 +104,19 @@ impl<'a> Machine<'a> {
         limits: &Arc<Limits>,
         params: &[Variable],
         formulas: &[Term],
-    ) -> State {
+    ) -> Memory {
         let mut machine: Machine = Machine::new(system, budget, params);
         let arguments: Vec<Symbolic> = machine.allocate_tuple(params).1;
         let end: Leaf = machine.next_leaf;
-        let mut state: State = State::top(limits);
+        let mut state: Memory = Memory::top(limits);
         machine.assume_of(&mut state, formulas, arguments);
         state.keep(&Leaves::span(0..end));
         state
     }
 
-    pub(super) fn assume_of(&mut self, state: &mut State, formulas: &[Term], arguments: Vec<Symbolic>) {
+    pub(super) fn assume_of(&mut self, state: &mut Memory, formulas: &[Term], arguments: Vec<Symbolic>) {
         let outer: Option<Vec<Symbolic>> = self.arguments.replace(arguments);
-        self.assume(state, &Term::and(formulas.iter().cloned()), true);
+        self.in_other_scope(|machine| machine.assume(state, &Term::and(formulas.iter().cloned()), true));
         self.arguments = outer;
     }
 
@@ -142,16 +151,16 @@ impl<'a> Machine<'a> {
     }
 
     /// Projects out the leaves that no binding reads.
-    pub(super) fn collect_garbage(&self, state: &mut State) {
+    pub(super) fn collect_garbage(&self, state: &mut Memory) {
         let mut live = Vec::new();
         self.bindings.iter().for_each(|(&var, value)| value.collect_leaves(&self.vars[var].ty, &mut live));
         state.keep(&Leaves::new(live));
     }
 
     /// Writes a value to a place that nothing mentions yet.
-    pub(super) fn store(&self, state: &mut State, place: Leaf, value: &Symbolic, ty: &Type) {
+    pub(super) fn store(&self, state: &mut Memory, place: Leaf, value: &Symbolic, ty: &Type) {
         match value {
-            Symbolic::Int(linear) => state.define(place, linear),
+            Symbolic::Int(linear) => state.scalars.define(place, linear),
             Symbolic::At(other) => state.unify(place, *other, ty),
             Symbolic::Record(fields) => {
                 for (index, field) in fields.iter().enumerate() {
@@ -159,7 +168,7 @@ impl<'a> Machine<'a> {
                 }
             }
             Symbolic::Variant(index, payload) => {
-                state.restrict(place, &Constructors::only(ty, *index));
+                state.scalars.restrict(place, &Constructors::only(ty, *index));
                 if let Some(member) = ty.members().get(*index) {
                     self.store(state, member_of(place, ty, *index), payload, &member.ty);
                 }
@@ -168,9 +177,9 @@ impl<'a> Machine<'a> {
     }
 
     /// The values as a tuple of a relation. A parameter without a value stays unknown.
-    pub(super) fn tuple(&mut self, mut state: State, params: &[Variable], values: &[Option<Symbolic>]) -> State {
+    pub(super) fn tuple(&mut self, mut state: Memory, params: &[Variable], values: &[Option<Symbolic>]) -> Memory {
         let first: Leaf = self.allocate_tuple(params).0;
-        for ((param, place), value) in params.iter().zip(places(params)).zip(values) {
+        for ((param, place), value) in params.iter().zip(Paths::new(params).places()).zip(values) {
             if let Some(value) = value {
                 self.store(&mut state, first + place, value, &param.ty);
             }
@@ -180,12 +189,12 @@ impl<'a> Machine<'a> {
     }
 
     /// Assumes that two values are equal.
-    pub(super) fn equate(&self, state: &mut State, a: &Symbolic, b: &Symbolic, ty: &Type) {
-        let members = |state: &mut State, index: usize| {
+    pub(super) fn equate(&self, state: &mut Memory, a: &Symbolic, b: &Symbolic, ty: &Type) {
+        let members = |state: &mut Memory, index: usize| {
             self.equate(state, &a.member(ty, index), &b.member(ty, index), &member_type(ty, index));
         };
         match (a, b) {
-            (Symbolic::Int(a), Symbolic::Int(b)) => state.assume(&Constraint::zero(a - b)),
+            (Symbolic::Int(a), Symbolic::Int(b)) => state.scalars.assume(&Constraint::zero(a - b)),
             (Symbolic::At(a), Symbolic::At(b)) => state.unify(*a, *b, ty),
             (Symbolic::Variant(index, _), other) | (other, Symbolic::Variant(index, _)) => {
                 test_constructor(state, other, ty, *index, true);
@@ -199,7 +208,7 @@ impl<'a> Machine<'a> {
 
     /// One value for a variable that has a value on each of several paths. Where they differ, each path stores its
     /// own in a new place.
-    pub(super) fn reconcile(&mut self, states: &mut [State], values: &[Symbolic], ty: &Type) -> Symbolic {
+    pub(super) fn reconcile(&mut self, states: &mut [Memory], values: &[Symbolic], ty: &Type) -> Symbolic {
         if values.iter().all(|value| *value == values[0]) {
             return values[0].clone();
         }
@@ -222,11 +231,11 @@ impl<'a> Machine<'a> {
 }
 
 /// Assumes that a value has, or does not have, a constructor.
-pub(super) fn test_constructor(state: &mut State, value: &Symbolic, ty: &Type, constructor: usize, has: bool) {
+pub(super) fn test_constructor(state: &mut Memory, value: &Symbolic, ty: &Type, constructor: usize, has: bool) {
     match value {
         Symbolic::At(leaf) => {
             let only: Constructors = Constructors::only(ty, constructor);
-            state.restrict(*leaf, &if has { only } else { only.complement() });
+            state.scalars.restrict(*leaf, &if has { only } else { only.complement() });
         }
         Symbolic::Variant(index, _) if (*index == constructor) == has => {}
         _ => state.become_bottom(),
@@ -234,6 +243,6 @@ pub(super) fn test_constructor(state: &mut State, value: &Symbolic, ty: &Type, c
 }
 
 /// The join of these states, if there is any.
-pub(super) fn join_all(states: impl IntoIterator<Item = State>) -> Option<State> {
+pub(super) fn join_all(states: impl IntoIterator<Item = Memory>) -> Option<Memory> {
     states.into_iter().reduce(|joined, state| joined.join(&state))
 }

@@ -3,8 +3,9 @@
 use super::Liveness;
 use super::machine::{Bindings, Budget, Machine, join_all};
 use super::symbolic::Symbolic;
+use crate::containers::Memory;
 use crate::numeric::Linear;
-use crate::structure::{Leaf, Limits, State};
+use crate::structure::{Leaf, Limits};
 use oblige_frontend::Int;
 use oblige_frontend::horn::{Atom, Choice, Rule, Step, System};
 use oblige_frontend::term::{Term, TermKind};
@@ -16,7 +17,7 @@ use std::sync::Arc;
 /// What a rule may take for granted about the relations that it reads.
 pub(crate) trait Premises {
     /// A state that holds every tuple derived so far.
-    fn tuples(&self, relation: usize) -> State;
+    fn tuples(&self, relation: usize) -> Memory;
     /// Proved formulas that `tuples` may not imply.
     fn facts(&self, relation: usize) -> &[Term];
 }
@@ -27,7 +28,7 @@ pub(crate) struct Conclusion {
     pub(crate) relation: usize,
     /// The number of the step in its rule.
     pub(crate) step: usize,
-    pub(crate) tuples: State,
+    pub(crate) tuples: Memory,
 }
 
 /// All that a rule derives from the tuples `start` of the cut point where it starts. If the budget runs out, the
@@ -37,7 +38,7 @@ pub(crate) fn run_rule(
     liveness: &Liveness,
     premises: &dyn Premises,
     index: usize,
-    start: &State,
+    start: &Memory,
 ) -> Vec<Conclusion> {
     let rule: &Rule = &system.rules[index];
     let mut run: Run = Run {
@@ -49,7 +50,7 @@ pub(crate) fn run_rule(
         start: None,
         conclusions: Vec::new(),
     };
-    let mut state: State = State::top(limits);
+    let mut state: Memory = Memory::top(limits);
     if let Some(atom) = &rule.from {
         let values: Vec<Symbolic> = run.read(&mut state, atom, start);
         run.start = Some((premises.facts(atom.relation), values)).filter(|(facts, _)| !facts.is_empty());
@@ -72,7 +73,7 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn steps(&mut self, state: &mut State, steps: &[Step]) {
+    fn steps(&mut self, state: &mut Memory, steps: &[Step]) {
         for (at, step) in steps.iter().enumerate() {
             if state.is_bottom() || !self.machine.budget.spend() {
                 return Step::walk(&steps[at..], &mut |_| self.step += 1);
@@ -103,7 +104,7 @@ impl Run<'_> {
     }
 
     /// Forgets what no later step reads.
-    fn sweep(&mut self, state: &mut State) {
+    fn sweep(&mut self, state: &mut Memory) {
         if !state.is_bottom() {
             self.machine.bindings.retain(|&var, _| self.last_reads[var] > self.step);
             self.machine.collect_garbage(state);
@@ -112,11 +113,11 @@ impl Run<'_> {
 
     /// Gives a leaf of its own to each integer that is more than a leaf plus a constant. A domain that cannot hold a
     /// test on the whole expression can hold one on that leaf.
-    fn settle(&mut self, state: &mut State, value: Symbolic) -> Symbolic {
+    fn settle(&mut self, state: &mut Memory, value: Symbolic) -> Symbolic {
         match value {
             Symbolic::Int(linear) if !is_offset_leaf(&linear) => {
                 let leaf: Leaf = self.machine.allocate(&Type::int());
-                state.define(leaf, &linear);
+                state.scalars.define(leaf, &linear);
                 Symbolic::Int(Linear::dim(leaf))
             }
             Symbolic::Record(fields) => {
@@ -130,7 +131,7 @@ impl Run<'_> {
     }
 
     /// Goes on with arguments that are among `tuples`, and returns their values.
-    fn read(&mut self, state: &mut State, atom: &Atom, tuples: &State) -> Vec<Symbolic> {
+    fn read(&mut self, state: &mut Memory, atom: &Atom, tuples: &Memory) -> Vec<Symbolic> {
         let params = &self.machine.system.relations[atom.relation].params;
         let (first, values): (Leaf, Vec<Symbolic>) = self.machine.allocate_tuple(params);
         state.conjoin(if first == 0 { tuples.clone() } else { tuples.moved(|leaf| leaf + first) });
@@ -149,11 +150,11 @@ impl Run<'_> {
         values
     }
 
-    fn choose(&mut self, state: &mut State, choice: &Choice) {
+    fn choose(&mut self, state: &mut Memory, choice: &Choice) {
         let before: Bindings = self.machine.bindings.clone();
-        let (mut states, mut bindings): (Vec<State>, Vec<Bindings>) = (Vec::new(), Vec::new());
+        let (mut states, mut bindings): (Vec<Memory>, Vec<Bindings>) = (Vec::new(), Vec::new());
         for arm in &choice.arms {
-            let mut taken: State = state.clone();
+            let mut taken: Memory = state.clone();
             self.machine.bindings = before.clone();
             self.steps(&mut taken, arm);
             if !taken.is_bottom() {
@@ -178,7 +179,7 @@ impl Run<'_> {
         }
     }
 
-    fn derive(&mut self, state: &mut State, atom: &Atom) {
+    fn derive(&mut self, state: &mut Memory, atom: &Atom) {
         let needed = |param: usize| self.liveness.is_needed(atom.relation, param);
         let values: Vec<Option<Symbolic>> = atom
             .args
@@ -187,7 +188,7 @@ impl Run<'_> {
             .map(|(at, arg)| needed(at).then(|| self.machine.evaluate(state, arg)))
             .collect();
         let params = &self.machine.system.relations[atom.relation].params;
-        let tuples: State = self.machine.tuple(state.clone(), params, &values);
+        let tuples: Memory = self.machine.tuple(state.clone(), params, &values);
         if !tuples.is_bottom() {
             self.conclusions.push(Conclusion { relation: atom.relation, step: self.step, tuples });
         }

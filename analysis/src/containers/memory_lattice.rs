@@ -1,0 +1,165 @@
+//! Inclusion, join and widening of memories. Those that take `Paths` are for the tuples of a relation.
+
+use super::borders::oddness;
+use super::{Array, Memory, Segmentation, Table};
+use crate::numeric::{Constraint, Linear};
+use crate::structure::{Leaves, Paths, State};
+use std::sync::Arc;
+
+impl Memory {
+    pub(crate) fn join(&self, other: &Memory) -> Memory {
+        if self.is_bottom() || other.is_bottom() {
+            return if self.is_bottom() { other.clone() } else { self.clone() };
+        }
+        self.with_pieces_of_both(other, self.scalars.join(&other.scalars))
+    }
+
+    /// The union, if it can be had without loss.
+    pub(crate) fn union(&self, other: &Memory) -> Option<Memory> {
+        // Each index could pick its side anew, unless the scalars settle which side it is.
+        let mut both: State = self.scalars.clone();
+        if !self.tables.is_empty() || !other.tables.is_empty() {
+            both.meet(&other.scalars);
+            both.is_bottom().then_some(())?;
+        }
+        Some(self.with_pieces_of_both(other, self.scalars.union(&other.scalars)?))
+    }
+
+    fn with_pieces_of_both(&self, other: &Memory, scalars: State) -> Memory {
+        let (shared, pairs) = self.aligned(other);
+        let mut joined: Memory = Memory { scalars, tables: shared };
+        for [mut mine, mut theirs] in pairs {
+            for (table, side) in [(&mut mine, self), (&mut theirs, other)] {
+                table.pieces.iter_mut().for_each(|piece| piece.meet(&side.scalars));
+            }
+            mine.pieces.append(&mut theirs.pieces);
+            mine.bounds.append(&mut theirs.bounds);
+            if !mine.says_nothing() {
+                joined.put_table(mine);
+            }
+        }
+        joined
+    }
+
+    /// The tables that two memories share, and pairs of tables for the same arrays in place of the others.
+    fn aligned(&self, other: &Memory) -> (Vec<Arc<Table>>, Vec<[Table; 2]>) {
+        let mut sides: [Memory; 2] = [self.clone(), other.clone()];
+        let mut families: Vec<Vec<Array>> = Vec::new();
+        let is_in = |table: &Arc<Table>, memory: &Memory| memory.tables.iter().any(|other| Arc::ptr_eq(table, other));
+        loop {
+            let is_settled = |table: &Arc<Table>| {
+                let is_family = |memory: &Memory| memory.tables.iter().any(|other| other.arrays == table.arrays);
+                sides.iter().all(|side| is_in(table, side))
+                    || (families.contains(&table.arrays) && sides.iter().all(is_family))
+            };
+            let Some(mut arrays) =
+                sides.iter().flat_map(|side| &side.tables).find(|it| !is_settled(it)).map(|it| it.arrays.clone())
+            else {
+                break;
+            };
+            for side in &mut sides {
+                let table: Table = side.take_table(&arrays);
+                arrays.clone_from(&table.arrays);
+                side.tables.push(Arc::new(table));
+            }
+            families.push(arrays);
+        }
+        let (shared, own): (Vec<Arc<Table>>, Vec<Arc<Table>>) =
+            sides[0].tables.iter().cloned().partition(|it| is_in(it, &sides[1]));
+        let pair = |mine: Arc<Table>| {
+            sides.each_ref().map(|side| {
+                let mut table: Table =
+                    Table::clone(side.tables.iter().find(|it| it.arrays == mine.arrays).expect("they are aligned"));
+                table.catch_up(&side.scalars, []);
+                table
+            })
+        };
+        (shared, own.into_iter().map(pair).collect())
+    }
+
+    /// Only the other memory is sorted by this one's bounds. Unifying the two would weaken this one, which is what makes
+    /// the inclusion of Cousot, Cousot and Logozzo unsound: see section 9.4 of Bautista's thesis.
+    pub(crate) fn includes(&self, other: &Memory, paths: &Paths) -> bool {
+        let holds = |table: &Arc<Table>| {
+            let mut theirs: Table = other.clone().take_table(&table.arrays);
+            theirs.catch_up(&other.scalars, []);
+            let [theirs] = Segmentation::unified([(&theirs, &other.scalars)], &table.bounds, paths);
+            theirs.segments.into_values().all(|mut segment| {
+                segment.meet(&other.scalars);
+                table.pieces.iter().any(|piece| piece.includes(&segment))
+            })
+        };
+        other.is_bottom() || (self.scalars.includes(&other.scalars) && self.tables.iter().all(holds))
+    }
+
+    /// Like `join`, with one case for each segment and combination of constructors.
+    pub(crate) fn merge(&self, next: &Memory, paths: &Paths) -> Memory {
+        self.extend(next, paths, false, State::merge)
+    }
+
+    /// Widens the scalars and each segment. No bound is given up, and only finitely many can be added.
+    pub(crate) fn widen(&self, next: &Memory, thresholds: Option<&[Constraint]>, paths: &Paths) -> Memory {
+        self.extend(next, paths, true, |old, new| old.widen(new, thresholds))
+    }
+
+    fn extend(
+        &self,
+        next: &Memory,
+        paths: &Paths,
+        is_widening: bool,
+        extend: impl Fn(&State, &State) -> State,
+    ) -> Memory {
+        let (shared, pairs) = self.aligned(next);
+        let mut extended: Memory = Memory { scalars: extend(&self.scalars, &next.scalars), tables: shared };
+        for [old, new] in pairs {
+            let mut found: Vec<Linear> = new.borders();
+            found.retain(|border| !is_widening || oddness(border) < 2);
+            let bounds: Vec<Linear> = [old.bounds.clone(), found].concat();
+            let [mut segments, new] =
+                Segmentation::unified([(&old, &self.scalars), (&new, &next.scalars)], &bounds, paths);
+            segments.extend(new, &extend);
+            segments.coarsen(if is_widening { &old.bounds } else { &[] });
+            extended.put_segments(segments);
+        }
+        extended
+    }
+
+    /// With one case for each segment and combination of constructors.
+    pub(crate) fn collapsed(&self, paths: &Paths) -> Memory {
+        let mut collapsed: Memory = self.scalars.collapsed().into();
+        self.segmentations(paths, State::collapsed)
+            .into_iter()
+            .for_each(|(segments, _)| collapsed.put_segments(segments));
+        collapsed
+    }
+
+    /// Each table with as few bounds as it needs once `change` is applied to its summaries, and its cells.
+    pub(crate) fn segmentations(&self, paths: &Paths, change: impl Fn(&State) -> State) -> Vec<(Segmentation, Leaves)> {
+        let mut tables: Vec<Table> = self.tables.iter().map(|table| Table::clone(table)).collect();
+        tables.sort_by_key(|table| table.arrays[0].place);
+        let segmentation = |mut table: Table| {
+            table.pieces.iter_mut().for_each(|piece| piece.meet(&self.scalars));
+            table.catch_up(&self.scalars, []);
+            let mut bounds: Vec<Linear> = [table.bounds.clone(), table.borders()].concat();
+            bounds.sort_by_key(oddness);
+            let [mut segments] = Segmentation::unified([(&table, &self.scalars)], &bounds, paths);
+            segments.map(&change);
+            segments.coarsen(&[]);
+            (segments, table.cells())
+        };
+        tables.into_iter().map(segmentation).collect()
+    }
+
+    fn put_segments(&mut self, segments: Segmentation) {
+        let table: Table = segments.into_table();
+        if !table.says_nothing() {
+            self.tables.push(Arc::new(table));
+        }
+    }
+
+    /// How many cases the scalars and the segments keep apart.
+    pub(crate) fn case_count(&self) -> usize {
+        self.scalars.case_count()
+            + self.tables.iter().flat_map(|table| &table.pieces).map(State::case_count).sum::<usize>()
+    }
+}
