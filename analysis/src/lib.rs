@@ -106,7 +106,7 @@ pub fn infer(system: &System, items: &[usize], known: &[Fact], options: &Options
         return Inference { invariants, precision: Precision::GaveUp };
     };
     let described = |(&relation, states): (&usize, &Vec<containers::Memory>)| {
-        invariant(relation, describe::describe(&system.relations[relation].params, states))
+        invariant(relation, describe::describe(&system.relations[relation], states))
     };
     Inference {
         invariants: solution.tuples.iter().map(described).collect(),

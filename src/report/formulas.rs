@@ -38,7 +38,9 @@ pub fn summaries(compiled: &Compiled, facts: &[Fact], loops: bool, points: &[Poi
 /// One clause for the shared facts, and one for each split into cases, with a paragraph for each case.
 fn clauses(keyword: &str, formula: &Term, relation: &Relation, system: &System) -> String {
     let print = |term: &Term| print::term(term, &relation.params, system);
-    let stands_alone = |term: &&Term| cases(term).is_some() || matches!(term.kind(), TermKind::Quantified { .. });
+    let stands_alone = |term: &&Term| {
+        cases(term).is_some() || matches!(term.kind(), TermKind::Quantified { .. } | TermKind::Apply(Op::Implies, _))
+    };
     let (alone, shared): (Vec<&Term>, Vec<&Term>) = formula.conjuncts().iter().partition(stands_alone);
     let mut text: String = String::new();
     if !shared.is_empty() || alone.is_empty() {
@@ -68,18 +70,30 @@ fn cases(term: &Term) -> Option<&[Term]> {
     }
 }
 
-/// A formula after a prefix, broken before `&&` where lines would get too long.
+/// A formula after a prefix, broken before `&&` and `||` where lines would get too long.
 fn wrapped(prefix: &str, indent: &str, formula: &str) -> String {
     let mut text: String = prefix.to_string();
-    let mut in_string: bool = false;
-    for (index, piece) in formula.split(" && ").enumerate() {
+    let fits: bool = prefix.len() + formula.len() < WIDTH;
+    for piece in pieces(formula) {
         let used: usize = text.len() - text.rfind('\n').map_or(0, |at| at + 1);
-        let _ = match index {
-            0 => write!(text, " {piece}"),
-            _ if used + piece.len() + 4 > WIDTH && !in_string => write!(text, "\n{indent}&& {piece}"),
-            _ => write!(text, " && {piece}"),
-        };
-        in_string ^= piece.replace("\\\\", "").replace("\\\"", "").matches('"').count() % 2 == 1;
+        let must_break: bool = piece.starts_with("||") || (piece.starts_with("&&") && used + piece.len() >= WIDTH);
+        let _ = if must_break && !fits { write!(text, "\n{indent}{piece}") } else { write!(text, " {piece}") };
     }
     text + "\n"
+}
+
+/// A formula cut before each `&&` and `||` outside strings.
+fn pieces(formula: &str) -> Vec<&str> {
+    let (mut pieces, mut start, mut in_string, mut escaped): (Vec<&str>, usize, bool, bool) =
+        (Vec::new(), 0, false, false);
+    for (at, character) in formula.char_indices() {
+        in_string ^= character == '"' && !escaped;
+        escaped = character == '\\' && !escaped;
+        if !in_string && [" && ", " || "].iter().any(|connective| formula[at..].starts_with(connective)) {
+            pieces.push(&formula[start..at]);
+            start = at + 1;
+        }
+    }
+    pieces.push(&formula[start..]);
+    pieces
 }

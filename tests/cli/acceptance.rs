@@ -26,3 +26,8 @@ fn core() {
 fn examples() {
     check_folder("examples", &[]);
 }
+
+#[test]
+fn arrays() {
+    check_folder("tests/programs/arrays", &[]);
+}

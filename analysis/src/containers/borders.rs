@@ -11,9 +11,13 @@ const MOST_BORDERS: usize = 10;
 /// How far-fetched a bound is: a variable, then a variable off by one, then anything else.
 pub(super) fn oddness(bound: &Linear) -> usize {
     match bound.terms() {
-        [_] => usize::from(!bound.offset().is_zero()),
+        [(_, scale)] if scale.is_one() && is_near(bound) => usize::from(!bound.offset().is_zero()),
         _ => 2,
     }
+}
+
+fn is_near(bound: &Linear) -> bool {
+    (Int::NEG_ONE..=Int::ONE).contains(bound.offset())
 }
 
 impl Table {
@@ -54,7 +58,6 @@ fn tightest(case: &Case, scalars: &[Leaf], cells: &Leaves, upper: bool) -> Vec<L
         let offset: Int = if upper { high? + 1 } else { low? };
         Some(base + Linear::constant(offset))
     };
-    let is_near = |bound: &Linear| (Int::NEG_ONE..=Int::ONE).contains(bound.offset());
     let mut found: Vec<Linear> = scalars.iter().filter_map(|&leaf| beyond(Linear::dim(leaf))).filter(is_near).collect();
     for Constraint { expr, .. } in
         case.constraints().iter().filter(|it| it.expr.dims().all(|leaf| !cells.contains(leaf)))

@@ -32,7 +32,14 @@ impl Memory {
             for (table, side) in [(&mut mine, self), (&mut theirs, other)] {
                 table.pieces.iter_mut().for_each(|piece| piece.meet(&side.scalars));
             }
+            // That two arrays are equal on one side only is said by their cells, and is not worth a case of its own.
+            let places = mine.arrays.iter().map(|array| array.place);
+            let unsettled: Leaves = Leaves::of(places.filter(|&place| joined.scalars.is_split_on(place)));
             mine.pieces.append(&mut theirs.pieces);
+            mine.pieces
+                .iter_mut()
+                .chain([&mut joined.scalars])
+                .for_each(|state| state.forget(|leaf| unsettled.contains(leaf)));
             mine.bounds.append(&mut theirs.bounds);
             if !mine.says_nothing() {
                 joined.put_table(mine);
@@ -57,10 +64,15 @@ impl Memory {
             else {
                 break;
             };
-            for side in &mut sides {
-                let table: Table = side.take_table(&arrays);
-                arrays.clone_from(&table.arrays);
-                side.tables.push(Arc::new(table));
+            // Each side may bring in arrays that the other must then take in too.
+            let mut size: usize = 0;
+            while size < arrays.len() {
+                size = arrays.len();
+                for side in &mut sides {
+                    let table: Table = side.take_table(&arrays);
+                    arrays.clone_from(&table.arrays);
+                    side.tables.push(Arc::new(table));
+                }
             }
             families.push(arrays);
         }
@@ -113,7 +125,11 @@ impl Memory {
         let mut extended: Memory = Memory { scalars: extend(&self.scalars, &next.scalars), tables: shared };
         for [old, new] in pairs {
             let mut found: Vec<Linear> = new.borders();
-            found.retain(|border| !is_widening || oddness(border) < 2);
+            // A bound beside one that is there already would only tell the latest turns of the loop from the others.
+            let is_apart = |border: &Linear| old.bounds.iter().all(|bound| bound.terms() != border.terms());
+            found.retain(|border| {
+                oddness(border) == 0 || (!is_widening && border.as_constant().is_none() && is_apart(border))
+            });
             let bounds: Vec<Linear> = [old.bounds.clone(), found].concat();
             let [mut segments, new] =
                 Segmentation::unified([(&old, &self.scalars), (&new, &next.scalars)], &bounds, paths);

@@ -11,11 +11,11 @@ use crate::containers::Memory;
 use crate::numeric::Numeric;
 use crate::structure::{Case, Leaves, Paths, State};
 use clause::Clause;
-use oblige_frontend::horn::Variable;
+use oblige_frontend::horn::{Relation, RelationKind};
 use oblige_frontend::term::Term;
 
 /// The union of these memories as a formula over the parameters, and the number of cases in it.
-pub(crate) fn describe(params: &[Variable], memories: &[Memory]) -> (Term, usize) {
+pub(crate) fn describe(relation: &Relation, memories: &[Memory]) -> (Term, usize) {
     let mut unions: Vec<Memory> = Vec::new();
     for memory in memories.iter().filter(|memory| !memory.is_bottom()) {
         match unions.last().and_then(|last| last.union(memory)) {
@@ -23,10 +23,13 @@ pub(crate) fn describe(params: &[Variable], memories: &[Memory]) -> (Term, usize
             None => unions.push(memory.clone()),
         }
     }
-    let paths: Paths = Paths::new(params);
+    let paths: Paths = Paths::new(&relation.params);
     let described = |memory: &Memory| {
         let scalars: State = memory.scalars.simplified();
-        let segmentations = memory.segmentations(&paths, State::simplified);
+        let segmentations = memory.segmentations(
+            &paths,
+            if relation.kind == RelationKind::Loop { State::collapsed } else { State::simplified },
+        );
         let contents =
             segmentations.iter().flat_map(|(segments, cells)| contents::formulas(&paths, &scalars, segments, cells));
         (Term::and(std::iter::once(formula(&paths, &scalars, None)).chain(contents)), scalars.case_count())

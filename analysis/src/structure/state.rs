@@ -111,6 +111,11 @@ impl State {
         self.factors().iter().flat_map(|factor| &factor.support).any(|&leaf| is_wanted(leaf))
     }
 
+    /// Whether a leaf is in a factor with several cases.
+    pub(crate) fn is_split_on(&self, leaf: Leaf) -> bool {
+        self.factors().iter().any(|factor| factor.cases.len() > 1 && factor.support.binary_search(&leaf).is_ok())
+    }
+
     /// The places that some case knows to be equal to this one.
     pub(crate) fn equals_of(&self, leaf: Leaf) -> Vec<Leaf> {
         let cases =
