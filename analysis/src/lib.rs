@@ -7,12 +7,15 @@ mod backward;
 mod containers;
 mod describe;
 mod fixpoint;
+mod guess;
 pub mod numeric;
+mod routes;
 mod structure;
 mod thin;
 mod transfer;
 
 pub use backward::{Precondition, preconditions};
+pub use guess::guesses;
 pub use thin::thinned;
 
 use numeric::Numeric;

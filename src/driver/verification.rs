@@ -1,7 +1,7 @@
 //! The state of one program's verification, and the order of its steps.
 
 use super::refute::{self, Evidence};
-use super::{Compiled, Settings, explain, stages, warnings};
+use super::{Compiled, Domain, Settings, explain, stages, warnings};
 use crate::report::{CertificateStatus, Decision, FileReport, Message, ObligationReport, Verdict};
 use oblige_analysis::{Inference, Precision};
 use oblige_certify::solver::Pool;
@@ -32,6 +32,20 @@ pub(super) struct Component {
     pub(super) outcome: Option<Outcome>,
 }
 
+impl Component {
+    /// A later inference that the solver cannot check is merely left out; one that it rejects is a fault. What was
+    /// proved stays proved, so an outcome that the time limit cut short loses nothing.
+    fn record(&mut self, mut outcome: Outcome) {
+        if let Some(earlier) = self.outcome.take().filter(|_| !matches!(outcome.certificate, Acceptance::Rejected(_))) {
+            outcome.certificate = earlier.certificate;
+        }
+        self.outcome = Some(outcome);
+    }
+}
+
+/// How often loops are unrolled before the costlier analyses are tried.
+const SHALLOW: usize = 4;
+
 impl<'a> Verification<'a> {
     /// Infers, certifies and decides.
     pub fn run(compiled: &'a Compiled, pool: &'a Pool, settings: &Settings) -> Verification<'a> {
@@ -50,17 +64,39 @@ impl<'a> Verification<'a> {
         };
         (0..verification.components.len()).for_each(|component| verification.advance(component, &stages[0]));
         verification.evidence = refute::by_testing(compiled, &verification.open(), &options);
-        for obligation in verification.open() {
-            verification.evidence.unroll(compiled, &verification.prover, obligation, &options);
-        }
+        verification.unroll(SHALLOW);
         for stage in &stages[1..] {
             verification.bearing_on_open().into_iter().for_each(|component| verification.advance(component, stage));
         }
+        if matches!(settings.domain, Domain::Auto) {
+            verification.guess();
+        }
+        verification.unroll(options.max_depth);
         verification
     }
 
     pub(super) fn system(&self) -> &'a System {
         &self.compiled.system
+    }
+
+    /// Looks for counterexamples that go round loops at most this often.
+    fn unroll(&mut self, depth: usize) {
+        let mut options: oblige_certify::Options = self.options;
+        options.max_depth = depth;
+        for obligation in self.open() {
+            self.evidence.unroll(self.compiled, &self.prover, obligation, &options);
+        }
+    }
+
+    /// Has the certifier sift guesses drawn from the open obligations.
+    fn guess(&mut self) {
+        let (system, bearing) = (self.system(), self.bearing_on_open());
+        let items: Vec<usize> = bearing.iter().flat_map(|&index| self.components[index].items.clone()).collect();
+        let guesses: Vec<Fact> = oblige_analysis::guesses(system, &items, &self.open());
+        for index in bearing {
+            let outcome: Outcome = self.prover.prove(&self.components[index].items, &[], &guesses, &self.options);
+            self.components[index].record(outcome);
+        }
     }
 
     /// Analyses a component, certifies the result, and decides its obligations.
@@ -69,16 +105,10 @@ impl<'a> Verification<'a> {
         if component.outcome.is_some() && self.options.budget.expired() {
             return;
         }
-        let (inference, mut outcome) = self.infer_and_prove(&component.items, stage);
+        let (inference, outcome) = self.infer_and_prove(&component.items, stage);
         let component: &mut Component = &mut self.components[index];
-        // A later inference that the solver cannot check is merely left out; one that it rejects is a fault.
-        if let Some(earlier) =
-            component.outcome.take().filter(|_| !matches!(outcome.certificate, Acceptance::Rejected(_)))
-        {
-            outcome.certificate = earlier.certificate;
-        }
         component.inferences.push(inference);
-        component.outcome = Some(outcome);
+        component.record(outcome);
     }
 
     /// Facts about cells are only guesses, since their formulas may say less than the analysis relied on. If one falls,

@@ -23,6 +23,11 @@ fn core() {
 }
 
 #[test]
+fn beyond_the_domains() {
+    check_folder("tests/programs/own", &[]);
+}
+
+#[test]
 fn examples() {
     check_folder("examples", &[]);
 }

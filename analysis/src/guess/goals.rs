@@ -1,0 +1,109 @@
+//! Carrying a goal backwards, from where it is claimed to the relations that come before.
+
+use crate::routes::{Route, in_terms_of, is_constant, routes, size};
+use oblige_frontend::horn::{Fact, System};
+use oblige_frontend::op::Op;
+use oblige_frontend::term::{Term, TermKind};
+use std::collections::{BTreeMap, VecDeque};
+
+const MOST_GOALS: usize = 16;
+const LARGEST_GOAL: usize = 400;
+
+/// For each relation of the items, some formulas that would help to prove the obligations. One is not carried round a
+/// cycle, where it would only grow.
+pub(super) fn goals(system: &System, items: &[usize], open: &[usize]) -> Vec<Fact> {
+    let routes: Vec<Route> =
+        items.iter().flat_map(|&item| &system.rules[system.items[item].rules.clone()]).flat_map(routes).collect();
+    let mut pending: VecDeque<(Fact, Vec<usize>)> = VecDeque::new();
+    for contract in open.iter().flat_map(|&obligation| &system.obligations[obligation].contract) {
+        let parts = parts(system, &contract.formula).into_iter();
+        pending.extend(parts.map(|formula| (Fact { relation: contract.relation, formula }, Vec::new())));
+    }
+    for route in &routes {
+        if let Some((_, claim)) = route.claimed.as_ref().filter(|(obligation, _)| open.contains(obligation)) {
+            pending.extend(
+                parts(system, claim).iter().flat_map(|part| before(route, part)).map(|goal| (goal, Vec::new())),
+            );
+        }
+    }
+    let mut goals: BTreeMap<usize, Vec<Term>> = BTreeMap::new();
+    while let Some((Fact { relation, formula }, mut passed)) = pending.pop_front() {
+        let known: &mut Vec<Term> = goals.entry(relation).or_default();
+        if passed.contains(&relation)
+            || known.len() == MOST_GOALS
+            || known.contains(&formula)
+            || size(&formula) > LARGEST_GOAL
+        {
+            continue;
+        }
+        passed.push(relation);
+        for route in &routes {
+            if let Some(atom) = route.derived.as_ref().filter(|atom| atom.relation == relation) {
+                pending.extend(
+                    before(route, &projected(&formula.substitute(&atom.args)))
+                        .into_iter()
+                        .map(|goal| (goal, passed.clone())),
+                );
+            }
+        }
+        known.push(formula);
+    }
+    goals
+        .into_iter()
+        .flat_map(|(relation, formulas)| formulas.into_iter().map(move |formula| Fact { relation, formula }))
+        .collect()
+}
+
+/// What each premise of a route could say to establish a formula at its end: the formula, outright and under the
+/// route's conditions.
+fn before(route: &Route, formula: &Term) -> Vec<Fact> {
+    let mut goals: Vec<Fact> = Vec::new();
+    for atom in &route.premises {
+        let Some(formula) = in_terms_of(atom, formula) else { continue };
+        let conditions: Term = Term::and(route.assumed.iter().filter_map(|assumed| in_terms_of(atom, assumed)));
+        let formulas =
+            [formula.clone(), conditions.implies(formula)].into_iter().filter(|formula| !is_constant(formula));
+        goals.extend(formulas.map(|formula| Fact { relation: atom.relation, formula }));
+    }
+    goals
+}
+
+/// The conjuncts of a formula, looking into predicates.
+fn parts(system: &System, formula: &Term) -> Vec<Term> {
+    let mut parts: Vec<Term> = vec![formula.clone()];
+    let mut at: usize = 0;
+    while at < parts.len() && parts.len() < 4 * MOST_GOALS {
+        match parts[at].clone().kind() {
+            TermKind::Apply(Op::And, operands) => _ = parts.splice(at..=at, operands.iter().cloned()),
+            TermKind::Apply(Op::Predicate(index), args) => parts[at] = system.definitions[*index].body.substitute(args),
+            _ => at += 1,
+        }
+    }
+    parts
+}
+
+/// The same term without reads of records and variants that it has just built.
+fn projected(term: &Term) -> Term {
+    match term.kind() {
+        TermKind::Apply(op, operands) => {
+            let operands: Vec<Term> = operands.iter().map(projected).collect();
+            match (op, operands.first().map(Term::kind)) {
+                (Op::Field(index), Some(TermKind::Apply(Op::Record, fields))) => fields[*index].clone(),
+                (Op::Field(index), Some(TermKind::Apply(Op::With(set), parts))) if set == index => parts[1].clone(),
+                (Op::Field(index), Some(TermKind::Apply(Op::With(_), parts))) => projected(&parts[0].field(*index)),
+                (Op::Payload(index), Some(TermKind::Apply(Op::Construct(built), parts))) if built == index => {
+                    parts[0].clone()
+                }
+                (Op::Is(index), Some(TermKind::Apply(Op::Construct(built), _))) => Term::bool(built == index),
+                (Op::And, _) => Term::and(operands),
+                (Op::Or, _) => Term::or(operands),
+                (Op::Implies, _) => operands[0].clone().implies(operands[1].clone()),
+                _ => Term::apply(op.clone(), operands, term.ty().clone()),
+            }
+        }
+        TermKind::Quantified { quantifier, name, range, body } => {
+            Term::quantified(*quantifier, name.clone(), range.map(projected), projected(body))
+        }
+        _ => term.clone(),
+    }
+}

@@ -1,0 +1,95 @@
+//! The single paths through a rule, with named values written out. For heuristics only: there may be more paths.
+
+use oblige_frontend::horn::{Atom, Rule, Step};
+use oblige_frontend::term::{Term, TermKind};
+
+const MOST_ROUTES: usize = 64;
+
+/// A value with more nodes than this keeps its name.
+const LARGEST_VALUE: usize = 120;
+
+/// A path from the start of a rule to one of its heads.
+#[derive(Clone, Default)]
+pub(crate) struct Route {
+    /// `from`, then the calls.
+    pub(crate) premises: Vec<Atom>,
+    pub(crate) assumed: Vec<Term>,
+    pub(crate) derived: Option<Atom>,
+    /// The obligation and its formula.
+    pub(crate) claimed: Option<(usize, Term)>,
+}
+
+pub(crate) fn routes(rule: &Rule) -> Vec<Route> {
+    let values: Vec<Term> = rule.vars.iter().enumerate().map(|(index, var)| Term::var(index, var.ty.clone())).collect();
+    let mut found: Vec<Route> = Vec::new();
+    follow(
+        &rule.steps,
+        vec![(Route { premises: rule.from.iter().cloned().collect(), ..Route::default() }, values)],
+        &mut found,
+    );
+    found
+}
+
+/// Takes paths, each with the values of the variables, through some steps.
+fn follow(steps: &[Step], mut paths: Vec<(Route, Vec<Term>)>, found: &mut Vec<Route>) -> Vec<(Route, Vec<Term>)> {
+    for step in steps {
+        if let Step::Choice(choice) = step {
+            paths = choice.arms.iter().flat_map(|arm| follow(arm, paths.clone(), found)).collect();
+            paths.truncate(MOST_ROUTES);
+            continue;
+        }
+        for (route, values) in &mut paths {
+            let terms: Vec<Term> = step.terms().iter().map(|term| term.substitute(values)).collect();
+            let has_room: bool = found.len() < 4 * MOST_ROUTES;
+            match step {
+                Step::Let(var, _) if size(&terms[0]) <= LARGEST_VALUE => values[*var] = terms[0].clone(),
+                Step::Assume(_) => route.assumed.extend(terms[0].conjuncts().iter().cloned()),
+                Step::Call(atom) => route.premises.push(Atom { relation: atom.relation, args: terms }),
+                Step::Claim(obligation, _) if has_room => {
+                    found.push(Route { claimed: Some((*obligation, terms[0].clone())), ..route.clone() });
+                }
+                Step::Derive(atom) if has_room => {
+                    found.push(Route { derived: Some(Atom { relation: atom.relation, args: terms }), ..route.clone() });
+                }
+                _ => {}
+            }
+        }
+        if matches!(step, Step::Derive(_)) {
+            return Vec::new();
+        }
+    }
+    paths
+}
+
+pub(crate) fn size(term: &Term) -> usize {
+    let mut size: usize = 0;
+    term.walk(&mut |_| size += 1);
+    size
+}
+
+/// A term over a rule's variables as one over the parameters of an atom's relation, if the arguments cover it.
+pub(crate) fn in_terms_of(atom: &Atom, term: &Term) -> Option<Term> {
+    if let Some(param) = atom.args.iter().position(|arg| arg == term && !is_constant(arg)) {
+        return Some(Term::var(param, term.ty().clone()));
+    }
+    match term.kind() {
+        TermKind::Var(_) => None,
+        TermKind::Apply(op, operands) => {
+            let operands: Option<Vec<Term>> = operands.iter().map(|operand| in_terms_of(atom, operand)).collect();
+            Some(Term::apply(op.clone(), operands?, term.ty().clone()))
+        }
+        TermKind::Quantified { quantifier, name, range, body } => {
+            let range = range.map(|bound| in_terms_of(atom, bound));
+            range.operands().iter().all(|bound| bound.is_some()).then_some(())?;
+            let range = range.map(|bound| bound.clone().expect("it was just checked"));
+            Some(Term::quantified(*quantifier, name.clone(), range, in_terms_of(atom, body)?))
+        }
+        _ => Some(term.clone()),
+    }
+}
+
+pub(crate) fn is_constant(term: &Term) -> bool {
+    let mut constant: bool = true;
+    term.variables(&mut |_| constant = false);
+    constant
+}
