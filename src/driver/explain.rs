@@ -1,7 +1,7 @@
 //! Why an obligation is unknown: what was known there, and what the user could add.
 
 use super::Verification;
-use super::verification::premises;
+use super::search::premises;
 use crate::report::{Decision, Verdict};
 use oblige_certify::Doubt;
 use oblige_frontend::horn::{Fact, Obligation, RelationKind, System};
@@ -31,12 +31,12 @@ pub(super) fn points(verification: &Verification, points: Points, only: Option<&
         }
     };
     let mut known: Vec<Known> = Vec::new();
-    for items in verification.components.iter().map(|component| &component.items) {
+    for items in verification.search.components.iter().map(|component| &component.items) {
         if only.is_some_and(|only| !items.iter().any(|item| only.contains(item))) {
             continue;
         }
-        let assumptions: Vec<Fact> = verification.assumptions(items).into_iter().map(moved).collect();
-        for found in oblige_analysis::infer(&system, items, &assumptions, &verification.stages[0]).invariants {
+        let assumptions: Vec<Fact> = verification.search.assumptions(items).into_iter().map(moved).collect();
+        for found in oblige_analysis::infer(&system, items, &assumptions, &verification.search.stages[0]).invariants {
             let relation = &system.relations[found.fact.relation];
             if relation.kind == RelationKind::Point {
                 let text: String = print::term(&found.fact.formula, &relation.params, &system);
@@ -51,14 +51,14 @@ pub(super) fn points(verification: &Verification, points: Points, only: Option<&
 /// A decision for each open obligation.
 pub(super) fn unknowns(verification: &Verification) -> BTreeMap<usize, Decision> {
     let system: &System = verification.system();
-    let open: BTreeSet<usize> = verification.open().into_iter().collect();
+    let open: BTreeSet<usize> = verification.search.open(&verification.evidence).into_iter().collect();
     let claims =
         open.iter().map(|&index| &system.obligations[index]).filter(|obligation| obligation.contract.is_none());
     let (offsets, items): (Vec<usize>, BTreeSet<usize>) = claims.map(|claim| (claim.at.start, claim.item)).unzip();
-    let wanted: bool = !offsets.is_empty() && !verification.options.budget.expired();
+    let wanted: bool = !offsets.is_empty() && !verification.search.options.budget.expired();
     let points: Vec<Known> =
         if wanted { points(verification, Points::Containing(offsets), Some(&items)) } else { Vec::new() };
-    let explained = verification.verdicts().filter_map(|(index, verdict)| match verdict {
+    let explained = verification.search.verdicts().filter_map(|(index, verdict)| match verdict {
         oblige_certify::Verdict::Open(doubt) if open.contains(index) => {
             let obligation: &Obligation = &system.obligations[*index];
             let mut decision: Decision = Decision::of(Verdict::Unknown);
@@ -75,7 +75,7 @@ pub(super) fn unknowns(verification: &Verification) -> BTreeMap<usize, Decision>
 fn known_at(verification: &Verification, obligation: &Obligation, points: &[Known]) -> Option<String> {
     let system: &System = verification.system();
     let established = |relation: usize| {
-        let formulas = verification.prover.established(relation).into_iter().map(|known| known.fact.formula);
+        let formulas = verification.search.prover.established(relation).into_iter().map(|known| known.fact.formula);
         print::term(&Term::and(formulas), &system.relations[relation].params, system)
     };
     if let Some(contract) = &obligation.contract {

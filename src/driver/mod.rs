@@ -3,11 +3,13 @@
 mod explain;
 mod precondition;
 mod refute;
+pub(crate) mod search;
 mod settings;
 mod stages;
 mod verification;
 mod warnings;
 
+pub use search::Engine;
 pub use settings::{Domain, Settings};
 pub(crate) use stages::stages;
 pub use verification::Verification;

@@ -16,7 +16,7 @@ const LONGEST_SUGGESTION: usize = 300;
 impl Verification<'_> {
     /// A condition that every run meets which violates one of the item's obligations.
     pub fn precondition(&self, item: usize) -> PreconditionReport {
-        let proved = self.proofs();
+        let proved = self.search.proofs();
         let unproved = self.system().items[item].obligations.clone().filter(|&obligation| proved[obligation].is_none());
         self.failing_inputs(item, &unproved.collect::<Vec<usize>>())
     }
@@ -30,7 +30,11 @@ impl Verification<'_> {
             let requires: String = requires.filter(|formula| formula.len() <= LONGEST_SUGGESTION)?;
             Some((obligation, format!("it holds if `{function}` is given `requires {requires}`")))
         };
-        refuted.take(MOST_SUGGESTIONS).take_while(|_| !self.options.budget.expired()).filter_map(suggestion).collect()
+        refuted
+            .take(MOST_SUGGESTIONS)
+            .take_while(|_| !self.search.options.budget.expired())
+            .filter_map(suggestion)
+            .collect()
     }
 
     /// The strongest condition found for which the solver proves the obligations on all other inputs. `true` needs no
@@ -41,16 +45,16 @@ impl Verification<'_> {
             Term::bool(false)
         } else {
             let facts = |relation: usize| {
-                Term::and(self.prover.established(relation).into_iter().map(|known| known.fact.formula))
+                Term::and(self.search.prover.established(relation).into_iter().map(|known| known.fact.formula))
             };
             let slice: Slice = Slice::new(system, item, obligations, &facts);
             let is_certified = |found: &oblige_analysis::Precondition| {
                 let rest: System = slice.requiring(&found.failing.negated());
-                let outcome = Prover::new(&rest, self.pool).prove(&[0], &[], &found.facts, &self.options);
+                let outcome = Prover::new(&rest, self.search.pool).prove(&[0], &[], &found.facts, &self.search.options);
                 outcome.obligations.iter().all(|(_, verdict)| matches!(verdict, Verdict::Proved(_)))
             };
             let mut candidates =
-                oblige_analysis::preconditions(&slice, &self.stages[self.stages.len() - 1]).into_iter();
+                oblige_analysis::preconditions(&slice, &self.search.stages[self.search.stages.len() - 1]).into_iter();
             candidates.find(is_certified).map_or(Term::bool(true), |found| found.failing)
         };
         let Item { name, params, .. } = &system.items[item];

@@ -1,6 +1,7 @@
 //! Counterexamples, from test runs and from bounded unrolling. The interpreter has the last word on each.
 
 use super::Compiled;
+use super::search::Refuter;
 use crate::report::{CounterexampleReport, Decision, Verdict};
 use oblige_certify::{Options, Prover};
 use oblige_frontend::horn::{Item, Obligation, Variable};
@@ -13,9 +14,12 @@ use std::collections::{BTreeMap, BTreeSet};
 const SEARCH_FUEL: u64 = 400_000;
 const SANITY_FUEL: u64 = 4_000;
 
+/// Interpreter steps for an item that the analyses have left open.
+const LONG_FUEL: u64 = 10_000_000;
+
 /// What concrete runs have shown.
-#[derive(Default)]
-pub(super) struct Evidence {
+pub(super) struct Evidence<'a> {
+    compiled: &'a Compiled,
     /// By obligation. Each is shrunk and confirmed.
     pub(super) counterexamples: BTreeMap<usize, Counterexample>,
     /// The obligations that some run reached.
@@ -24,37 +28,61 @@ pub(super) struct Evidence {
     pub(super) returned: BTreeSet<usize>,
 }
 
-/// Tests every item, and those with open obligations for longer.
-pub(super) fn by_testing(compiled: &Compiled, open: &[usize], options: &Options) -> Evidence {
-    let doubted: BTreeSet<usize> = open.iter().map(|&at| compiled.system.obligations[at].item).collect();
-    let mut evidence: Evidence = Evidence::default();
-    for (index, item) in compiled.system.items.iter().enumerate() {
-        let fuel: u64 = if doubted.contains(&index) && !options.budget.expired() { SEARCH_FUEL } else { SANITY_FUEL };
-        let findings: Findings = testing::search(&compiled.program, index, &testing::Options::with_fuel(fuel));
-        evidence.returned.extend(findings.returned().then_some(index));
-        for obligation in item.obligations.clone() {
-            let at = compiled.system.obligations[obligation].at;
-            evidence.reached.extend(findings.reached.contains(&at).then_some(obligation));
-            findings.counterexamples.get(&at).into_iter().for_each(|run| _ = evidence.admit(compiled, obligation, run));
+impl Refuter for Evidence<'_> {
+    fn is_refuted(&self, obligation: usize) -> bool {
+        self.counterexamples.contains_key(&obligation)
+    }
+
+    /// Tests every item, and those with open obligations for longer.
+    fn test(&mut self, _: &Prover, open: &[usize], options: &Options) {
+        let doubted: BTreeSet<usize> = self.items_of(open);
+        for item in 0..self.compiled.system.items.len() {
+            self.search(
+                item,
+                if doubted.contains(&item) && !options.budget.expired() { SEARCH_FUEL } else { SANITY_FUEL },
+            );
         }
     }
-    evidence
-}
 
-impl Evidence {
-    /// Asks the solver for a run that violates an obligation.
-    pub(super) fn unroll(&mut self, compiled: &Compiled, prover: &Prover, obligation: usize, options: &Options) {
+    fn unroll(&mut self, prover: &Prover, obligation: usize, options: &Options) {
         prover.counterexample(obligation, options, |run| {
-            self.admit(
-                compiled,
-                obligation,
-                &Counterexample { inputs: run.inputs.clone(), choices: run.choices.clone() },
-            )
+            self.admit(obligation, &Counterexample { inputs: run.inputs.clone(), choices: run.choices.clone() })
         });
     }
 
+    fn run_long(&mut self, _: &Prover, open: &[usize], options: &Options) {
+        self.items_of(open)
+            .into_iter()
+            .take_while(|_| !options.budget.expired())
+            .for_each(|item| self.search(item, LONG_FUEL));
+    }
+}
+
+impl Evidence<'_> {
+    pub(super) fn new(compiled: &Compiled) -> Evidence<'_> {
+        Evidence { compiled, counterexamples: BTreeMap::new(), reached: BTreeSet::new(), returned: BTreeSet::new() }
+    }
+
+    fn items_of(&self, obligations: &[usize]) -> BTreeSet<usize> {
+        obligations.iter().map(|&at| self.compiled.system.obligations[at].item).collect()
+    }
+
+    fn search(&mut self, item: usize, fuel: u64) {
+        let Compiled { program, system, .. } = self.compiled;
+        let findings: Findings = testing::search(program, item, &testing::Options::with_fuel(fuel));
+        self.returned.extend(findings.returned().then_some(item));
+        for obligation in system.items[item].obligations.clone() {
+            let at = system.obligations[obligation].at;
+            self.reached.extend(findings.reached.contains(&at).then_some(obligation));
+            if let Some(run) = findings.counterexamples.get(&at).filter(|_| !self.is_refuted(obligation)) {
+                self.admit(obligation, run);
+            }
+        }
+    }
+
     /// Shrinks a run, and records it if the interpreter then sees it violate the obligation.
-    fn admit(&mut self, compiled: &Compiled, obligation: usize, run: &Counterexample) -> bool {
+    fn admit(&mut self, obligation: usize, run: &Counterexample) -> bool {
+        let compiled: &Compiled = self.compiled;
         let Obligation { item, at, .. } = compiled.system.obligations[obligation];
         let small: Counterexample = testing::shrink(&compiled.program, item, at, run);
         let confirmed: bool = testing::confirm(&compiled.program, item, &small).iter().any(|seen| seen.at == at);

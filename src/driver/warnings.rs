@@ -17,7 +17,8 @@ pub(super) fn warnings(verification: &Verification) -> Vec<Diagnostic> {
 }
 
 fn vacuous(verification: &Verification, index: usize, item: &Item) -> Vec<Diagnostic> {
-    let Verification { prover, options, evidence, .. } = verification;
+    let (prover, options, evidence) =
+        (&verification.search.prover, &verification.search.options, &verification.evidence);
     let obligations = &verification.system().obligations;
     let of_kind = |kind: ObligationKind| item.obligations.clone().filter(move |&at| obligations[at].kind == kind);
     let unreachable = |at: &usize| !evidence.reached.contains(at) && prover.is_unreachable(*at, options);
@@ -43,12 +44,12 @@ fn vacuous(verification: &Verification, index: usize, item: &Item) -> Vec<Diagno
 pub(super) fn faults(verification: &Verification) -> Vec<Diagnostic> {
     let system: &System = verification.system();
     let mut faults: Vec<Diagnostic> = Vec::new();
-    for outcome in verification.components.iter().flat_map(|component| &component.outcome) {
+    for outcome in verification.search.components.iter().flat_map(|component| &component.outcome) {
         if let Acceptance::Rejected(why) = &outcome.certificate {
             faults.push(RejectionReport::new(&verification.compiled.source, system, why).diagnostic(INTERNAL));
         }
     }
-    for (index, verdict) in verification.verdicts() {
+    for (index, verdict) in verification.search.verdicts() {
         if matches!(verdict, Verdict::Proved(_)) && verification.evidence.counterexamples.contains_key(index) {
             faults.push(Diagnostic::error(
                 INTERNAL,

@@ -8,6 +8,7 @@ pub use formulas::summaries;
 pub use rejection::RejectionReport;
 pub use text::{Detail, write_diagnostic, write_file};
 
+use crate::driver::Engine;
 use oblige_certify::Acceptance;
 use oblige_frontend::diagnostic::{Diagnostic, Severity};
 use oblige_frontend::horn::{ObligationKind, System};
@@ -63,6 +64,9 @@ pub struct ObligationReport {
 #[non_exhaustive]
 pub struct Decision {
     pub verdict: Verdict,
+    /// If proved: what found the proof.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub engine: Option<Engine>,
     /// If refuted.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub counterexample: Option<CounterexampleReport>,
@@ -190,7 +194,7 @@ impl ObligationReport {
 impl Decision {
     /// A bare verdict.
     pub fn of(verdict: Verdict) -> Decision {
-        Decision { verdict, counterexample: None, reason: None, known: None, help: None }
+        Decision { verdict, engine: None, counterexample: None, reason: None, known: None, help: None }
     }
 }
 

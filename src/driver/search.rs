@@ -1,0 +1,222 @@
+//! The search for proofs and counterexamples in any Horn system: cheap engines first, then costlier ones for what is
+//! still open.
+
+use super::{Domain, Settings, stages};
+use oblige_analysis::{Inference, Precision};
+use oblige_certify::solver::Pool;
+use oblige_certify::{Acceptance, Method, Options, Origin, Outcome, Prover, Verdict};
+use oblige_frontend::horn::{Fact, System};
+use oblige_frontend::term::Term;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// How often loops are unrolled before the costlier analyses are tried.
+const SHALLOW: usize = 4;
+
+/// Finds and keeps counterexamples. It alone says that an obligation is refuted, having seen the violation.
+pub(crate) trait Refuter {
+    fn is_refuted(&self, obligation: usize) -> bool;
+
+    /// Tries some quick concrete runs.
+    fn test(&mut self, prover: &Prover, open: &[usize], options: &Options);
+
+    /// Asks the solver for a run of bounded depth.
+    fn unroll(&mut self, prover: &Prover, obligation: usize, options: &Options);
+
+    /// Tries long concrete runs.
+    fn run_long(&mut self, prover: &Prover, open: &[usize], options: &Options);
+}
+
+/// What found a proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Engine {
+    /// Forward abstract interpretation.
+    Analysis,
+    /// Guesses that the solver found inductive.
+    Guesses,
+}
+
+/// A system with all that has been inferred and proved of it.
+pub(crate) struct Search<'a> {
+    pub(crate) system: &'a System,
+    pub(crate) pool: &'a Pool,
+    pub(crate) prover: Prover<'a>,
+    pub(crate) options: Options,
+    pub(crate) stages: Vec<oblige_analysis::Options>,
+    pub(crate) components: Vec<Component>,
+    /// By obligation.
+    pub(crate) engines: BTreeMap<usize, Engine>,
+}
+
+/// Items that call each other, and how far they have got.
+pub(crate) struct Component {
+    pub(crate) items: Vec<usize>,
+    pub(crate) inferences: Vec<Inference>,
+    /// The latest outcome, with the worst that has become of any inference.
+    pub(crate) outcome: Option<Outcome>,
+}
+
+impl<'a> Search<'a> {
+    pub(crate) fn run(
+        system: &'a System,
+        pool: &'a Pool,
+        settings: &Settings,
+        options: Options,
+        refuter: &mut dyn Refuter,
+    ) -> Search<'a> {
+        let mut stages: Vec<oblige_analysis::Options> = stages::stages(settings);
+        stages.iter_mut().for_each(|stage| stage.deadline = options.budget.deadline);
+        let component = |items: Vec<usize>| Component { items, inferences: Vec::new(), outcome: None };
+        let components: Vec<Component> = system.components().into_iter().map(component).collect();
+        let prover: Prover = Prover::new(system, pool);
+        let mut search: Search =
+            Search { system, pool, prover, options, stages: stages.clone(), components, engines: BTreeMap::new() };
+        (0..search.components.len()).for_each(|component| search.analyse(component, &stages[0]));
+        refuter.test(&search.prover, &search.open(refuter), &options);
+        search.unroll(refuter, SHALLOW);
+        for stage in &stages[1..] {
+            search.bearing_on(&search.open(refuter)).into_iter().for_each(|component| search.analyse(component, stage));
+        }
+        if matches!(settings.domain, Domain::Auto) {
+            search.guess(&search.open(refuter));
+        }
+        refuter.run_long(&search.prover, &search.open(refuter), &options);
+        search.unroll(refuter, options.max_depth);
+        search
+    }
+
+    /// Looks for counterexamples that go round loops at most this often.
+    fn unroll(&self, refuter: &mut dyn Refuter, depth: usize) {
+        let mut options: Options = self.options;
+        options.max_depth = depth;
+        self.open(refuter).into_iter().for_each(|obligation| refuter.unroll(&self.prover, obligation, &options));
+    }
+
+    fn guess(&mut self, open: &[usize]) {
+        let items: Vec<usize> =
+            self.bearing_on(open).iter().flat_map(|&index| self.components[index].items.clone()).collect();
+        self.sift(open, &oblige_analysis::guesses(self.system, &items, open), Engine::Guesses);
+    }
+
+    /// Has the certifier keep an inductive subset of some guesses, and try the open obligations again.
+    pub(crate) fn sift(&mut self, open: &[usize], guesses: &[Fact], engine: Engine) {
+        for index in self.bearing_on(open) {
+            if !guesses.is_empty() && !self.options.budget.expired() {
+                let outcome: Outcome = self.prover.prove(&self.components[index].items, &[], guesses, &self.options);
+                self.record(index, outcome, engine);
+            }
+        }
+    }
+
+    /// Analyses a component, certifies the result, and decides its obligations.
+    fn analyse(&mut self, index: usize, stage: &oblige_analysis::Options) {
+        if self.components[index].outcome.is_none() || !self.options.budget.expired() {
+            let (inference, outcome) = self.infer_and_prove(&self.components[index].items, stage);
+            self.components[index].inferences.push(inference);
+            self.record(index, outcome, Engine::Analysis);
+        }
+    }
+
+    /// A later inference that the solver cannot check is merely left out; one that it rejects is a fault.
+    fn record(&mut self, index: usize, mut outcome: Outcome, engine: Engine) {
+        let component: &mut Component = &mut self.components[index];
+        if let Some(earlier) =
+            component.outcome.take().filter(|_| !matches!(outcome.certificate, Acceptance::Rejected(_)))
+        {
+            outcome.certificate = earlier.certificate;
+        }
+        for (obligation, _) in outcome.obligations.iter().filter(|(_, verdict)| matches!(verdict, Verdict::Proved(_))) {
+            self.engines.entry(*obligation).or_insert(engine);
+        }
+        component.outcome = Some(outcome);
+    }
+
+    /// Facts about cells are only guesses, since their formulas may say less than the analysis relied on. If one falls,
+    /// or the analysis gives up, it is run again without contents, and that result must be accepted.
+    fn infer_and_prove(&self, items: &[usize], stage: &oblige_analysis::Options) -> (Inference, Outcome) {
+        let inference: Inference = oblige_analysis::infer(self.system, items, &self.assumptions(items), stage);
+        let facts: Vec<Fact> = inference.invariants.iter().flat_map(|invariant| invariant.conjuncts()).collect();
+        let rules = items.iter().flat_map(|&item| &self.system.rules[self.system.items[item].rules.clone()]);
+        if !stage.contents || !rules.flat_map(|rule| &rule.vars).any(|var| var.ty.has_container()) {
+            return (inference, self.prover.prove(items, &facts, &[], &self.options));
+        }
+        let outcome: Outcome = self.prover.prove(items, &[], &facts, &self.options);
+        let stands = |fact: &Fact| outcome.established.iter().any(|known| known.fact == *fact);
+        if inference.precision != Precision::GaveUp && facts.iter().all(stands) {
+            return (inference, outcome);
+        }
+        let mut plain: oblige_analysis::Options = stage.clone();
+        plain.contents = false;
+        self.infer_and_prove(items, &plain)
+    }
+
+    /// What an analysis of some items may assume: all that is established of their callees, and their proved contracts.
+    pub(crate) fn assumptions(&self, items: &[usize]) -> Vec<Fact> {
+        let system: &System = self.system;
+        let read: BTreeSet<usize> = items.iter().flat_map(|&item| premises(system, item)).collect();
+        let established = read.into_iter().flat_map(|relation| self.prover.established(relation));
+        let usable = established.filter(|known| {
+            known.origin == Origin::Contract || !items.contains(&system.relations[known.fact.relation].item)
+        });
+        usable.map(|known| known.fact).collect()
+    }
+
+    pub(crate) fn verdicts(&self) -> impl Iterator<Item = &(usize, Verdict)> {
+        self.components.iter().flat_map(|component| &component.outcome).flat_map(|outcome| &outcome.obligations)
+    }
+
+    /// For each obligation, how it was proved.
+    pub(crate) fn proofs(&self) -> Vec<Option<Method>> {
+        let mut proofs: Vec<Option<Method>> = vec![None; self.system.obligations.len()];
+        for (obligation, verdict) in self.verdicts() {
+            if let Verdict::Proved(method) = verdict {
+                proofs[*obligation] = Some(*method);
+            }
+        }
+        proofs
+    }
+
+    /// The obligations that are neither proved nor refuted.
+    pub(crate) fn open(&self, refuter: &dyn Refuter) -> Vec<usize> {
+        let unproved = self.verdicts().filter(|(_, verdict)| matches!(verdict, Verdict::Open(_)));
+        unproved.map(|(obligation, _)| *obligation).filter(|at| !refuter.is_refuted(*at)).collect()
+    }
+
+    /// The components that have one of these obligations, and those that they call, callees first.
+    pub(crate) fn bearing_on(&self, open: &[usize]) -> Vec<usize> {
+        let system: &System = self.system;
+        let mut items: BTreeSet<usize> = open.iter().map(|&at| system.obligations[at].item).collect();
+        let mut bearing: Vec<usize> = Vec::new();
+        for (index, component) in self.components.iter().enumerate().rev() {
+            if component.items.iter().any(|item| items.contains(item)) {
+                bearing.push(index);
+                items.extend(
+                    component.items.iter().flat_map(|&item| premises(system, item)).map(|at| system.relations[at].item),
+                );
+            }
+        }
+        bearing.reverse();
+        bearing
+    }
+
+    /// What has been inferred and certified, with one fact for each relation.
+    pub(crate) fn facts(&self) -> Vec<Fact> {
+        let inferred = |relation: usize| {
+            let established =
+                self.prover.established(relation).into_iter().filter(|known| known.origin != Origin::Contract);
+            let (inductions, formulas): (BTreeSet<usize>, Vec<Term>) =
+                established.map(|known| (known.induction, known.fact.formula)).unzip();
+            // What a later analysis found often implies what an earlier one did.
+            let formulas: Vec<Term> =
+                if inductions.len() > 1 { oblige_analysis::thinned(self.system, relation, formulas) } else { formulas };
+            Fact { relation, formula: Term::and(formulas) }
+        };
+        (0..self.system.relations.len()).map(inferred).collect()
+    }
+}
+
+/// The relations that an item's rules read.
+pub(super) fn premises(system: &System, item: usize) -> impl Iterator<Item = usize> {
+    system.rules[system.items[item].rules.clone()].iter().flat_map(|rule| rule.premises()).map(|atom| atom.relation)
+}
