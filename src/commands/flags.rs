@@ -34,6 +34,9 @@ pub(super) struct Solving {
 pub(super) struct Inferring {
     #[arg(help = domain_help(), long, value_name = "D", default_value = "auto")]
     domain: Domain,
+    /// Do not ask Z3's Horn engine for guesses or counterexamples; `--domain` and `--summaries-only` imply this
+    #[arg(long)]
+    no_spacer: bool,
     #[command(flatten)]
     pub(super) solving: Solving,
 }
@@ -67,7 +70,7 @@ impl Solving {
 impl Inferring {
     pub(super) fn settings(&self) -> Settings {
         let mut settings: Settings = self.solving.settings();
-        settings.domain = self.domain.clone();
+        (settings.domain, settings.no_spacer) = (self.domain.clone(), self.no_spacer);
         settings
     }
 }

@@ -10,6 +10,8 @@ pub struct Settings {
     pub domain: Domain,
     /// Know a call only by its summary and proved contract.
     pub summaries_only: bool,
+    /// Never ask Z3's Horn engine. A chosen domain and `summaries_only` imply this.
+    pub no_spacer: bool,
     /// What is undecided after this long is unknown.
     pub timeout: Option<Duration>,
 }
