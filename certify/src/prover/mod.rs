@@ -23,6 +23,8 @@ use std::sync::Mutex;
 pub struct Options {
     /// Never unfold a callee in a proof. Counterexamples still do.
     pub summaries_only: bool,
+    /// Unfold nothing in a proof, so that the facts alone are a model of the clauses.
+    pub facts_only: bool,
     /// The most that one query may cost, and the deadline for all of them.
     pub budget: Budget,
     /// About how many steps and variables unfolding or unrolling may put into a query.
@@ -33,13 +35,23 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Options {
-        Options { summaries_only: false, budget: Budget::default(), max_size: 10_000, max_depth: 128 }
+        Options {
+            summaries_only: false,
+            facts_only: false,
+            budget: Budget::default(),
+            max_size: 10_000,
+            max_depth: 128,
+        }
     }
 }
 
 impl Options {
     fn unfolding(&self) -> Unfolding {
-        if self.summaries_only { Unfolding::Joins } else { Unfolding::Calls }
+        match (self.facts_only, self.summaries_only) {
+            (true, _) => Unfolding::Facts,
+            (false, true) => Unfolding::Joins,
+            (false, false) => Unfolding::Calls,
+        }
     }
 }
 
