@@ -14,7 +14,7 @@ mod structure;
 mod thin;
 mod transfer;
 
-pub use backward::{Precondition, preconditions};
+pub use backward::{Precondition, preconditions, refinements};
 pub use guess::guesses;
 pub use thin::thinned;
 
@@ -39,13 +39,27 @@ pub struct Options {
     pub contents: bool,
     /// Whether cases with different equalities stay apart, like those with different constructors.
     pub split_equalities: bool,
+    /// Whether what goes round a cycle stays apart by the step that derives it, as it always does for recursion.
+    pub split_sites: bool,
+    /// On how many of a cycle's own tests its head is split into phases.
+    pub tests: usize,
     /// When to give up, whatever budget is left.
     pub deadline: Option<Instant>,
 }
 
 impl Options {
     pub fn new(domain: Numeric) -> Options {
-        Options { domain, cases: 32, disjuncts: 4, delay: 1, contents: true, split_equalities: false, deadline: None }
+        Options {
+            domain,
+            cases: 32,
+            disjuncts: 4,
+            delay: 1,
+            contents: true,
+            split_equalities: false,
+            split_sites: false,
+            tests: 0,
+            deadline: None,
+        }
     }
 
     /// The number of abstract operations allowed: a fixed allowance, and some more for each step of the items.

@@ -1,5 +1,6 @@
 //! Removing redundant formulas from a conjunction.
 
+use crate::containers::Memory;
 use crate::numeric::Numeric;
 use crate::structure::Limits;
 use crate::transfer::{Budget, Machine};
@@ -20,7 +21,9 @@ pub(crate) fn beyond(system: &System, relation: usize, given: &[Term], mut formu
     while at < formulas.len() && !budget.is_spent() {
         let mut denied: Vec<Term> = [given, &formulas].concat();
         denied[given.len() + at] = formulas[at].negated();
-        if Machine::abstract_facts(system, &budget, &limits, &system.relations[relation].params, &denied).is_bottom() {
+        if Machine::restrict(system, &budget, Memory::top(&limits), &system.relations[relation].params, &denied)
+            .is_bottom()
+        {
             formulas.remove(at);
         } else {
             at += 1;

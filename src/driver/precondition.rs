@@ -53,8 +53,7 @@ impl Verification<'_> {
                 let outcome = Prover::new(&rest, self.search.pool).prove(&[0], &[], &found.facts, &self.search.options);
                 outcome.obligations.iter().all(|(_, verdict)| matches!(verdict, Verdict::Proved(_)))
             };
-            let mut candidates =
-                oblige_analysis::preconditions(&slice, &self.search.stages[self.search.stages.len() - 1]).into_iter();
+            let mut candidates = oblige_analysis::preconditions(&slice, &self.search.stages[1]).into_iter();
             candidates.find(is_certified).map_or(Term::bool(true), |found| found.failing)
         };
         let Item { name, params, .. } = &system.items[item];

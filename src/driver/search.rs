@@ -33,6 +33,8 @@ pub(crate) trait Refuter {
 pub enum Engine {
     /// Forward abstract interpretation.
     Analysis,
+    /// Backward and forward abstract interpretation in turn.
+    Refinement,
     /// Guesses that the solver found inductive.
     Guesses,
 }
@@ -82,6 +84,9 @@ impl<'a> Search<'a> {
             search.guess(&search.open(refuter));
         }
         refuter.run_long(&search.prover, &search.open(refuter), &options);
+        if matches!(settings.domain, Domain::Auto) {
+            [&stages[0], &stages[2]].into_iter().for_each(|stage| search.refine(refuter, stage));
+        }
         search.unroll(refuter, options.max_depth);
         search
     }
@@ -94,9 +99,29 @@ impl<'a> Search<'a> {
     }
 
     fn guess(&mut self, open: &[usize]) {
-        let items: Vec<usize> =
-            self.bearing_on(open).iter().flat_map(|&index| self.components[index].items.clone()).collect();
-        self.sift(open, &oblige_analysis::guesses(self.system, &items, open), Engine::Guesses);
+        self.sift(open, &oblige_analysis::guesses(self.system, &self.items_bearing_on(open), open), Engine::Guesses);
+    }
+
+    /// Analyses backward from the open obligations and then forward again, a few times.
+    fn refine(&mut self, refuter: &dyn Refuter, stage: &oblige_analysis::Options) {
+        let open: Vec<usize> = self.open(refuter);
+        if open.is_empty() || self.options.budget.expired() {
+            return;
+        }
+        let items: Vec<usize> = self.items_bearing_on(&open);
+        let relations = items.iter().flat_map(|&item| self.system.items[item].relations.clone());
+        let known: Vec<Fact> =
+            relations.flat_map(|relation| self.prover.established(relation)).map(|known| known.fact).collect();
+        for guesses in oblige_analysis::refinements(self.system, &items, &open, &known, stage) {
+            self.sift(&open, &guesses, Engine::Refinement);
+            if self.open(refuter).is_empty() || self.options.budget.expired() {
+                break;
+            }
+        }
+    }
+
+    fn items_bearing_on(&self, open: &[usize]) -> Vec<usize> {
+        self.bearing_on(open).iter().flat_map(|&index| self.components[index].items.clone()).collect()
     }
 
     /// Has the certifier keep an inductive subset of some guesses, and try the open obligations again.

@@ -11,12 +11,18 @@ pub(crate) fn stages(settings: &Settings) -> Vec<Options> {
         Domain::Auto => Numeric::polyhedra(),
         Domain::Exactly(domain) => domain.clone(),
     });
-    let mut patient: Options = first.clone();
-    (patient.cases, patient.disjuncts, patient.delay) = (128, 12, 3);
+    let variant = |change: fn(&mut Options)| {
+        let mut options: Options = first.clone();
+        if matches!(settings.domain, Domain::Auto) {
+            options.domain = Numeric::named("polyhedra,affine-congruence").expect("these are domains");
+        }
+        change(&mut options);
+        options
+    };
+    let mut stages: Vec<Options> = vec![first.clone(), variant(|it| (it.cases, it.disjuncts, it.delay) = (128, 12, 3))];
     if matches!(settings.domain, Domain::Auto) {
-        patient.domain = Numeric::named("polyhedra,affine-congruence").expect("these are domains");
+        stages.push(variant(|it| (it.cases, it.disjuncts, it.tests) = (64, 12, 6)));
     }
-    let mut finest: Options = first.clone();
-    finest.split_equalities = true;
-    vec![first, patient, finest]
+    stages.push(variant(|it| (it.split_equalities, it.split_sites) = (true, true)));
+    stages
 }

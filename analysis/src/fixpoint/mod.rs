@@ -1,6 +1,7 @@
 //! Solving the rules of a group of items: iteration with widening, then decreasing iterations.
 
 mod order;
+mod phases;
 mod thresholds;
 
 use crate::Options;
@@ -14,7 +15,7 @@ use order::{Cycle, Element, Vertex};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-/// Rounds of a cycle after which widening no longer tries thresholds, no longer keeps cases or contents, and gives up.
+/// Rounds in which a part has grown, after which widening no longer tries thresholds, no longer keeps cases or contents, and gives up.
 const ROUNDS_WITH_THRESHOLDS: usize = 16;
 const ROUNDS_WITH_CASES: usize = 24;
 const MOST_ROUNDS: usize = 40;
@@ -24,15 +25,36 @@ const DECREASING_ROUNDS: usize = 2;
 /// Cycles nested up to this deep start afresh each time they are reached. That is the most precise, but exponential.
 const DEEPEST_FRESH_START: usize = 3;
 
+/// Past this many parts of a head, further tests no longer split it.
+const MOST_PARTS: usize = 32;
+
 /// Why some tuples of a relation are kept apart from the others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Part {
     /// They come from outside any cycle that the relation heads. Keeping them apart unrolls a loop's first iteration.
     Entering,
-    /// They have gone round a loop.
-    Looping,
-    /// A recursive function returns them at this rule and step.
-    Returned(usize, usize),
+    /// They have gone round the cycle.
+    Looping {
+        /// The rule and step that derive them, for a recursive function or if the options ask for it.
+        site: Option<(usize, usize)>,
+        /// Which alternative of each split they satisfy.
+        phase: Vec<usize>,
+    },
+}
+
+/// A cycle being iterated.
+struct Iteration<'a> {
+    cycle: &'a Cycle,
+    depth: usize,
+    paths: Paths<'a>,
+    thresholds: Vec<Constraint>,
+    splits: Vec<Vec<Term>>,
+}
+
+/// How far the iteration of one part has got.
+struct Progress {
+    rounds: usize,
+    delay: usize,
 }
 
 /// The tuples of a relation.
@@ -106,7 +128,7 @@ impl Solver<'_> {
                 let formulas: Vec<Term> = self.facts.remove(&atom.relation).unwrap_or_default();
                 let params = &self.system.relations[atom.relation].params;
                 let summary: Memory =
-                    Machine::abstract_facts(self.system, &self.budget, &self.limits, params, &formulas);
+                    Machine::restrict(self.system, &self.budget, Memory::top(&self.limits), params, &formulas);
                 self.values.insert(atom.relation, Parts::from([(Part::Entering, summary)]));
             }
         }
@@ -136,111 +158,160 @@ impl Solver<'_> {
         self.conclusions.insert(rule, derived);
     }
 
-    /// What the latest runs of the rules derive for a relation, which may be the head of `cycle`.
-    fn gather(&self, relation: usize, cycle: Option<&Cycle>) -> Parts {
-        let recursive: bool = self.system.relations[relation].kind == RelationKind::Summary;
+    /// What the latest runs of the rules derive for a relation, which may be the head of a cycle.
+    fn gather(&self, relation: usize, iteration: Option<&Iteration>) -> Parts {
+        let by_site: bool = self.options.split_sites || self.system.relations[relation].kind == RelationKind::Summary;
         let mut parts: Parts = Parts::new();
+        let mut add = |part: Part, tuples: Memory| {
+            parts.entry(part).and_modify(|all| *all = all.join(&tuples)).or_insert(tuples);
+        };
         for &rule in self.producers.get(&relation).into_iter().flatten() {
             for conclusion in self.conclusions.get(&rule).into_iter().flatten().filter(|c| c.relation == relation) {
-                let part: Part = match cycle {
-                    Some(cycle) if cycle.rules.contains(&rule) && recursive => Part::Returned(rule, conclusion.step),
-                    Some(cycle) if cycle.rules.contains(&rule) => Part::Looping,
-                    _ => Part::Entering,
+                let Some(iteration) = iteration.filter(|iteration| iteration.cycle.rules.contains(&rule)) else {
+                    add(Part::Entering, conclusion.tuples.clone());
+                    continue;
                 };
-                let tuples: &Memory = &conclusion.tuples;
-                parts.entry(part).and_modify(|all| *all = all.join(tuples)).or_insert_with(|| tuples.clone());
+                for (phase, tuples) in self.phases(iteration, &conclusion.tuples) {
+                    add(Part::Looping { site: by_site.then_some((rule, conclusion.step)), phase }, tuples);
+                }
             }
         }
         parts
     }
 
+    fn phases(&self, iteration: &Iteration, tuples: &Memory) -> Vec<(Vec<usize>, Memory)> {
+        let mut phases: Vec<(Vec<usize>, Memory)> = vec![(Vec::new(), tuples.clone())];
+        for split in &iteration.splits {
+            let mut finer: Vec<(Vec<usize>, Memory)> = Vec::new();
+            for (phase, tuples) in &phases {
+                let sides =
+                    split.iter().map(|side| self.satisfying(iteration, tuples.clone(), std::slice::from_ref(side)));
+                finer.extend(
+                    sides
+                        .enumerate()
+                        .filter(|(_, side)| !side.is_bottom())
+                        .map(|(at, side)| ([phase, &[at][..]].concat(), side)),
+                );
+            }
+            phases = finer;
+        }
+        phases
+    }
+
+    fn satisfying(&self, iteration: &Iteration, tuples: Memory, formulas: &[Term]) -> Memory {
+        Machine::restrict(
+            self.system,
+            &self.budget,
+            tuples,
+            &self.system.relations[iteration.cycle.head].params,
+            formulas,
+        )
+    }
+
     fn stabilise(&mut self, cycle: &Cycle, depth: usize) {
-        let paths: Paths = Paths::new(&self.system.relations[cycle.head].params);
-        let fresh: bool = depth <= DEEPEST_FRESH_START;
+        let mut iteration: Iteration = Iteration {
+            cycle,
+            depth,
+            paths: Paths::new(&self.system.relations[cycle.head].params),
+            thresholds: thresholds::thresholds(self.system, cycle.head, &cycle.rules),
+            splits: phases::splits(self.system, cycle.head, &cycle.rules, self.options.tests),
+        };
+        while !self.ascend(&iteration) {
+            iteration.splits.pop();
+        }
+    }
+
+    /// Iterates until the head is stable. Returns false if it has too many phases.
+    fn ascend(&mut self, iteration: &Iteration) -> bool {
+        let Iteration { cycle, paths, .. } = iteration;
+        let fresh: bool = iteration.depth <= DEEPEST_FRESH_START;
         cycle.rules.iter().for_each(|rule| _ = self.conclusions.remove(rule));
         let mut head: Parts = if fresh { Parts::new() } else { self.values[&cycle.head].clone() };
-        head.extend(self.gather(cycle.head, Some(cycle)));
-        let thresholds: Vec<Constraint> = thresholds::thresholds(self.system, cycle.head, &cycle.rules);
-        let mut delays: BTreeMap<Part, usize> = BTreeMap::new();
-        let mut next: Parts = self.go_round(cycle, &head, depth);
-        for round in 1.. {
-            let unstable = |(part, new): &(Part, Memory)| !holds(&head, *part, new, &paths);
-            let grown: Vec<(Part, Memory)> = next.clone().into_iter().filter(unstable).collect();
-            if grown.is_empty() || self.budget.is_spent() {
-                break;
+        head.extend(self.gather(cycle.head, Some(iteration)));
+        let mut progress: BTreeMap<Part, Progress> = BTreeMap::new();
+        loop {
+            let next: Parts = self.go_round(iteration, &head);
+            let grown: Vec<(&Part, &Memory)> =
+                next.iter().filter(|(part, new)| !holds(&head, part, new, paths)).collect();
+            if self.budget.is_spent() || (grown.is_empty() && !fresh) {
+                return true;
+            } else if grown.is_empty() {
+                self.descend(iteration, head, next);
+                return true;
+            } else if next.len() > MOST_PARTS && !iteration.splits.is_empty() && fresh {
+                return false;
             }
             for (part, new) in grown {
-                let delay: &mut usize = delays.entry(part).or_insert(if fresh { self.options.delay } else { 0 });
-                let extended: Memory = match head.get(&part) {
-                    Some(old) => self.extend([old, &new], round, delay, &thresholds, &paths),
-                    None => new.collapsed(&paths),
+                let delay: usize = if fresh { self.options.delay } else { 0 };
+                let progress: &mut Progress = progress.entry(part.clone()).or_insert(Progress { rounds: 0, delay });
+                let extended: Memory = match head.get(part) {
+                    Some(old) => self.extend(iteration, part, [old, new], progress),
+                    None => new.collapsed(paths),
                 };
-                head.insert(part, extended);
+                head.insert(part.clone(), extended);
             }
-            next = self.go_round(cycle, &head, depth);
-        }
-        if fresh && !self.budget.is_spent() {
-            self.descend(cycle, head, next, depth);
         }
     }
 
     /// An upper bound of `old` and `new`, ever coarser as rounds go by.
-    fn extend(
-        &self,
-        [old, new]: [&Memory; 2],
-        round: usize,
-        delay: &mut usize,
-        thresholds: &[Constraint],
-        paths: &Paths,
-    ) -> Memory {
-        if round > MOST_ROUNDS {
+    fn extend(&self, iteration: &Iteration, part: &Part, [old, new]: [&Memory; 2], progress: &mut Progress) -> Memory {
+        let Iteration { paths, thresholds, splits, .. } = iteration;
+        progress.rounds += 1;
+        if progress.rounds > MOST_ROUNDS {
             return Memory::top(&self.limits);
-        } else if round > ROUNDS_WITH_CASES {
+        } else if progress.rounds > ROUNDS_WITH_CASES {
             return old.scalars.flattened().widen(&new.scalars.flattened(), None).flattened().into();
         }
-        let early: bool = round <= ROUNDS_WITH_THRESHOLDS;
-        let extended: Memory = if early && *delay > 0 {
+        let early: bool = progress.rounds <= ROUNDS_WITH_THRESHOLDS;
+        let extended: Memory = if early && progress.delay > 0 {
             old.merge(new, paths)
         } else {
             old.widen(new, early.then_some(thresholds), paths)
         };
         // A case that has just appeared gets a join of its own before it is widened.
-        *delay = delay.saturating_sub(1).max(usize::from(extended.case_count() > old.case_count()));
-        extended
+        progress.delay = progress.delay.saturating_sub(1).max(usize::from(extended.case_count() > old.case_count()));
+        match part {
+            Part::Looping { phase, .. } if early && !phase.is_empty() => {
+                let conditions: Vec<Term> =
+                    splits.iter().zip(phase).map(|(split, &side)| split[side].clone()).collect();
+                self.satisfying(iteration, extended, &conditions)
+            }
+            _ => extended,
+        }
     }
 
     /// Improves a stable head by applying the rules to it, for as long as the result is stable too.
-    fn descend(&mut self, cycle: &Cycle, mut head: Parts, mut next: Parts, depth: usize) {
-        let paths: Paths = Paths::new(&self.system.relations[cycle.head].params);
+    fn descend(&mut self, iteration: &Iteration, mut head: Parts, mut next: Parts) {
+        let paths: &Paths = &iteration.paths;
         for _ in 0..DECREASING_ROUNDS {
             let narrow = |(part, new): (&Part, &Memory)| {
-                let new: Option<Memory> = (*part != Part::Entering).then(|| new.collapsed(&paths));
-                (*part, new.filter(|new| head[part].includes(new, &paths)).unwrap_or_else(|| head[part].clone()))
+                let new: Option<Memory> = (*part != Part::Entering).then(|| new.collapsed(paths));
+                (part.clone(), new.filter(|new| head[part].includes(new, paths)).unwrap_or_else(|| head[part].clone()))
             };
             let smaller: Parts = next.iter().map(narrow).collect();
-            if head.iter().all(|(part, old)| holds(&smaller, *part, old, &paths)) {
+            if head.iter().all(|(part, old)| holds(&smaller, part, old, paths)) {
                 return;
             }
             let stable = (self.values.clone(), self.conclusions.clone());
-            next = self.go_round(cycle, &smaller, depth);
-            if !next.iter().all(|(part, new)| holds(&smaller, *part, new, &paths)) {
+            next = self.go_round(iteration, &smaller);
+            if !next.iter().all(|(part, new)| holds(&smaller, part, new, paths)) {
                 // Widening in the body is not monotone. What the larger head gave still covers the smaller one.
                 (self.values, self.conclusions) = stable;
-                self.values.insert(cycle.head, smaller);
+                self.values.insert(iteration.cycle.head, smaller);
                 return;
             }
             head = smaller;
         }
     }
 
-    fn go_round(&mut self, cycle: &Cycle, head: &Parts, depth: usize) -> Parts {
-        self.values.insert(cycle.head, head.clone());
-        self.visit(&cycle.body, depth);
-        self.gather(cycle.head, Some(cycle))
+    fn go_round(&mut self, iteration: &Iteration, head: &Parts) -> Parts {
+        self.values.insert(iteration.cycle.head, head.clone());
+        self.visit(&iteration.cycle.body, iteration.depth);
+        self.gather(iteration.cycle.head, Some(iteration))
     }
 }
 
-fn holds(parts: &Parts, part: Part, tuples: &Memory, paths: &Paths) -> bool {
+fn holds(parts: &Parts, part: &Part, tuples: &Memory, paths: &Paths) -> bool {
     // What enters a cycle does not change while it is iterated.
-    part == Part::Entering || parts.get(&part).is_some_and(|known| known.includes(tuples, paths))
+    *part == Part::Entering || parts.get(part).is_some_and(|known| known.includes(tuples, paths))
 }

@@ -4,14 +4,13 @@ use super::arrays::Everywhere;
 use super::symbolic::{Symbolic, member_type};
 use crate::containers::{Array, Memory};
 use crate::numeric::{Arithmetic, Constraint, Linear, work};
-use crate::structure::{Constructors, Leaf, Leaves, Limits, Paths, member_of, width};
+use crate::structure::{Constructors, Leaf, Leaves, Paths, member_of, width};
 use oblige_frontend::horn::{System, Variable};
 use oblige_frontend::term::Term;
 use oblige_frontend::types::{Type, TypeKind};
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
-use std::sync::Arc;
 use std::time::Instant;
 
 /// How much work is left. Once it is spent, conditions are ignored and values are unknown.
@@ -97,18 +96,17 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// The tuples of a relation that satisfy these formulas over its parameters.
-    pub(crate) fn abstract_facts(
+    /// Those of some tuples of a relation that satisfy these formulas over its parameters.
+    pub(crate) fn restrict(
         system: &System,
         budget: &Budget,
-        limits: &Arc<Limits>,
+        mut state: Memory,
         params: &[Variable],
         formulas: &[Term],
     ) -> Memory {
         let mut machine: Machine = Machine::new(system, budget, params);
         let arguments: Vec<Symbolic> = machine.allocate_tuple(params).1;
         let end: Leaf = machine.next_leaf;
-        let mut state: Memory = Memory::top(limits);
         machine.assume_of(&mut state, formulas, arguments);
         state.keep(&Leaves::span(0..end));
         state
