@@ -1,7 +1,7 @@
 //! Many cases of each operator for each domain, on several threads, with a result that depends on the seed alone.
 
 use super::check::{self, Analysis};
-use super::operator::Layer;
+use super::operator::{Layer, Lifted};
 use super::{Cases, Fault, Finding, Operator, Tally, generate, numeric};
 use crate::driver::{Domain, Settings};
 use oblige_analysis::numeric::Numeric;
@@ -232,6 +232,11 @@ impl Series<'_> {
             Layer::Numeric(operator) => Box::new((
                 Cases::new(move |tape| numeric::draw(tape, operator)),
                 |case: &numeric::Case, pool: Option<&Pool>| check::without_panic(|| numeric::check(case, top, pool)),
+            )),
+            // A formula about cells may say less than the analysis knows, so it need not be inductive.
+            Layer::Lifted(operator @ Lifted::Arrays(_)) => Box::new((
+                Cases::new(move |tape| generate::single_operator(tape, operator)),
+                move |text: &String, _: Option<&Pool>| check::check_inference(text, &**analysis, None, &settings),
             )),
             Layer::Lifted(operator) => Box::new((
                 Cases::new(move |tape| generate::single_operator(tape, operator)),

@@ -49,6 +49,18 @@ pub(super) enum Lifted {
     Rename,
     Compose,
     Widen,
+    Arrays(OnArrays),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum OnArrays {
+    Create,
+    Read,
+    Update,
+    Quantify,
+    Join,
+    Widen,
+    Compose,
 }
 
 impl Operator {
@@ -79,6 +91,13 @@ impl Operator {
         Operator::lifted("lifted-rename", Lifted::Rename),
         Operator::lifted("lifted-compose", Lifted::Compose),
         Operator::lifted("lifted-widen", Lifted::Widen),
+        Operator::lifted("array-create", Lifted::Arrays(OnArrays::Create)),
+        Operator::lifted("array-read", Lifted::Arrays(OnArrays::Read)),
+        Operator::lifted("array-update", Lifted::Arrays(OnArrays::Update)),
+        Operator::lifted("array-quantify", Lifted::Arrays(OnArrays::Quantify)),
+        Operator::lifted("array-join", Lifted::Arrays(OnArrays::Join)),
+        Operator::lifted("array-widen", Lifted::Arrays(OnArrays::Widen)),
+        Operator::lifted("array-compose", Lifted::Arrays(OnArrays::Compose)),
         Operator { name: "program", layer: Layer::Program },
     ];
 

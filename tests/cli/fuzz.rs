@@ -33,8 +33,9 @@ fn no_domain_has_a_fault_and_most_cases_test_something() {
             rows.iter().filter(|row| row["operator"] == operator).map(|row| row[key].as_u64().unwrap()).sum::<u64>()
         };
         let (cases, non_vacuous, exact) = (total("cases"), total("non_vacuous"), total("exact"));
+        let is_for_runs_only: bool = operator.starts_with("array-");
         assert!(
-            cases > 0 && 2 * non_vacuous >= cases && 8 * exact >= cases,
+            cases > 0 && 2 * non_vacuous >= cases && (is_for_runs_only || 8 * exact >= cases),
             "{operator}: {cases} {non_vacuous} {exact}"
         );
     }

@@ -2,6 +2,7 @@
 
 mod acceptance;
 mod analysis;
+mod arrays;
 mod certify;
 mod coq;
 mod domains;

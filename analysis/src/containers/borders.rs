@@ -1,6 +1,6 @@
 //! Finding the expressions at which a table's pieces begin and end.
 
-use super::Table;
+use super::{Array, Table};
 use crate::numeric::{Constraint, Interval, Linear};
 use crate::structure::{Case, INDEX, Leaf, Leaves, State};
 use oblige_frontend::Int;
@@ -14,6 +14,12 @@ pub(super) fn oddness(bound: &Linear) -> usize {
         [(_, scale)] if scale.is_one() && is_near(bound) => usize::from(!bound.offset().is_zero()),
         _ => 2,
     }
+}
+
+/// Which bounds to keep when not all can be. Of two as odd, the one that is no array's end: in a loop's first turns a
+/// counter is still beside an end, but only the counter goes on parting the cells.
+pub(super) fn rank(bound: &Linear, arrays: &[Array]) -> (usize, bool) {
+    (oddness(bound), arrays.iter().any(|array| array.length().terms() == bound.terms()))
 }
 
 fn is_near(bound: &Linear) -> bool {
@@ -37,7 +43,7 @@ impl Table {
             }
         }
         let mut borders: Vec<Linear> = borders.into_iter().filter(|border| *border != Linear::default()).collect();
-        borders.sort_by_key(oddness);
+        borders.sort_by_key(|border| rank(border, &self.arrays));
         borders.truncate(MOST_BORDERS);
         borders
     }

@@ -73,6 +73,8 @@ impl Memory {
     /// Puts a table back. One without a piece leaves no state at all.
     pub(super) fn put_table(&mut self, mut table: Table) {
         table.tidy();
+        // A copy of a scalar fact would go stale, and have to be met with its successor at every step.
+        table.pieces.iter_mut().for_each(|piece| piece.drop_shared(&self.scalars));
         if table.pieces.is_empty() { self.become_bottom() } else { self.tables.push(Arc::new(table)) }
     }
 

@@ -1,6 +1,6 @@
 //! Inclusion, join and widening of memories. Those that take `Paths` are for the tuples of a relation.
 
-use super::borders::oddness;
+use super::borders::{oddness, rank};
 use super::{Array, Memory, Segmentation, Table};
 use crate::numeric::{Constraint, Linear};
 use crate::structure::{Leaves, Paths, State};
@@ -157,13 +157,13 @@ impl Memory {
             table.pieces.iter_mut().for_each(|piece| piece.meet(&self.scalars));
             table.catch_up(&self.scalars, []);
             let mut bounds: Vec<Linear> = [table.bounds.clone(), table.borders()].concat();
-            bounds.sort_by_key(oddness);
+            bounds.sort_by_key(|bound| rank(bound, &table.arrays));
             let [mut segments] = Segmentation::unified([(&table, &self.scalars)], &bounds, paths);
             segments.map(&change);
             segments.coarsen(&[]);
             (segments, table.cells())
         };
-        tables.into_iter().map(segmentation).collect()
+        tables.into_iter().take_while(|_| !self.scalars.limits().is_late()).map(segmentation).collect()
     }
 
     fn put_segments(&mut self, segments: Segmentation) {

@@ -5,7 +5,7 @@
 //! the scalars order the bounds, and loses nothing when they do not. A segment may be empty for some values of the
 //! scalars, and its summary says for which. Two tables are unified by sorting both by the same bounds.
 
-use super::borders::oddness;
+use super::borders::rank;
 use super::{Array, Table, at_least, below};
 use crate::numeric::{Constraint, Linear};
 use crate::structure::{Constructors, Leaf, Paths, State};
@@ -95,7 +95,7 @@ impl Segmentation {
             table.pieces.iter().map(complete).filter(|(_, piece)| !piece.is_bottom()).collect()
         });
         let mut used: Vec<BoundSet> = Vec::new();
-        for set in sets {
+        for set in sets.into_iter().filter(|set| set.is_length || !tables[0].1.limits().is_late()) {
             let finer = parts.each_ref().map(|parts| refined(parts, &used, &set));
             if set.is_length || finer.iter().all(|parts| count_segments(parts) <= MOST_SEGMENTS) {
                 parts = finer;
@@ -140,7 +140,7 @@ impl Segmentation {
     pub(super) fn coarsen(&mut self, kept: &[Linear]) {
         let mut order: Vec<Linear> =
             self.bounds.iter().filter(|set| !set.is_length).map(|set| set.members[0].clone()).collect();
-        order.sort_by_key(oddness);
+        order.sort_by_key(|bound| rank(bound, &self.arrays));
         for bound in order.iter().rev() {
             let Some(at) = self.bounds.iter().position(|set| set.members[0] == *bound) else { continue };
             if !self.bounds[at].members.iter().any(|member| kept.contains(member))
@@ -160,6 +160,7 @@ impl Segmentation {
             groups.entry(others).or_default().push((side, summary));
         }
         let joined = |(others, group): (Vec<Side>, Vec<(Option<Side>, &State)>)| {
+            (!group[0].1.limits().is_late()).then_some(())?;
             let whole: State = group[1..].iter().fold(group[0].1.clone(), |all, (_, summary)| all.merge(summary));
             let is_exact = |side: Side| {
                 let part: State = self.bounds[at].restricted(&whole, side);

@@ -8,22 +8,41 @@ use crate::structure::{INDEX, Leaves, Paths, State};
 use oblige_frontend::op::{Cmp, Quantifier, Range};
 use oblige_frontend::term::Term;
 
-/// One formula for each segment that says something of these cells, given the scalars.
+/// A segment's side of each bound, or none where it spans the bound.
+type Sides = Vec<Option<Side>>;
+
+/// Formulas for the segments that say something of these cells, given the scalars. Neighbours that say the same share one.
 pub(super) fn formulas(paths: &Paths, scalars: &State, segmentation: &Segmentation, cells: &Leaves) -> Vec<Term> {
-    let formula = |(sides, summary): (&Vec<Side>, &State)| {
+    let mut spans: Vec<(Sides, Term)> = Vec::new();
+    for (sides, summary) in segmentation.segments.iter().filter(|(_, it)| it.mentions(|leaf| cells.contains(leaf))) {
         let context: State = segmentation.within(sides, scalars);
         let body: Term = super::formula(paths, &summary.simplified(), Some((&context, cells)));
-        (body.as_bool().is_none() && summary.mentions(|leaf| cells.contains(leaf)))
-            .then(|| quantified(paths, scalars, segmentation, sides, body))?
-    };
-    segmentation.segments.iter().filter_map(formula).collect()
+        let mut sides: Sides = sides.iter().copied().map(Some).collect();
+        while let Some((at, bound)) = (spans.iter().enumerate())
+            .filter(|(_, (_, other))| *other == body)
+            .find_map(|(at, (others, _))| Some((at, bound_between(segmentation, &sides, others)?)))
+        {
+            spans.remove(at);
+            sides[bound] = None;
+        }
+        spans.extend(body.as_bool().is_none().then_some((sides, body)));
+    }
+    spans.into_iter().filter_map(|(sides, body)| quantified(paths, scalars, segmentation, &sides, body)).collect()
 }
 
-fn quantified(paths: &Paths, scalars: &State, segmentation: &Segmentation, sides: &[Side], body: Term) -> Option<Term> {
+/// The one bound that parts two segments, if it is always defined.
+fn bound_between(segmentation: &Segmentation, a: &Sides, b: &Sides) -> Option<usize> {
+    let mut differing = (0..a.len().min(b.len())).filter(|&at| a[at] != b[at]);
+    let at: usize = differing.next()?;
+    let is_plain: bool = a[at].is_some() && b[at].is_some() && segmentation.bounds[at].guards.is_empty();
+    (is_plain && differing.next().is_none()).then_some(at)
+}
+
+fn quantified(paths: &Paths, scalars: &State, segmentation: &Segmentation, sides: &Sides, body: Term) -> Option<Term> {
     let mut guards: Vec<Term> = Vec::new();
     let mut context: State = scalars.clone();
     let mut limits: Vec<(Side, Linear)> = vec![(Side::AtLeast, Linear::default())];
-    for (set, &side) in segmentation.bounds.iter().zip(sides) {
+    for (set, side) in segmentation.bounds.iter().zip(sides).filter_map(|(set, side)| Some((set, (*side)?))) {
         let defined = Term::and(set.guards.iter().map(|(leaf, only)| has_constructor(&paths.term(*leaf), only)));
         let guard: Term = if side == Side::Undefined { defined.negated() } else { defined };
         guards.extend((!guards.contains(&guard)).then_some(guard));

@@ -48,7 +48,16 @@ impl Case {
         };
         self.tags.iter().all(|(leaf, allowed)| other.tags.get(leaf).is_some_and(|theirs| allowed.includes(theirs)))
             && self.classes.iter().all(equal_there)
-            && (self.numeric.is_top() || self.numeric.includes(&other.numeric_for(self)))
+            && (self.numeric.is_top() || self.includes_numbers(other))
+    }
+
+    /// Where the other case equates more integers, asking it for each constraint is far cheaper than spelling them out.
+    fn includes_numbers(&self, other: &Case) -> bool {
+        if self.numeric.groups().iter().flatten().all(|&leaf| other.representative(leaf) == leaf) {
+            self.numeric.includes(&other.numeric)
+        } else {
+            self.numeric.constraints().iter().all(|constraint| other.entails(constraint))
+        }
     }
 
     /// The numeric value, saying also what it knows of the leaves that are representatives in `target` but not here.

@@ -7,6 +7,7 @@ use crate::numeric::partition::partition;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
 /// The numeric domain, and how many cases a factor may keep apart.
 #[derive(Debug)]
@@ -18,6 +19,7 @@ pub(crate) struct Limits {
     pub(crate) disjuncts: usize,
     pub(crate) contents: bool,
     pub(crate) split_equalities: bool,
+    deadline: Option<Instant>,
     exceeded: AtomicBool,
 }
 
@@ -34,8 +36,14 @@ impl Limits {
             disjuncts,
             contents,
             split_equalities,
+            deadline: options.deadline,
             exceeded: AtomicBool::new(false),
         })
+    }
+
+    /// Whether the deadline has passed. Operations on tables then leave out all that only adds precision.
+    pub(crate) fn is_late(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// Whether two cases are of the kind that a loop's head joins.

@@ -43,8 +43,15 @@ impl State {
             .for_each(|factor| self.meet_factor(factor));
     }
 
+    /// Drops the factors that another state has too.
+    pub(crate) fn drop_shared(&mut self, other: &State) {
+        if let Some(factors) = &mut self.factors {
+            factors.retain(|mine| !other.factors().iter().any(|theirs| mine.same(theirs)));
+        }
+    }
+
     fn meet_factor(&mut self, factor: &Arc<Factor>) {
-        if self.is_bottom() || self.factors().iter().any(|mine| mine.same(factor)) {
+        if self.is_bottom() || self.factors().iter().any(|mine| mine.same(factor)) || self.limits.is_late() {
             return;
         }
         let touched: Vec<Arc<Factor>> = self.extract(&factor.reach());

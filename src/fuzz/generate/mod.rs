@@ -9,10 +9,11 @@ mod item;
 mod loops;
 mod single;
 mod stmt;
+mod tables;
 mod types;
 
 use super::Features;
-use super::operator::Lifted;
+use super::operator::{Lifted, OnArrays};
 use super::tape::{Draw, Tape, when};
 use oblige_frontend::Name;
 use oblige_frontend::types::Type;

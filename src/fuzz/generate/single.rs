@@ -8,6 +8,9 @@ use oblige_frontend::types::Type;
 
 impl Writer<'_> {
     pub(super) fn single(&mut self, operator: Lifted) -> Vec<String> {
+        if let Lifted::Arrays(operator) = operator {
+            return self.on_arrays(operator);
+        }
         let mut items: Vec<String> = self.many(2, 50, Self::type_item);
         items.push(self.group(Self::type_item));
         // Recursion counts down on the first parameter. Two variables of one type can be equal, copied and swapped.
@@ -67,6 +70,7 @@ impl Writer<'_> {
                 format!("{} after = {call}{}", self.spell(&callee.result), copies.collect::<String>())
             }
             Lifted::Widen => self.repetition(0),
+            Lifted::Arrays(_) => unreachable!("arrays have functions of their own"),
         }
     }
 
