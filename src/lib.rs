@@ -1,5 +1,6 @@
 //! Oblige as a library: the driver that joins the analysis to the certifier, and its reports.
 
+pub mod chc;
 pub mod driver;
 pub mod fuzz;
 pub mod report;

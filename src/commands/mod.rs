@@ -9,6 +9,7 @@ mod input;
 mod output;
 mod precondition;
 mod run;
+mod solve;
 mod verify;
 
 use clap::{Parser, Subcommand};
@@ -36,6 +37,8 @@ enum Command {
     /// Write finished Coq proofs, SMT-LIB conditions or Horn clauses
     #[command(subcommand)]
     Export(export::Arguments),
+    /// Solve Horn clauses in SMT-LIB: sat, unsat or unknown
+    Solve(solve::Arguments),
     /// Print a condition on a function's inputs that every failing run meets
     Precondition(precondition::Arguments),
     /// Run a function or a lemma on values
@@ -73,6 +76,7 @@ pub(crate) fn main() -> Status {
         Command::Export(arguments) => export::main(&arguments),
         Command::Precondition(arguments) => precondition::main(&arguments),
         Command::Run(arguments) => run::main(&arguments),
+        Command::Solve(arguments) => solve::main(&arguments),
         Command::Fuzz(arguments) => fuzz::main(&arguments),
         Command::ServeSolver => Ok(oblige_certify::solver::serve().map_or(Status::Fault, |()| Status::Success)),
     };

@@ -5,7 +5,10 @@ use super::{Domain, Settings, stages};
 use oblige_analysis::{Inference, Precision};
 use oblige_certify::solver::Pool;
 use oblige_certify::{Acceptance, Method, Options, Origin, Outcome, Prover, Verdict};
+use oblige_export::coq;
 use oblige_frontend::horn::{Fact, System};
+use oblige_frontend::program::Program;
+use oblige_frontend::source::Source;
 use oblige_frontend::term::Term;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -223,6 +226,22 @@ impl<'a> Search<'a> {
         }
         bearing.reverse();
         bearing
+    }
+
+    /// All that is proved, as a Coq file for the module of this name.
+    pub(crate) fn coq(
+        &self,
+        module: &str,
+        source: &Source,
+        program: &Program,
+        is_refuted: &dyn Fn(usize) -> bool,
+    ) -> coq::Development {
+        let (proved, refuted) = (&self.proofs(), &Vec::from_iter((0..self.system.obligations.len()).map(is_refuted)));
+        // The time limit is for deciding. What was proved within it is exported.
+        let mut options: Options = self.options;
+        options.budget.deadline = None;
+        let (system, prover, pool, options) = (self.system, &self.prover, self.pool, &options);
+        coq::development(&coq::Input { module, source, program, system, prover, pool, options, proved, refuted })
     }
 
     /// What has been inferred and certified, with one fact for each relation.

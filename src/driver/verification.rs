@@ -4,8 +4,8 @@ use super::refute::{self, Evidence};
 use super::search::Search;
 use super::{Compiled, Settings, explain, warnings};
 use crate::report::{CertificateStatus, Decision, FileReport, Message, ObligationReport, Verdict};
-use oblige_certify::solver::Pool;
 use oblige_certify::{Method, Prover};
+use oblige_certify::solver::Pool;
 use oblige_export::coq;
 use oblige_frontend::certificate::Certificate;
 use oblige_frontend::diagnostic::Diagnostic;
@@ -68,24 +68,8 @@ impl<'a> Verification<'a> {
 
     /// All that is proved, as a Coq file for the module of this name.
     pub fn coq(&self, module: &str) -> coq::Development {
-        let Compiled { source, program, system } = self.compiled;
-        let proved: Vec<Option<Method>> = self.search.proofs();
-        let refuted: Vec<bool> = (0..proved.len()).map(|at| self.evidence.counterexamples.contains_key(&at)).collect();
-        // The time limit is for deciding. What was proved within it is exported.
-        let mut options: oblige_certify::Options = self.search.options;
-        options.budget.deadline = None;
-        let (prover, options, proved, refuted) = (&self.search.prover, &options, &proved[..], &refuted[..]);
-        coq::development(&coq::Input {
-            module,
-            source,
-            program,
-            system,
-            prover,
-            pool: self.search.pool,
-            options,
-            proved,
-            refuted,
-        })
+        let Compiled { source, program, .. } = self.compiled;
+        self.search.coq(module, source, program, &|at| self.evidence.counterexamples.contains_key(&at))
     }
 
     /// The worst that has become of the inferred facts.

@@ -1,0 +1,102 @@
+//! Constrained Horn clauses in SMT-LIB: reading them as a [`System`], and solving them.
+//!
+//! Neither answer rests on the engines. A model is checked as text against the text of the clauses, and a derivation
+//! is evaluated step by step.
+
+mod clause;
+mod derivation;
+mod elaborate;
+mod model;
+mod print;
+mod refute;
+mod schedule;
+mod script;
+mod signature;
+mod simplify;
+mod solution;
+
+pub use derivation::Inference;
+pub use signature::Signature;
+pub use solution::{Answer, Solution};
+
+use oblige_frontend::diagnostic::Diagnostic;
+use oblige_frontend::horn::System;
+use oblige_frontend::source::Source;
+use oblige_frontend::span::Span;
+
+/// A file of Horn clauses.
+pub struct Problem {
+    source: Source,
+    system: System,
+    signature: Signature,
+    /// For each rule, the command that it comes from.
+    origins: Vec<Span>,
+    /// For each command that states clauses, an SMT-LIB formula that is satisfiable where they fail.
+    violations: Vec<String>,
+    /// The commands that declare sorts, which a model needs.
+    sorts: String,
+    /// The commands that declare variables and define functions, which may need a model.
+    functions: String,
+    dialect: Dialect,
+    /// A declared constant that some clause mentions. It is read as a variable, which is right only for models.
+    constant: Option<Diagnostic>,
+}
+
+/// How a file asks its question.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    /// By `check-sat`: `sat` means that the clauses have a model.
+    Standard,
+    /// By Z3's `query`: `sat` means that a query is derivable.
+    Query,
+}
+
+/// Why a text gives no problem.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReadError {
+    /// It is not well-formed SMT-LIB.
+    #[error(transparent)]
+    Malformed(Box<Diagnostic>),
+    /// It uses something outside the fragment.
+    #[error(transparent)]
+    Unsupported(Box<Diagnostic>),
+}
+
+type Result<T> = std::result::Result<T, ReadError>;
+
+fn malformed(span: Span, message: impl Into<String>) -> ReadError {
+    ReadError::Malformed(Box::new(Diagnostic::error("smtlib", span, message)))
+}
+
+fn outside(span: Span, construct: impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::warning("unsupported", span, format!("{construct} is outside the supported fragment"))
+}
+
+fn unsupported(span: Span, construct: impl std::fmt::Display) -> ReadError {
+    ReadError::Unsupported(Box::new(outside(span, construct)))
+}
+
+impl Problem {
+    /// Reads a script, up to its first error.
+    pub fn read(source: &Source) -> Result<Problem> {
+        script::read(source)
+    }
+
+    /// The clauses as one item, with an obligation for each query.
+    pub fn system(&self) -> &System {
+        &self.system
+    }
+
+    /// How the file asks its question.
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+}
+
+impl From<ReadError> for Diagnostic {
+    fn from(error: ReadError) -> Diagnostic {
+        let (ReadError::Malformed(diagnostic) | ReadError::Unsupported(diagnostic)) = error;
+        *diagnostic
+    }
+}

@@ -1,0 +1,159 @@
+//! The sorts and functions that a script has declared.
+//!
+//! A datatype with one constructor, which has fields, is a record. Any other is a sum whose payloads are records. Members
+//! have the names of the selectors and constructors.
+
+use super::{Result, malformed, unsupported};
+use oblige_certify::sexpr::{Sexpr, SexprKind};
+use oblige_frontend::op::Op;
+use oblige_frontend::span::Span;
+use oblige_frontend::types::Type;
+use oblige_frontend::{Name, limits};
+use std::collections::HashMap;
+
+/// The sorts of the standard theories that are not supported.
+const FOREIGN_SORTS: &str = "Real Array BitVec String RegLan Seq Set List FloatingPoint RoundingMode Float16 Float32 \
+    Float64 Float128";
+
+/// What the symbols of a script mean.
+#[derive(Default)]
+pub struct Signature {
+    sorts: HashMap<String, Type>,
+    pub(super) functions: HashMap<String, Function>,
+    /// For the type of each datatype, the name of its sort.
+    sort_names: HashMap<Type, String>,
+    /// For each datatype that is a record, the name of its constructor.
+    pub(super) records: HashMap<Type, String>,
+}
+
+/// A declared or defined symbol.
+#[derive(Clone)]
+pub(super) enum Function {
+    /// An operation with the types of its operands and result. A relation is the `Predicate` of its index.
+    Operation(Op, Vec<Type>, Type),
+    /// A datatype, and the index of the constructor if it is a sum.
+    Constructor(Type, Option<usize>),
+    /// A datatype, the index of the constructor if it is a sum, and that of the field.
+    Selector(Type, Option<usize>, usize),
+    Macro(Vec<(String, Type)>, Sexpr),
+    /// From `declare-var`: quantified in each clause.
+    Variable(Type),
+    /// From `declare-const`: the same in all clauses.
+    Constant(Type),
+}
+
+pub(super) fn symbol(form: &Sexpr) -> Result<&str> {
+    let is_literal = |text: &str| text.starts_with(|c: char| c.is_ascii_digit() || c == '#' || c == ':');
+    let name = form.symbol().filter(|text| matches!(form.kind, SexprKind::Quoted(_)) || !is_literal(text));
+    name.ok_or_else(|| malformed(form.span, "expected a symbol"))
+}
+
+pub(super) fn list(form: &Sexpr) -> Result<&[Sexpr]> {
+    form.list().ok_or_else(|| malformed(form.span, "expected a list in parentheses"))
+}
+
+/// The names and the second items of a list such as `((x Int) (y Bool))`.
+pub(super) fn pairs(forms: &[Sexpr]) -> Result<Vec<(&str, &Sexpr)>> {
+    let pairs = forms.iter().map(|form| match form.list() {
+        Some([name, second]) => Ok((symbol(name)?, second)),
+        _ => Err(malformed(form.span, "expected a name and one more item, in parentheses")),
+    });
+    pairs.collect()
+}
+
+impl Signature {
+    /// Lets a symbol stand for an operation on operands of these types.
+    pub fn add_operation(&mut self, name: &str, op: Op, operands: Vec<Type>, result: Type) {
+        self.functions.insert(name.into(), Function::Operation(op, operands, result));
+    }
+
+    pub(super) fn declare(&mut self, name: &str, span: Span, function: Function) -> Result<()> {
+        match self.functions.insert(name.into(), function) {
+            Some(_) => Err(malformed(span, format!("`{name}` is already declared"))),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn declare_sort(&mut self, name: &Sexpr, ty: Type) -> Result<()> {
+        let text: &str = symbol(name)?;
+        if matches!(text, "Int" | "Bool") || self.sorts.insert(text.into(), ty).is_some() {
+            return Err(malformed(name.span, format!("the sort `{text}` is already declared")));
+        }
+        Ok(())
+    }
+
+    pub(super) fn sort(&self, form: &Sexpr) -> Result<Type> {
+        let head: &Sexpr = match form.list() {
+            Some([underscore, head, ..]) if underscore.symbol() == Some("_") => head,
+            Some([head, ..]) => head,
+            _ => form,
+        };
+        match (symbol(head)?, form.symbol().and_then(|name| self.sorts.get(name))) {
+            (_, Some(ty)) => Ok(ty.clone()),
+            ("Int", _) if head == form => Ok(Type::int()),
+            ("Bool", _) if head == form => Ok(Type::bool()),
+            (name, _) if FOREIGN_SORTS.split(' ').any(|sort| sort == name) => {
+                Err(unsupported(form.span, format!("the sort `{name}`")))
+            }
+            (name, _) => Err(malformed(form.span, format!("there is no such sort `{name}`"))),
+        }
+    }
+
+    pub(super) fn sort_name(&self, ty: &Type) -> Option<&str> {
+        let built_in = if ty.is_int() { Some("Int") } else { ty.is_bool().then_some("Bool") };
+        built_in.or_else(|| self.sort_names.get(ty).map(String::as_str))
+    }
+
+    pub(super) fn sorted_variables(&self, form: &Sexpr) -> Result<Vec<(String, Type)>> {
+        pairs(list(form)?)?.into_iter().map(|(name, sort)| Ok((name.into(), self.sort(sort)?))).collect()
+    }
+
+    /// Declares datatypes, given as names with constructors. They may mention each other, but not in a cycle.
+    pub(super) fn declare_datatypes(&mut self, mut pending: Vec<(&Sexpr, &[Sexpr])>) -> Result<()> {
+        while let Some((first, _)) = pending.first() {
+            let is_ready = |(_, constructors): &(&Sexpr, &[Sexpr])| {
+                let fields = constructors.iter().filter_map(Sexpr::list).flatten().filter_map(Sexpr::list);
+                let mut sorts = fields.filter_map(|field| field.get(1)?.symbol());
+                !sorts.any(|sort| pending.iter().any(|(name, _)| name.symbol() == Some(sort)))
+            };
+            let Some(ready) = pending.iter().position(is_ready) else {
+                return Err(unsupported(first.span, format!("the recursive datatype `{}`", symbol(first)?)));
+            };
+            let (name, constructors) = pending.remove(ready);
+            self.declare_datatype(name, constructors)?;
+        }
+        Ok(())
+    }
+
+    fn declare_datatype(&mut self, name: &Sexpr, forms: &[Sexpr]) -> Result<()> {
+        if forms.first().and_then(Sexpr::symbol) == Some("par") {
+            return Err(unsupported(name.span, "a datatype with parameters"));
+        }
+        let mut constructors: Vec<(Name, Type)> = Vec::new();
+        for form in forms {
+            let (head, fields) = form.list().and_then(<[Sexpr]>::split_first).unwrap_or((form, &[]));
+            let fields = pairs(fields)?.into_iter().map(|(name, sort)| Ok((name.into(), self.sort(sort)?)));
+            constructors.push((symbol(head)?.into(), Type::record(fields.collect::<Result<Vec<_>>>()?)));
+        }
+        let (ty, is_sum) = match constructors.as_slice() {
+            [] => return Err(malformed(name.span, "a datatype needs a constructor")),
+            [(constructor, fields)] if !fields.is_unit() => {
+                self.records.insert(fields.clone(), constructor.to_string());
+                (fields.clone(), false)
+            }
+            _ => (Type::sum(constructors.clone()), true),
+        };
+        if ty.size() > limits::TYPE_SIZE {
+            return Err(unsupported(name.span, "a datatype of this size"));
+        }
+        for ((constructor, fields), form) in constructors.iter().zip(forms) {
+            let index: Option<usize> = ty.member(constructor).filter(|_| is_sum);
+            self.declare(constructor, form.span, Function::Constructor(ty.clone(), index))?;
+            for (field, selector) in fields.members().iter().enumerate() {
+                self.declare(&selector.name, form.span, Function::Selector(ty.clone(), index, field))?;
+            }
+        }
+        self.sort_names.insert(ty.clone(), symbol(name)?.into());
+        self.declare_sort(name, ty)
+    }
+}

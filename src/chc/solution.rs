@@ -1,0 +1,105 @@
+//! Solving a problem, and what can be read off the result.
+
+use super::model::{self, Flaw};
+use super::refute::Derivations;
+use super::{Dialect, Inference, Problem};
+use crate::driver::search::Search;
+use crate::driver::{Engine, Settings};
+use oblige_certify::solver::{Budget, Pool, Unknown};
+use oblige_certify::{Acceptance, Options};
+use oblige_export::coq;
+use oblige_frontend::program::Program;
+use std::time::Duration;
+
+/// How long past the time limit a model may take to be checked.
+const GRACE: Duration = Duration::from_millis(250);
+
+/// Whether the clauses have a model.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Answer {
+    /// They have this one: a `define-fun` for each relation.
+    Model(Vec<String>),
+    /// A query is derivable. Of a long derivation, only the first and the last steps are here.
+    Derivation(Vec<Inference>),
+    /// Neither was found, for this reason.
+    Unknown(String),
+    /// Oblige caught itself being wrong, in this way.
+    Fault(String),
+}
+
+impl Answer {
+    /// `sat`, `unsat` or `unknown`.
+    pub fn word(&self, dialect: Dialect) -> &'static str {
+        match (self, dialect) {
+            (Answer::Model(_), Dialect::Standard) | (Answer::Derivation(_), Dialect::Query) => "sat",
+            (Answer::Model(_), Dialect::Query) | (Answer::Derivation(_), Dialect::Standard) => "unsat",
+            (Answer::Unknown(_) | Answer::Fault(_), _) => "unknown",
+        }
+    }
+}
+
+/// A problem with all that has been proved and derived.
+pub struct Solution<'a> {
+    problem: &'a Problem,
+    search: Search<'a>,
+    derivations: Derivations<'a>,
+}
+
+impl<'a> Solution<'a> {
+    /// Searches for a model and for a derivation of a query.
+    pub fn search(problem: &'a Problem, pool: &'a Pool, settings: &Settings) -> Solution<'a> {
+        let mut options: Options = settings.prover_options();
+        options.facts_only = true;
+        let mut derivations: Derivations = Derivations::new(&problem.system);
+        let search: Search = Search::run(&problem.system, pool, settings, options, &mut derivations);
+        Solution { problem, search, derivations }
+    }
+
+    /// The answer. If there is a model, this checks it.
+    pub fn answer(&self) -> Answer {
+        let answer: Answer = match (self.derivations.refutation, &self.problem.constant) {
+            (Some(_), Some(constant)) => Answer::Unknown(constant.message.clone()),
+            (Some(last), None) => Answer::Derivation(self.derivations.ledger.derivation(last, self.problem)),
+            (None, _) if self.search.proofs().iter().all(Option::is_some) => self.model(),
+            (None, _) => self.doubt(),
+        };
+        self.search.pool.statistics().disagreement.map_or(answer, |how| Answer::Fault(how.to_string()))
+    }
+
+    fn model(&self) -> Answer {
+        let mut budget: Budget = self.search.options.budget;
+        budget.deadline = budget.deadline.and_then(|deadline| deadline.checked_add(GRACE));
+        match model::checked(self.problem, &self.search.facts(), self.search.pool, budget) {
+            Ok(model) => Answer::Model(model),
+            Err(flaw @ Flaw::False) => Answer::Fault(flaw.to_string()),
+            Err(flaw) => Answer::Unknown(flaw.to_string()),
+        }
+    }
+
+    fn doubt(&self) -> Answer {
+        let mut outcomes = self.search.components.iter().flat_map(|component| &component.outcome);
+        if outcomes.any(|outcome| matches!(outcome.certificate, Acceptance::Rejected(_))) {
+            return Answer::Fault("an inferred invariant is not inductive".into());
+        }
+        let expired: Option<Unknown> = self.search.options.budget.expired().then_some(Unknown::Deadline);
+        let reason: Option<Unknown> = self.search.pool.statistics().failure.or(expired);
+        Answer::Unknown(reason.map_or("neither a model nor a derivation was found".into(), |it| it.to_string()))
+    }
+
+    /// The engines that proved some query unreachable.
+    pub fn engines(&self) -> Vec<Engine> {
+        let mut engines: Vec<Engine> = Vec::new();
+        for engine in self.search.engines.values() {
+            if !engines.contains(engine) {
+                engines.push(*engine);
+            }
+        }
+        engines
+    }
+
+    /// The proofs that queries are unreachable, as a Coq file for the module of this name.
+    pub fn coq(&self, module: &str) -> coq::Development {
+        self.search.coq(module, &self.problem.source, &Program::default(), &|_| false)
+    }
+}
