@@ -15,7 +15,7 @@ mod thin;
 mod transfer;
 
 pub use backward::{Precondition, preconditions, refinements};
-pub use guess::guesses;
+pub use guess::{equalities, guesses};
 pub use thin::thinned;
 
 use numeric::Numeric;

@@ -10,9 +10,9 @@ pub mod sexpr;
 mod smt;
 pub mod solver;
 
-pub use prover::{Options, Prover};
+pub use prover::{Options, Prover, Tuple};
 pub use report::*;
-pub use smt::TheoryPrinter;
+pub use smt::{TheoryPrinter, TheoryReader};
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -2,7 +2,7 @@
 
 use super::derivation::Ledger;
 use crate::driver::search::Refuter;
-use oblige_certify::{Options, Prover};
+use oblige_certify::{Derivation, Options, Prover};
 use oblige_frontend::horn::System;
 
 /// What has been derived so far.
@@ -29,10 +29,15 @@ impl Refuter for Derivations<'_> {
     fn unroll(&mut self, prover: &Prover, obligation: usize, options: &Options) {
         if self.refutation.is_none() {
             prover.derivation(obligation, options, |derivation| {
-                self.refutation =
-                    self.ledger.replay(derivation).filter(|&at| self.ledger.entries[at].relation.is_none());
+                self.confirm(obligation, derivation);
                 self.refutation.is_some()
             });
+        }
+    }
+
+    fn confirm(&mut self, _: usize, derivation: &Derivation) {
+        if self.refutation.is_none() {
+            self.refutation = self.ledger.replay(derivation).filter(|&at| self.ledger.entries[at].relation.is_none());
         }
     }
 

@@ -52,7 +52,8 @@ impl<'a> Solution<'a> {
         let mut options: Options = settings.prover_options();
         options.facts_only = true;
         let mut derivations: Derivations = Derivations::new(&problem.system);
-        let search: Search = Search::run(&problem.system, pool, settings, options, &mut derivations);
+        let settings: Settings = Settings { racing: true, ..settings.clone() };
+        let search: Search = Search::run(&problem.system, pool, &settings, options, &mut derivations);
         Solution { problem, search, derivations }
     }
 

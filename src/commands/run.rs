@@ -3,7 +3,7 @@
 use super::flags::Format;
 use super::output::{self, Failure};
 use super::{Status, input};
-use oblige::driver::Compiled;
+use oblige::driver::{Compiled, split_choices};
 use oblige::report;
 use oblige_frontend::diagnostic::Diagnostic;
 use oblige_frontend::horn::Variable;
@@ -26,7 +26,7 @@ pub(super) struct Arguments {
     #[arg(allow_negative_numbers = true, value_name = "VALUE")]
     values: Vec<String>,
     /// The value of each `any` and the arm of each `branch` (from 0), separated by commas or as a JSON array.
-    /// After them the run takes the simplest value and the first arm
+    /// `3x(a,b)` repeats `a,b` three times. After them the run takes the simplest value and the first arm
     #[arg(long, allow_hyphen_values = true, value_name = "LIST")]
     choices: Vec<String>,
     /// Give up after this many steps; allocating a word of memory is a step too
@@ -41,7 +41,7 @@ pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
     let program: &Program = &compiled.program;
     let index: usize = item(program, &arguments.function)?;
     let inputs: Vec<Value> = inputs(program, &program.items[index], &arguments.values)?;
-    let choices: Vec<String> = arguments.choices.iter().flat_map(|list| split(list)).collect();
+    let choices: Vec<String> = arguments.choices.iter().flat_map(|list| split_choices(list)).collect();
     let mut script: Script = Script::new(&choices, program);
     let run: Run = interpret::run(program, index, &inputs, &mut script, Budget::of_steps(arguments.steps));
     if let Some((at, error)) = script.error() {
@@ -89,26 +89,6 @@ fn inputs(program: &Program, item: &Item, texts: &[String]) -> Result<Vec<Value>
         })
     };
     texts.iter().zip(&item.params).map(value).collect()
-}
-
-/// The entries of a JSON array, or else the parts between the commas that are outside brackets and strings.
-fn split(list: &str) -> Vec<String> {
-    if let Ok(entries) = serde_json::from_str::<Vec<serde_json::Value>>(list) {
-        return entries.iter().map(|entry| entry.as_str().map_or_else(|| entry.to_string(), String::from)).collect();
-    }
-    let (mut depth, mut in_string, mut escaped): (isize, bool, bool) = (0, false, false);
-    let separates = |character: char| {
-        match character {
-            _ if escaped => escaped = false,
-            '\\' => escaped = true,
-            '"' => in_string = !in_string,
-            '(' | '[' | '{' if !in_string => depth += 1,
-            ')' | ']' | '}' if !in_string => depth -= 1,
-            _ => {}
-        }
-        character == ',' && depth == 0 && !in_string
-    };
-    list.split(separates).map(str::trim).filter(|part| !part.is_empty()).map(String::from).collect()
 }
 
 fn diagnostics(compiled: &Compiled, item: usize, run: &Run) -> Vec<Diagnostic> {

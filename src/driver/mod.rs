@@ -1,14 +1,19 @@
 //! From a source text to verdicts: test, infer, certify, and come back with more for what is still open.
 
+mod choices;
 mod explain;
 mod precondition;
 mod refute;
+pub(crate) mod samples;
 pub(crate) mod search;
 mod settings;
+mod spacer;
 mod stages;
+mod steer;
 mod verification;
 mod warnings;
 
+pub use choices::split_choices;
 pub use search::Engine;
 pub use settings::{Domain, Settings};
 pub(crate) use stages::stages;

@@ -1,10 +1,12 @@
 //! Counterexamples, from test runs and from bounded unrolling. The interpreter has the last word on each.
 
-use super::Compiled;
+use super::samples::{self, Samples};
 use super::search::Refuter;
+use super::{Compiled, choices, steer};
 use crate::report::{CounterexampleReport, Decision, Verdict};
-use oblige_certify::{Options, Prover};
+use oblige_certify::{Derivation, Options, Prover};
 use oblige_frontend::horn::{Item, Obligation, Variable};
+use oblige_frontend::interpret::{self, Budget, Replay, Run};
 use oblige_frontend::print;
 use oblige_frontend::testing::{self, Counterexample, Findings};
 use oblige_frontend::value::Value;
@@ -16,6 +18,10 @@ const SANITY_FUEL: u64 = 4_000;
 
 /// Interpreter steps for an item that the analyses have left open.
 const LONG_FUEL: u64 = 10_000_000;
+
+/// For how many obligations, and from how many hints for each, runs are steered.
+const MOST_STEERED: usize = 8;
+const MOST_HINTS: usize = 2;
 
 /// What concrete runs have shown.
 pub(super) struct Evidence<'a> {
@@ -50,11 +56,24 @@ impl Refuter for Evidence<'_> {
         });
     }
 
-    fn run_long(&mut self, _: &Prover, open: &[usize], options: &Options) {
-        self.items_of(open)
+    fn run_long(&mut self, prover: &Prover, open: &[usize], options: &Options) {
+        for &obligation in open.iter().take(MOST_STEERED) {
+            self.steer(prover, obligation, options);
+        }
+        let open: Vec<usize> = open.iter().copied().filter(|&obligation| !self.is_refuted(obligation)).collect();
+        self.items_of(&open)
             .into_iter()
             .take_while(|_| !options.budget.expired())
             .for_each(|item| self.search(item, LONG_FUEL));
+    }
+
+    fn confirm(&mut self, obligation: usize, derivation: &Derivation) {
+        let run = derivation.run(&self.compiled.system);
+        self.admit(obligation, &Counterexample { inputs: run.inputs, choices: run.choices });
+    }
+
+    fn samples(&mut self, items: &[usize]) -> Samples {
+        samples::collect(self.compiled, items)
     }
 }
 
@@ -71,11 +90,42 @@ impl Evidence<'_> {
         let Compiled { program, system, .. } = self.compiled;
         let findings: Findings = testing::search(program, item, &testing::Options::with_fuel(fuel));
         self.returned.extend(findings.returned().then_some(item));
+        let obligations = system.items[item].obligations.clone();
+        self.reached.extend(obligations.filter(|&it| findings.reached.contains(&system.obligations[it].at)));
+        self.admit_all(item, &findings.counterexamples);
+    }
+
+    /// The facts at a loop's head include the entry values and are often exact, so a state that they allow and from
+    /// which the obligation fails says which inputs to try, and for how many turns.
+    fn steer(&mut self, prover: &Prover, obligation: usize, options: &Options) {
+        let Obligation { item, at, .. } = self.compiled.system.obligations[obligation];
+        if !self.is_refuted(obligation) {
+            for hint in prover.suspects(obligation, options).iter().rev().take(MOST_HINTS) {
+                if !self.is_refuted(obligation) && !options.budget.expired() {
+                    self.admit_all(item, &steer::search(self.compiled, item, at, hint, options.budget));
+                }
+            }
+        }
+    }
+
+    fn admit_all(&mut self, item: usize, runs: &steer::Violations) {
+        let system = &self.compiled.system;
         for obligation in system.items[item].obligations.clone() {
-            let at = system.obligations[obligation].at;
-            self.reached.extend(findings.reached.contains(&at).then_some(obligation));
-            if let Some(run) = findings.counterexamples.get(&at).filter(|_| !self.is_refuted(obligation)) {
-                self.admit(obligation, run);
+            if let Some(run) = runs.get(&system.obligations[obligation].at).filter(|_| !self.is_refuted(obligation)) {
+                self.admit_seen(obligation, run);
+            }
+        }
+    }
+
+    /// Records a run in which the interpreter has seen the violation. One that is too long to shrink need only be seen
+    /// again within the budget that its replay will have.
+    fn admit_seen(&mut self, obligation: usize, run: &Counterexample) {
+        let Obligation { item, at, .. } = self.compiled.system.obligations[obligation];
+        if !self.admit(obligation, run) {
+            let (program, mut oracle) = (&self.compiled.program, Replay::new(&run.choices));
+            let again: Run = interpret::run(program, item, &run.inputs, &mut oracle, Budget::default());
+            if again.violations.iter().any(|seen| seen.at == at && seen.depth == 0) {
+                self.counterexamples.insert(obligation, run.clone());
             }
         }
     }
@@ -102,7 +152,7 @@ pub(super) fn decision(compiled: &Compiled, obligation: usize, run: &Counterexam
     let mut words: Vec<String> = ["oblige", "run", compiled.source.name(), &item.name].map(quoted).into();
     words.extend(inputs.iter().map(|(_, value)| quoted(value)));
     if !choices.is_empty() {
-        words.extend(["--choices".into(), quoted(&choices.join(","))]);
+        words.extend(["--choices".into(), quoted(&choices::join_choices(&choices))]);
     }
     let mut decision: Decision = Decision::of(Verdict::Refuted);
     decision.counterexample = Some(CounterexampleReport { inputs, choices, replay: words.join(" ") });

@@ -1,10 +1,12 @@
 //! The search for proofs and counterexamples in any Horn system: cheap engines first, then costlier ones for what is
 //! still open.
 
+use super::samples::Samples;
+use super::spacer::Spacer;
 use super::{Domain, Settings, stages};
 use oblige_analysis::{Inference, Precision};
 use oblige_certify::solver::Pool;
-use oblige_certify::{Acceptance, Method, Options, Origin, Outcome, Prover, Verdict};
+use oblige_certify::{Acceptance, Derivation, Method, Options, Origin, Outcome, Prover, Verdict};
 use oblige_export::coq;
 use oblige_frontend::horn::{Fact, System};
 use oblige_frontend::program::Program;
@@ -27,6 +29,14 @@ pub(crate) trait Refuter {
 
     /// Tries long concrete runs.
     fn run_long(&mut self, prover: &Prover, open: &[usize], options: &Options);
+
+    /// Replays a derivation that is said to violate an obligation.
+    fn confirm(&mut self, obligation: usize, derivation: &Derivation);
+
+    /// Some tuples that concrete runs put into the relations of these items.
+    fn samples(&mut self, _items: &[usize]) -> Samples {
+        Samples::new()
+    }
 }
 
 /// What found a proof.
@@ -40,6 +50,8 @@ pub enum Engine {
     Refinement,
     /// Guesses that the solver found inductive.
     Guesses,
+    /// Z3's Horn engine, whose model was checked like any other guess.
+    Spacer,
 }
 
 /// A system with all that has been inferred and proved of it.
@@ -67,9 +79,10 @@ impl<'a> Search<'a> {
         system: &'a System,
         pool: &'a Pool,
         settings: &Settings,
-        options: Options,
+        mut options: Options,
         refuter: &mut dyn Refuter,
     ) -> Search<'a> {
+        let mut spacer: Spacer = Spacer::new(settings, &mut options);
         let mut stages: Vec<oblige_analysis::Options> = stages::stages(settings);
         stages.iter_mut().for_each(|stage| stage.deadline = options.budget.deadline);
         let component = |items: Vec<usize>| Component { items, inferences: Vec::new(), outcome: None };
@@ -79,18 +92,27 @@ impl<'a> Search<'a> {
             Search { system, pool, prover, options, stages: stages.clone(), components, engines: BTreeMap::new() };
         (0..search.components.len()).for_each(|component| search.analyse(component, &stages[0]));
         refuter.test(&search.prover, &search.open(refuter), &options);
+        spacer.start(&search, refuter);
         search.unroll(refuter, SHALLOW);
         for stage in &stages[1..] {
+            spacer.poll(&mut search, refuter);
             search.bearing_on(&search.open(refuter)).into_iter().for_each(|component| search.analyse(component, stage));
         }
         if matches!(settings.domain, Domain::Auto) {
+            spacer.poll(&mut search, refuter);
             search.guess(&search.open(refuter));
+            spacer.poll(&mut search, refuter);
+            search.generalise(refuter);
         }
+        spacer.poll(&mut search, refuter);
         refuter.run_long(&search.prover, &search.open(refuter), &options);
+        spacer.poll(&mut search, refuter);
         if matches!(settings.domain, Domain::Auto) {
             [&stages[0], &stages[2]].into_iter().for_each(|stage| search.refine(refuter, stage));
         }
+        spacer.poll(&mut search, refuter);
         search.unroll(refuter, options.max_depth);
+        spacer.finish(&mut search, refuter);
         search
     }
 
@@ -123,7 +145,17 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn items_bearing_on(&self, open: &[usize]) -> Vec<usize> {
+    /// Guesses that the equalities which hold in some concrete runs hold in all.
+    fn generalise(&mut self, refuter: &mut dyn Refuter) {
+        let open: Vec<usize> = self.open(refuter);
+        if !open.is_empty() && !self.options.budget.expired() {
+            let samples: Samples = refuter.samples(&self.items_bearing_on(&open));
+            let guesses = samples.iter().flat_map(|(&at, tuples)| oblige_analysis::equalities(self.system, at, tuples));
+            self.sift(&open, &guesses.collect::<Vec<Fact>>(), Engine::Guesses);
+        }
+    }
+
+    pub(crate) fn items_bearing_on(&self, open: &[usize]) -> Vec<usize> {
         self.bearing_on(open).iter().flat_map(|&index| self.components[index].items.clone()).collect()
     }
 

@@ -14,6 +14,8 @@ pub struct Settings {
     pub no_spacer: bool,
     /// What is undecided after this long is unknown.
     pub timeout: Option<Duration>,
+    /// Only the first answer for the whole system matters, whichever engine is quicker to give it.
+    pub(crate) racing: bool,
 }
 
 impl Settings {

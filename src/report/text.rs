@@ -1,6 +1,7 @@
 //! Reports for a terminal.
 
 use super::{CertificateStatus, FileReport, ObligationReport, Verdict, assignments};
+use crate::driver::Engine;
 use codespan_reporting::diagnostic::{Diagnostic as Rendered, Label};
 use codespan_reporting::term::termcolor::{Color, ColorSpec, WriteColor};
 use oblige_frontend::diagnostic::{Diagnostic, Severity};
@@ -15,7 +16,7 @@ const LONGEST_QUOTED_LINE: usize = 400;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Detail {
-    /// Those that the user wrote.
+    /// Those that the user wrote, and those that needed Spacer.
     Claims,
     /// None.
     Failures,
@@ -31,13 +32,16 @@ pub fn write_file(
 ) -> io::Result<()> {
     let is_listed = |obligation: &&ObligationReport| {
         use ObligationKind::{Check, Ensures, Invariant, Lemma};
-        obligation.decision.verdict == Verdict::Proved && matches!(obligation.kind, Check | Ensures | Invariant | Lemma)
+        let is_written: bool = matches!(obligation.kind, Check | Ensures | Invariant | Lemma);
+        obligation.decision.verdict == Verdict::Proved
+            && (is_written || obligation.decision.engine == Some(Engine::Spacer))
     };
     let listed: Vec<&ObligationReport> =
         report.obligations.iter().filter(|_| detail == Detail::Claims).filter(is_listed).collect();
     for obligation in &listed {
         coloured(out, Color::Green, "proved")?;
-        writeln!(out, "  {}, line {}: {}", obligation.item, obligation.line, obligation.text)?;
+        let credit: &str = if obligation.decision.engine == Some(Engine::Spacer) { "  (found by Spacer)" } else { "" };
+        writeln!(out, "  {}, line {}: {}{credit}", obligation.item, obligation.line, obligation.text)?;
     }
     if !listed.is_empty() {
         writeln!(out)?;

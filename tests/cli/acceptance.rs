@@ -36,3 +36,8 @@ fn examples() {
 fn arrays() {
     check_folder("tests/programs/arrays", &[]);
 }
+
+#[test]
+fn single_loops() {
+    check_folder("tests/programs/loops", &["--no-spacer"]);
+}

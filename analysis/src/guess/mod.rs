@@ -2,6 +2,9 @@
 
 mod goals;
 mod mutations;
+mod samples;
+
+pub use samples::equalities;
 
 use oblige_frontend::horn::{Fact, RelationKind, System};
 use std::collections::HashSet;

@@ -2,10 +2,13 @@
 
 mod conditions;
 mod decide;
+mod guided;
 mod houdini;
 mod rejection;
 mod unroll;
 mod vacuity;
+
+pub use guided::Tuple;
 
 use crate::encode::Graph;
 use crate::solver::{Budget, Pool};

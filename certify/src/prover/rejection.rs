@@ -2,6 +2,7 @@
 
 use super::conditions::kind_of;
 use super::decide::{Decider, Facts, Goal};
+use crate::encode::Encoding;
 use crate::smt::{Builder, Expansion, Model};
 use crate::solver::{Answer, Start};
 use crate::{Binding, Rejection, Unfolding};
@@ -15,25 +16,31 @@ const MAGNITUDES: [usize; 2] = [8, 1_000];
 /// Inputs of larger types are not asked to be small.
 const MAX_SMALL_TYPE: usize = 200;
 
-impl Decider<'_> {
+impl<'a> Decider<'a> {
+    /// The state where an encoded rule starts: the parameters of its cut point or item, and the terms for them.
+    pub fn start(&self, encoding: &Encoding) -> (&'a [Variable], Vec<Term>) {
+        let (system, instance) = (self.graph.system, &encoding.instances[0]);
+        let rule = &system.rules[instance.rule];
+        let params = &system.items[rule.item].params;
+        match &rule.from {
+            Some(from) => (
+                &system.relations[from.relation].params,
+                from.args.iter().map(|arg| arg.substitute(&instance.vars)).collect(),
+            ),
+            None => (params, instance.vars.iter().take(params.len()).cloned().collect()),
+        }
+    }
+
     /// Shows a goal false, with as much unfolded as the solver can bear, but never less than the joins.
     pub fn rejection(&mut self, rule: usize, goal: &Goal, fact: &Fact, facts: Facts) -> Option<Rejection> {
         let system = self.graph.system;
-        let source = &system.rules[rule];
         let relation = &system.relations[fact.relation];
-        let start = source
-            .from
-            .as_ref()
-            .map_or(&system.items[source.item].params, |from| &system.relations[from.relation].params);
         let shallow = self.encode(rule, facts, Unfolding::Joins);
         let deep = shallow.further.filter(|further| *further <= self.options.unfolding());
         let deep = deep.map(|unfolding| self.encode(rule, facts, unfolding));
         deep.into_iter().chain([shallow]).find_map(|encoding| {
             let instance = &encoding.instances[0];
-            let before: Vec<Term> = match &source.from {
-                Some(from) => from.args.iter().map(|arg| arg.substitute(&instance.vars)).collect(),
-                None => instance.vars.iter().take(start.len()).cloned().collect(),
-            };
+            let (start, before) = self.start(&encoding);
             let denied = goal.denied(&encoding, &encoding.builder());
             self.real_model(&denied, &before, &mut |model| {
                 Some(Rejection {
@@ -83,6 +90,6 @@ impl Decider<'_> {
     }
 }
 
-fn bindings(vars: &[Variable], values: Vec<Value>) -> Vec<Binding> {
+pub(super) fn bindings(vars: &[Variable], values: Vec<Value>) -> Vec<Binding> {
     vars.iter().zip(values).map(|(var, value)| Binding { name: var.name.clone(), ty: var.ty.clone(), value }).collect()
 }

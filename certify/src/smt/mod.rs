@@ -11,12 +11,14 @@ mod linear;
 mod model;
 mod names;
 mod print;
+mod read;
 mod strings;
 mod theory;
 
 pub(crate) use ground::Builder;
 pub(crate) use instances::{Expansion, Query};
 pub(crate) use model::Model;
+pub use read::TheoryReader;
 pub use theory::TheoryPrinter;
 
 use oblige_frontend::horn::Variable;

@@ -105,6 +105,11 @@ impl Sorts {
         }
     }
 
+    /// The declared types, in no order.
+    pub fn declared(&self) -> impl Iterator<Item = &Type> {
+        self.digests.keys()
+    }
+
     /// The declared array types, in the order of their digests.
     pub fn arrays(&self) -> Vec<Type> {
         let mut arrays: Vec<Type> =

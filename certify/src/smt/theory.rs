@@ -5,6 +5,7 @@
 
 use super::names::{Sorts, sanitise};
 use super::print::Printer;
+use super::read::TheoryReader;
 use oblige_frontend::op::Op;
 use oblige_frontend::term::Term;
 use oblige_frontend::types::{Type, TypeKind};
@@ -34,6 +35,11 @@ impl TheoryPrinter {
     /// A term whose variables have these symbols.
     pub fn term(&mut self, term: &Term, symbols: &[String]) -> String {
         self.0.print(term, symbols, &mut Vec::new())
+    }
+
+    /// A reader for terms over the sorts printed so far.
+    pub fn reader(&self) -> TheoryReader {
+        TheoryReader::new(&self.0.sorts)
     }
 
     /// The datatypes that the sorts and terms printed so far need.

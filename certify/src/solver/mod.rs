@@ -3,12 +3,14 @@
 //! A solver may ignore its own limits, exhaust memory or crash, so it never runs in the caller's process. Whatever
 //! goes wrong is an [`Unknown`], never an answer.
 
+mod horn;
 mod pool;
 mod process;
 mod program;
 mod serve;
 mod worker;
 
+pub use horn::{HornAnswer, HornQuery};
 pub use pool::{Pool, Session, Statistics};
 pub use program::Solver;
 pub use serve::serve;

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 /// Idle workers. Processes start on first use, and end with the pool.
 pub struct Pool {
-    solvers: Vec<Solver>,
+    pub(super) solvers: Vec<Solver>,
     idle: Mutex<Vec<Vec<Worker>>>,
     statistics: Mutex<Statistics>,
 }

@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// A response longer than this many bytes is an error.
 const MAX_RESPONSE: usize = 16 << 20;
@@ -108,6 +108,16 @@ impl Process {
                 }
             }
         }
+    }
+
+    /// Sends a few bytes to a process that has read all earlier ones, and does not wait for the response.
+    pub fn send(&mut self, commands: &str) -> io::Result<()> {
+        self.input.write_all(commands.as_bytes())
+    }
+
+    /// Whether the process has begun to respond, or has ended.
+    pub fn has_output(&self) -> bool {
+        self.wait(false, Instant::now() + Duration::from_micros(900)).is_ok_and(|(readable, _)| readable)
     }
 
     /// Waits for either pipe, and says whether the process can be read from and written to.

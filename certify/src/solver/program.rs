@@ -53,6 +53,10 @@ impl Solver {
         Solver { memory: bytes, ..self }
     }
 
+    pub(super) fn is_z3(&self) -> bool {
+        self.dialect.name == Z3.name
+    }
+
     /// What messages call it.
     pub fn name(&self) -> &str {
         &self.name

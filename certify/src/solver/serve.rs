@@ -6,14 +6,22 @@ use std::io::{self, BufRead, Write};
 /// The commands that have a response. Others are gathered until one of these starts a line.
 const QUESTIONS: [&str; 3] = ["(check-sat", "(get-", "(echo"];
 
+/// It has an effect only as the first line.
+pub(super) const PRODUCE_PROOFS: &str = "(set-option :produce-proofs true)";
+
 /// Answers SMT-LIB commands from the standard input until it ends. This is the whole life of a worker process.
 ///
 /// A command that has a response must stand on a line of its own.
 pub fn serve() -> io::Result<()> {
+    let mut lines = io::stdin().lock().lines().peekable();
+    // Z3 takes this option only before it makes a context.
+    if lines.next_if(|line| line.as_ref().is_ok_and(|line| line == PRODUCE_PROOFS)).is_some() {
+        z3::set_global_param("proof", "true");
+    }
     let context = z3::Context::thread_local();
     let mut output = io::stdout().lock();
     let mut commands = String::new();
-    for line in io::stdin().lock().lines() {
+    for line in lines {
         let line = line?;
         commands.push_str(&line);
         commands.push('\n');

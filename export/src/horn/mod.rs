@@ -2,7 +2,10 @@
 
 mod clauses;
 mod plain;
+mod problem;
 mod total;
+
+pub use problem::Problem;
 
 use crate::files::MARK;
 use clauses::Body;
@@ -22,21 +25,23 @@ pub fn script(system: &System) -> String {
         .iter()
         .flat_map(|obligation| &obligation.contract)
         .for_each(|contract| plain.add_contract(contract));
-    format!("; {MARK}: `sat` means that every obligation holds.\n{}(check-sat)\n(exit)\n", commands(plain))
+    format!(
+        "; {MARK}: `sat` means that every obligation holds.\n{}(check-sat)\n(exit)\n",
+        commands(plain, &mut TheoryPrinter::default())
+    )
 }
 
-fn commands(mut plain: Plain) -> String {
-    let mut printer: TheoryPrinter = TheoryPrinter::default();
+fn commands(mut plain: Plain, printer: &mut TheoryPrinter) -> String {
     let mut assertions: String = String::new();
     for mut rule in std::mem::take(&mut plain.rules) {
         total::make_total(&mut rule);
         for (body, head) in clauses::clauses(&mut plain, &rule) {
-            assertions += &assertion(&plain, &mut printer, &rule.vars, body, Some(head));
+            assertions += &assertion(&plain, printer, &rule.vars, body, Some(head));
         }
     }
     let mut query: Body = Body::default();
     query.atoms.push(Atom { relation: plain.failure, args: Vec::new() });
-    assertions += &assertion(&plain, &mut printer, &[], query, None);
+    assertions += &assertion(&plain, printer, &[], query, None);
     let declare = |(index, (name, types)): (usize, &(oblige_frontend::Name, Vec<Type>))| {
         let sorts: Vec<String> = types.iter().map(|ty| printer.sort(ty)).collect();
         format!("(declare-fun {} ({}) Bool)\n", relation_symbol(name, index), sorts.join(" "))

@@ -21,6 +21,10 @@ pub(super) struct Plain<'a> {
     pub(super) rules: Vec<Rule>,
     /// The relation that is derivable exactly when an obligation is violated.
     pub(super) failure: usize,
+    /// The obligations whose claims count, unless all do.
+    pub(super) claims: Option<BTreeSet<usize>>,
+    /// What is assumed wherever one of the system's relations is read.
+    known: Vec<Vec<Term>>,
     /// The relation of the arguments for which a predicate has a truth value.
     predicates: HashMap<(usize, bool), usize>,
 }
@@ -61,7 +65,15 @@ impl<'a> Plain<'a> {
         let types = |params: &[Variable]| params.iter().map(|param| param.ty.clone()).collect();
         let relations =
             system.relations.iter().map(|relation| (relation.name.clone(), types(&relation.params))).collect();
-        let mut plain: Plain = Plain { system, relations, rules: Vec::new(), failure: 0, predicates: HashMap::new() };
+        let mut plain: Plain = Plain {
+            system,
+            relations,
+            rules: Vec::new(),
+            failure: 0,
+            claims: None,
+            known: vec![Vec::new(); system.relations.len()],
+            predicates: HashMap::new(),
+        };
         plain.failure = plain.relation("violation".into(), Vec::new());
         plain
     }
@@ -69,6 +81,12 @@ impl<'a> Plain<'a> {
     pub(super) fn relation(&mut self, name: Name, types: Vec<Type>) -> usize {
         self.relations.push((name, types));
         self.relations.len() - 1
+    }
+
+    /// Strengthens the rules added from now on with a true fact, unless it would be a burden to a Horn solver.
+    pub(super) fn know(&mut self, fact: &Fact) {
+        let is_light = |it: &&Term| size_if_plain(it).is_some_and(|size| size <= LARGEST_INLINED) && is_linear(it);
+        self.known[fact.relation].extend(fact.formula.conjuncts().iter().filter(is_light).cloned());
     }
 
     pub(super) fn add_rule(&mut self, rule: &Rule) {
@@ -82,7 +100,7 @@ impl<'a> Plain<'a> {
     pub(super) fn add_contract(&mut self, contract: &Fact) {
         let mut draft: Draft =
             Draft { vars: self.system.relations[contract.relation].params.clone(), steps: Vec::new() };
-        draft.steps.push(Step::Call(self.system.generic_atom(contract.relation)));
+        self.steps(&mut draft, &[Step::Call(self.system.generic_atom(contract.relation))]);
         self.assume(&mut draft, &contract.formula, false);
         self.finish(draft, Some(Atom { relation: self.failure, args: Vec::new() }));
     }
@@ -106,8 +124,14 @@ impl<'a> Plain<'a> {
                         relation: atom.relation,
                         args: atom.args.iter().map(|arg| self.value(draft, arg)).collect(),
                     };
-                    draft.steps.push(if matches!(step, Step::Call(_)) { Step::Call(atom) } else { Step::Derive(atom) });
+                    if let Step::Call(_) = step {
+                        let known = self.known[atom.relation].iter().map(|it| Step::Assume(it.substitute(&atom.args)));
+                        draft.steps.extend([Step::Call(atom.clone())].into_iter().chain(known));
+                    } else {
+                        draft.steps.push(Step::Derive(atom));
+                    }
                 }
+                Step::Claim(obligation, _) if self.claims.as_ref().is_some_and(|it| !it.contains(obligation)) => {}
                 Step::Claim(_, formula) => draft.choose([true, false], |draft, fails| {
                     if fails {
                         self.assume(draft, formula, false);
@@ -254,6 +278,16 @@ fn size_if_plain(term: &Term) -> Option<usize> {
     let mut size: Option<usize> = Some(0);
     term.walk(&mut |part| size = size.filter(|_| !is_special(part)).map(|size| size + 1));
     size
+}
+
+fn is_linear(term: &Term) -> bool {
+    let is_number = |term: &Term| matches!(term.kind(), TermKind::Int(_));
+    match term.kind() {
+        TermKind::Apply(Op::Mul, factors) if !factors.iter().any(is_number) => false,
+        TermKind::Apply(Op::Div | Op::Rem, operands) if !is_number(&operands[1]) => false,
+        TermKind::Apply(_, operands) => operands.iter().all(is_linear),
+        _ => true,
+    }
 }
 
 /// That two values are equal, said of their parts.

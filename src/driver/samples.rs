@@ -1,0 +1,71 @@
+//! The tuples that short random runs of a program put into its relations.
+
+use super::Compiled;
+use oblige_frontend::horn::{RelationKind, System};
+use oblige_frontend::interpret::{self, Budget, Frame, Observer};
+use oblige_frontend::span::Span;
+use oblige_frontend::testing::Generator;
+use oblige_frontend::value::Value;
+use std::collections::BTreeMap;
+
+/// How often each item is run, and for how many steps at most.
+const RUNS: u32 = 200;
+const STEPS: u64 = 1_500;
+
+/// How many tuples one run may give a relation.
+const MOST_PER_RUN: usize = 32;
+
+/// Some tuples of each relation that has any, by the relation's index.
+pub(crate) type Samples = BTreeMap<usize, Vec<Vec<Value>>>;
+
+/// Runs each of these items, and watches its loops and its returns.
+pub(super) fn collect(compiled: &Compiled, items: &[usize]) -> Samples {
+    let mut random: Generator = Generator::new(&compiled.program, 2);
+    let mut samples: Samples = Samples::new();
+    for (&item, run) in items.iter().flat_map(|item| (0..RUNS).map(move |run| (item, run))) {
+        random.restart(4 + run % 16);
+        let inputs: Vec<Value> = compiled.system.items[item].params.iter().map(|it| random.draw(&it.ty)).collect();
+        let mut sampler: Sampler = Sampler { system: &compiled.system, seen: Samples::new() };
+        interpret::observe(&compiled.program, item, &inputs, &mut random, Budget::of_steps(STEPS), &mut sampler);
+        sampler.seen.into_iter().for_each(|(relation, tuples)| samples.entry(relation).or_default().extend(tuples));
+    }
+    samples
+}
+
+struct Sampler<'a> {
+    system: &'a System,
+    seen: Samples,
+}
+
+impl Sampler<'_> {
+    fn record(&mut self, relation: usize, tuple: impl FnOnce() -> Option<Vec<Value>>) {
+        let tuples: &mut Vec<Vec<Value>> = self.seen.entry(relation).or_default();
+        if tuples.len() < MOST_PER_RUN {
+            tuples.extend(tuple());
+        }
+    }
+
+    fn visit(&mut self, frame: &Frame, kind: RelationKind, span: Span) {
+        let System { items, relations, .. } = self.system;
+        let mut own = items[frame.item()].relations.clone();
+        if let Some(at) = own.find(|&at| (relations[at].kind, relations[at].span) == (kind, span)) {
+            self.record(at, || relations[at].params.iter().map(|param| frame.get(&param.name).cloned()).collect());
+        }
+    }
+}
+
+impl Observer for Sampler<'_> {
+    fn statement(&mut self, frame: &Frame, span: Span) {
+        self.visit(frame, RelationKind::Join, span);
+    }
+
+    fn loop_head(&mut self, frame: &Frame, span: Span) {
+        self.visit(frame, RelationKind::Loop, span);
+    }
+
+    fn returned(&mut self, frame: &Frame, result: &Value) {
+        if let Some(summary) = self.system.items[frame.item()].summary {
+            self.record(summary, || Some(frame.inputs().iter().chain([result]).cloned().collect()));
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The last resort: Spacer, the Horn engine of Z3 (Komuravelli, Gurfinkel and Chaki, "SMT-Based Model Checking for
+//! Recursive Programs"). Its models are only guesses, and its refutations only hints.
+
+use super::search::{Engine, Refuter, Search};
+use super::{Domain, Settings};
+use oblige_certify::solver::{Budget, HornAnswer, HornQuery};
+use oblige_certify::{Options, Tuple};
+use oblige_export::horn::Problem;
+use oblige_frontend::horn::Fact;
+use std::time::{Duration, Instant};
+
+/// What Spacer may spend on all open obligations together, and again on all of them one by one, without a time limit.
+const RESOURCES: u64 = 12_000_000;
+const BACKSTOP: Duration = Duration::from_secs(8);
+
+/// How many obligations are asked about one by one.
+const MOST_RETRIES: usize = 8;
+
+/// The parts of a time limit after which the other engines and then Spacer stop, so that an answer can be checked.
+const OTHERS_TIME: f64 = 0.85;
+const OWN_TIME: f64 = 0.95;
+
+/// How much further than usual to unroll, once Spacer has said that there is a counterexample.
+const DEEPER: usize = 4;
+
+/// Spacer's part in a search.
+pub(super) struct Spacer<'a> {
+    is_allowed: bool,
+    is_racing: bool,
+    budget: Budget,
+    /// That of the whole search.
+    deadline: Option<Instant>,
+    running: Option<Question<'a>>,
+    /// The obligations of the latest question.
+    asked: Vec<usize>,
+}
+
+struct Question<'a> {
+    problem: Problem<'a>,
+    query: HornQuery,
+}
+
+impl<'a> Spacer<'a> {
+    /// Brings the deadline of the other engines forward, if Spacer will need time after them.
+    pub(super) fn new(settings: &Settings, options: &mut Options) -> Spacer<'a> {
+        let is_allowed: bool =
+            !settings.no_spacer && !settings.summaries_only && matches!(settings.domain, Domain::Auto);
+        let (deadline, mut budget) = (options.budget.deadline, options.budget);
+        (budget.resources, budget.time) =
+            if deadline.is_some() { (u64::MAX, Duration::MAX) } else { (RESOURCES, BACKSTOP) };
+        budget.deadline = part_way(deadline, OWN_TIME);
+        if is_allowed {
+            options.budget.deadline = part_way(deadline, OTHERS_TIME);
+        }
+        Spacer { is_allowed, is_racing: settings.racing, budget, deadline, running: None, asked: Vec::new() }
+    }
+
+    /// Sets Spacer to work on what is open, beside the other engines.
+    pub(super) fn start(&mut self, search: &Search<'a>, refuter: &dyn Refuter) {
+        let (open, mut budget): (Vec<usize>, Budget) = (search.open(refuter), self.budget);
+        if open.len() > 1 && !self.is_racing {
+            budget.deadline = part_way(budget.deadline, 0.5);
+        }
+        self.ask(search, open, budget);
+    }
+
+    /// In a race, takes Spacer's answer if it has one. Otherwise no result may depend on who was quicker.
+    pub(super) fn poll(&mut self, search: &mut Search<'a>, refuter: &mut dyn Refuter) {
+        if self.is_racing && self.running.as_ref().is_some_and(|question| question.query.is_ready()) {
+            self.conclude(search, refuter);
+        }
+    }
+
+    /// Waits for Spacer if anything is still open. One false or hard obligation spoils a question about several, so
+    /// those that remain are then asked about singly, with all that is known by now.
+    pub(super) fn finish(mut self, search: &mut Search<'a>, refuter: &mut dyn Refuter) {
+        search.options.budget.deadline = self.deadline;
+        search.stages.iter_mut().for_each(|stage| stage.deadline = self.deadline);
+        if self.asked.iter().any(|&obligation| refuter.is_refuted(obligation)) {
+            self.running = None;
+        }
+        self.conclude(search, refuter);
+        let open: Vec<usize> = search.open(refuter).into_iter().take(MOST_RETRIES).collect();
+        if self.asked.len() == 1 || self.is_racing {
+            return;
+        }
+        for (done, &obligation) in open.iter().enumerate() {
+            let mut budget: Budget = self.budget.share(open.len() as u32);
+            budget.deadline = part_way(budget.deadline, 1.0 / (open.len() - done) as f64);
+            self.ask(search, search.open(refuter).into_iter().filter(|&it| it == obligation).collect(), budget);
+            self.conclude(search, refuter);
+        }
+    }
+
+    fn ask(&mut self, search: &Search<'a>, obligations: Vec<usize>, budget: Budget) {
+        if self.is_allowed && !obligations.is_empty() && !budget.expired() {
+            let items: Vec<usize> = search.items_bearing_on(&obligations);
+            let relations = items.iter().flat_map(|&item| search.system.items[item].relations.clone());
+            let known: Vec<Fact> = relations.flat_map(|at| search.prover.established(at)).map(|it| it.fact).collect();
+            let problem: Problem = Problem::new(search.system, &items, &obligations, &known);
+            self.running = search.pool.start_horn(problem.clauses(), budget).map(|query| Question { problem, query });
+            self.asked = obligations;
+        }
+    }
+
+    /// Waits for the answer to the running question, unless that is settled, and has it checked.
+    fn conclude(&mut self, search: &mut Search<'a>, refuter: &mut dyn Refuter) {
+        let open: Vec<usize> = search.open(refuter).into_iter().filter(|it| self.asked.contains(it)).collect();
+        let Some(Question { problem, query }) = self.running.take().filter(|_| !open.is_empty()) else { return };
+        let others: Option<Instant> = std::mem::replace(&mut search.options.budget.deadline, self.deadline);
+        match query.answer() {
+            Some(HornAnswer::Model(model)) => search.sift(&open, &problem.facts(&model), Engine::Spacer),
+            Some(HornAnswer::Refutation(proof)) => {
+                refute(search, refuter, &open, &proof.map_or(Vec::new(), |proof| problem.tuples(&proof)));
+            }
+            None => {}
+        }
+        search.options.budget.deadline = others;
+    }
+}
+
+/// Finds a run that violates one of these obligations: through the tuples of a refutation, or else by unrolling.
+fn refute(search: &Search, refuter: &mut dyn Refuter, open: &[usize], tuples: &[Tuple]) {
+    let mut deeper: Options = search.options;
+    (deeper.max_depth, deeper.max_size) = (DEEPER * deeper.max_depth, DEEPER * deeper.max_size);
+    for (obligation, derivation) in search.prover.derivations_through(open, tuples, &search.options) {
+        refuter.confirm(obligation, &derivation);
+    }
+    for &obligation in open.iter().take(MOST_RETRIES) {
+        if !open.iter().any(|&it| refuter.is_refuted(it)) {
+            refuter.unroll(&search.prover, obligation, &deeper);
+        }
+    }
+}
+
+/// The moment that lies this part of the way from now to a deadline.
+fn part_way(deadline: Option<Instant>, part: f64) -> Option<Instant> {
+    let now: Instant = Instant::now();
+    deadline.map(|deadline| now + deadline.saturating_duration_since(now).mul_f64(part))
+}
