@@ -78,7 +78,7 @@ impl Memory {
         mut assume: impl FnMut(State) -> State,
     ) {
         let mut table: Table = self.take_table(arrays);
-        table.pieces.iter_mut().for_each(|piece| piece.meet(&self.scalars));
+        table.learn_all(&self.scalars);
         table.catch_up(&self.scalars, []);
         let (outside, inside) = split(&table.pieces, low, high);
         table.pieces = outside.into_iter().chain(inside.into_iter().map(&mut assume)).collect();

@@ -30,7 +30,7 @@ impl Memory {
         let mut joined: Memory = Memory { scalars, tables: shared };
         for [mut mine, mut theirs] in pairs {
             for (table, side) in [(&mut mine, self), (&mut theirs, other)] {
-                table.pieces.iter_mut().for_each(|piece| piece.meet(&side.scalars));
+                table.learn_all(&side.scalars);
             }
             // That two arrays are equal on one side only is said by their cells, and is not worth a case of its own.
             let places = mine.arrays.iter().map(|array| array.place);
@@ -154,7 +154,7 @@ impl Memory {
         let mut tables: Vec<Table> = self.tables.iter().map(|table| Table::clone(table)).collect();
         tables.sort_by_key(|table| table.arrays[0].place);
         let segmentation = |mut table: Table| {
-            table.pieces.iter_mut().for_each(|piece| piece.meet(&self.scalars));
+            table.learn_all(&self.scalars);
             table.catch_up(&self.scalars, []);
             let mut bounds: Vec<Linear> = [table.bounds.clone(), table.borders()].concat();
             bounds.sort_by_key(|bound| rank(bound, &table.arrays));
@@ -164,6 +164,26 @@ impl Memory {
             (segments, table.cells())
         };
         tables.into_iter().take_while(|_| !self.scalars.limits().is_late()).map(segmentation).collect()
+    }
+
+    /// The same memory, without the cells of arrays that always equal an earlier one.
+    pub(crate) fn without_copies(&self) -> Memory {
+        let mut memory: Memory = self.clone();
+        for table in &mut memory.tables {
+            let is_copy = |array: &&Array| {
+                let earlier = table.arrays.iter().filter(|other| other.place < array.place && other.ty == array.ty);
+                earlier.map(|other| other.place).any(|other| {
+                    let cases = self.scalars.cases_about(&Leaves::of([other, array.place]));
+                    cases.iter().all(|case| case.representative(other) == case.representative(array.place))
+                })
+            };
+            let copies: Leaves = Leaves::new(table.arrays.iter().filter(is_copy).map(Array::cell).collect());
+            let table: &mut Table = Arc::make_mut(table);
+            table.catch_up(&self.scalars, []);
+            table.arrays.retain(|array| !copies.contains(array.cell().start));
+            table.pieces.iter_mut().for_each(|piece| piece.forget(|leaf| copies.contains(leaf)));
+        }
+        memory
     }
 
     fn put_segments(&mut self, segments: Segmentation) {

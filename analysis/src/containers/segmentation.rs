@@ -87,6 +87,7 @@ impl Segmentation {
             }
         }
         let mut parts: [Vec<(Vec<Side>, State)>; N] = tables.map(|(table, scalars)| {
+            let scalars: &State = &scalars.collapsed();
             let complete = |piece: &State| {
                 let mut piece: State = piece.clone();
                 piece.meet(scalars);

@@ -23,7 +23,7 @@ impl Array {
         self.ty.cell().expect("an array has cells")
     }
 
-    fn cell(&self) -> std::ops::Range<Leaf> {
+    pub(super) fn cell(&self) -> std::ops::Range<Leaf> {
         cell_of(self.place)..self.place + width(&self.ty)
     }
 }
@@ -31,7 +31,8 @@ impl Array {
 /// For every index from 0 on, one of the pieces holds.
 ///
 /// A piece mentions an array's cell only where the index is below its length. It need not repeat what is known of the
-/// scalars, and catches up on that before anything is forgotten or joined.
+/// scalars, and catches up on that before anything is forgotten or joined. It takes one case for each combination of
+/// their constructors, or every split of the scalars would multiply the cases of every cell.
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
     /// Sorted by place. With an array come all that may be known to equal it.
@@ -80,7 +81,7 @@ impl Table {
     /// Makes each piece lie wholly inside or outside an array. Where nothing mentions the length, the array may not
     /// exist, so those cases are left as they are.
     pub(super) fn split_at_length(&mut self, array: &Array, scalars: &State) {
-        let length: Leaf = length_of(array.place);
+        let (length, scalars): (Leaf, &State) = (length_of(array.place), &scalars.collapsed());
         for mut piece in std::mem::take(&mut self.pieces) {
             piece.learn(scalars, &Leaves::of([length]));
             let sides: [Constraint; 2] = [below(&array.length()), at_least(&array.length())];
@@ -105,6 +106,7 @@ impl Table {
     pub(super) fn absorb(&mut self, other: &Table, scalars: &State) {
         self.arrays.extend(other.arrays.iter().cloned());
         self.arrays.sort_by_key(|array| array.place);
+        let scalars: &State = &scalars.collapsed();
         let both = |mine: &State, theirs: &State| {
             let mut both: State = mine.clone();
             both.meet(theirs);
@@ -120,7 +122,7 @@ impl Table {
     /// Tells the pieces what the scalars know of them and of these leaves, and that equal arrays have equal cells.
     pub(super) fn catch_up(&mut self, scalars: &State, leaves: impl IntoIterator<Item = Leaf>) {
         let own = self.arrays.iter().flat_map(|array| [array.place, length_of(array.place)]);
-        let leaves: Leaves = Leaves::of(own.chain(leaves));
+        let (leaves, scalars): (Leaves, &State) = (Leaves::of(own.chain(leaves)), &scalars.collapsed());
         for piece in &mut self.pieces {
             piece.learn(scalars, &leaves);
             for (at, later) in self.arrays.iter().enumerate() {
@@ -130,6 +132,12 @@ impl Table {
             }
         }
         self.pieces.retain(|piece| !piece.is_bottom());
+    }
+
+    /// Tells the pieces all that the scalars know.
+    pub(super) fn learn_all(&mut self, scalars: &State) {
+        let scalars: State = scalars.collapsed();
+        self.pieces.iter_mut().for_each(|piece| piece.meet(&scalars));
     }
 
     /// Drops the pieces that add nothing, and joins some if there are still too many.

@@ -26,7 +26,7 @@ pub(crate) fn describe(relation: &Relation, memories: &[Memory]) -> (Term, usize
     let paths: Paths = Paths::new(&relation.params);
     let described = |memory: &Memory| {
         let scalars: State = memory.scalars.simplified();
-        let segmentations = memory.segmentations(
+        let segmentations = memory.without_copies().segmentations(
             &paths,
             if relation.kind == RelationKind::Loop { State::collapsed } else { State::simplified },
         );
