@@ -70,14 +70,29 @@ pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
     Ok(if matches!(report.answer, Answer::Fault(_)) { Status::Fault } else { Status::Success })
 }
 
-fn solve(source: &Source, pool: &Pool, settings: &Settings, deliver: &dyn Fn(Result<Report, ReadError>)) {
-    match Problem::read(source) {
-        Ok(problem) => {
-            let solution: Solution = Solution::search(&problem, pool, settings);
-            deliver(Ok(Report { answer: solution.answer(), dialect: problem.dialect(), engines: solution.engines() }));
+/// Races Spacer against the other engines. The first delivery counts, so `unknown` waits for both.
+fn solve(source: &Source, pool: &Pool, settings: &Settings, deliver: &(dyn Fn(Result<Report, ReadError>) + Sync)) {
+    let problem: Problem = match Problem::read(source) {
+        Ok(problem) => problem,
+        Err(error) => return deliver(Err(error)),
+    };
+    let deliver_if_known = |solution: Solution| {
+        let report: Report =
+            Report { answer: solution.answer(), dialect: problem.dialect(), engines: solution.engines() };
+        if matches!(report.answer, Answer::Unknown(_)) {
+            return Some(report);
         }
-        Err(error) => deliver(Err(error)),
-    }
+        deliver(Ok(report));
+        None
+    };
+    let mut others: Settings = settings.clone();
+    let unknown: Option<Report> = std::thread::scope(|scope| {
+        let spacer = || deliver_if_known(Solution::by_spacer(&problem, pool, settings));
+        let thread = std::thread::Builder::new().stack_size(oblige::STACK_SIZE);
+        others.no_spacer |= settings.allows_spacer() && thread.spawn_scoped(scope, spacer).is_ok();
+        deliver_if_known(Solution::search(&problem, pool, &others))
+    });
+    unknown.into_iter().for_each(|report| deliver(Ok(report)));
 }
 
 fn write_text(out: &mut dyn Write, report: &Report, with_evidence: bool) -> io::Result<()> {

@@ -83,6 +83,29 @@ impl<'a> Search<'a> {
         refuter: &mut dyn Refuter,
     ) -> Search<'a> {
         let mut spacer: Spacer = Spacer::new(settings, &mut options);
+        let mut search: Search = Search::begin(system, pool, settings, options);
+        let stages: Vec<oblige_analysis::Options> = search.stages.clone();
+        refuter.test(&search.prover, &search.open(refuter), &options);
+        spacer.start(&search, refuter);
+        search.unroll(refuter, SHALLOW);
+        for stage in &stages[1..] {
+            search.bearing_on(&search.open(refuter)).into_iter().for_each(|component| search.analyse(component, stage));
+        }
+        if matches!(settings.domain, Domain::Auto) {
+            search.generalise(refuter);
+            search.guess(&search.open(refuter));
+        }
+        refuter.run_long(&search.prover, &search.open(refuter), &options);
+        if matches!(settings.domain, Domain::Auto) {
+            [&stages[0], &stages[2]].into_iter().for_each(|stage| search.refine(refuter, stage));
+        }
+        search.unroll(refuter, options.max_depth);
+        spacer.finish(&mut search, refuter);
+        search
+    }
+
+    /// The first analysis of everything.
+    pub(super) fn begin(system: &'a System, pool: &'a Pool, settings: &Settings, options: Options) -> Search<'a> {
         let mut stages: Vec<oblige_analysis::Options> = stages::stages(settings);
         stages.iter_mut().for_each(|stage| stage.deadline = options.budget.deadline);
         let component = |items: Vec<usize>| Component { items, inferences: Vec::new(), outcome: None };
@@ -91,28 +114,6 @@ impl<'a> Search<'a> {
         let mut search: Search =
             Search { system, pool, prover, options, stages: stages.clone(), components, engines: BTreeMap::new() };
         (0..search.components.len()).for_each(|component| search.analyse(component, &stages[0]));
-        refuter.test(&search.prover, &search.open(refuter), &options);
-        spacer.start(&search, refuter);
-        search.unroll(refuter, SHALLOW);
-        for stage in &stages[1..] {
-            spacer.poll(&mut search, refuter);
-            search.bearing_on(&search.open(refuter)).into_iter().for_each(|component| search.analyse(component, stage));
-        }
-        if matches!(settings.domain, Domain::Auto) {
-            spacer.poll(&mut search, refuter);
-            search.guess(&search.open(refuter));
-            spacer.poll(&mut search, refuter);
-            search.generalise(refuter);
-        }
-        spacer.poll(&mut search, refuter);
-        refuter.run_long(&search.prover, &search.open(refuter), &options);
-        spacer.poll(&mut search, refuter);
-        if matches!(settings.domain, Domain::Auto) {
-            [&stages[0], &stages[2]].into_iter().for_each(|stage| search.refine(refuter, stage));
-        }
-        spacer.poll(&mut search, refuter);
-        search.unroll(refuter, options.max_depth);
-        spacer.finish(&mut search, refuter);
         search
     }
 

@@ -14,11 +14,14 @@ pub struct Settings {
     pub no_spacer: bool,
     /// What is undecided after this long is unknown.
     pub timeout: Option<Duration>,
-    /// Only the first answer for the whole system matters, whichever engine is quicker to give it.
-    pub(crate) racing: bool,
 }
 
 impl Settings {
+    /// Whether Z3's Horn engine may be asked.
+    pub fn allows_spacer(&self) -> bool {
+        !self.no_spacer && !self.summaries_only && matches!(self.domain, Domain::Auto)
+    }
+
     /// The certifier's options, with the clock started now.
     pub fn prover_options(&self) -> oblige_certify::Options {
         let mut options = oblige_certify::Options::default();

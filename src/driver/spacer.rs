@@ -1,16 +1,16 @@
 //! The last resort: Spacer, the Horn engine of Z3 (Komuravelli, Gurfinkel and Chaki, "SMT-Based Model Checking for
 //! Recursive Programs"). Its models are only guesses, and its refutations only hints.
 
+use super::Settings;
 use super::search::{Engine, Refuter, Search};
-use super::{Domain, Settings};
-use oblige_certify::solver::{Budget, HornAnswer, HornQuery};
+use oblige_certify::solver::{Budget, HornAnswer, HornQuery, Pool};
 use oblige_certify::{Options, Tuple};
 use oblige_export::horn::Problem;
-use oblige_frontend::horn::Fact;
+use oblige_frontend::horn::{Fact, System};
 use std::time::{Duration, Instant};
 
 /// What Spacer may spend on all open obligations together, and again on all of them one by one, without a time limit.
-const RESOURCES: u64 = 12_000_000;
+const RESOURCES: u64 = 8_000_000;
 const BACKSTOP: Duration = Duration::from_secs(8);
 
 /// How many obligations are asked about one by one.
@@ -20,13 +20,15 @@ const MOST_RETRIES: usize = 8;
 const OTHERS_TIME: f64 = 0.85;
 const OWN_TIME: f64 = 0.95;
 
+/// How long the analysis may take when it only prepares a question to Spacer.
+const PREPARATION: Duration = Duration::from_secs(1);
+
 /// How much further than usual to unroll, once Spacer has said that there is a counterexample.
 const DEEPER: usize = 4;
 
 /// Spacer's part in a search.
 pub(super) struct Spacer<'a> {
     is_allowed: bool,
-    is_racing: bool,
     budget: Budget,
     /// That of the whole search.
     deadline: Option<Instant>,
@@ -43,8 +45,7 @@ struct Question<'a> {
 impl<'a> Spacer<'a> {
     /// Brings the deadline of the other engines forward, if Spacer will need time after them.
     pub(super) fn new(settings: &Settings, options: &mut Options) -> Spacer<'a> {
-        let is_allowed: bool =
-            !settings.no_spacer && !settings.summaries_only && matches!(settings.domain, Domain::Auto);
+        let is_allowed: bool = settings.allows_spacer();
         let (deadline, mut budget) = (options.budget.deadline, options.budget);
         (budget.resources, budget.time) =
             if deadline.is_some() { (u64::MAX, Duration::MAX) } else { (RESOURCES, BACKSTOP) };
@@ -52,23 +53,16 @@ impl<'a> Spacer<'a> {
         if is_allowed {
             options.budget.deadline = part_way(deadline, OTHERS_TIME);
         }
-        Spacer { is_allowed, is_racing: settings.racing, budget, deadline, running: None, asked: Vec::new() }
+        Spacer { is_allowed, budget, deadline, running: None, asked: Vec::new() }
     }
 
     /// Sets Spacer to work on what is open, beside the other engines.
     pub(super) fn start(&mut self, search: &Search<'a>, refuter: &dyn Refuter) {
         let (open, mut budget): (Vec<usize>, Budget) = (search.open(refuter), self.budget);
-        if open.len() > 1 && !self.is_racing {
+        if open.len() > 1 {
             budget.deadline = part_way(budget.deadline, 0.5);
         }
         self.ask(search, open, budget);
-    }
-
-    /// In a race, takes Spacer's answer if it has one. Otherwise no result may depend on who was quicker.
-    pub(super) fn poll(&mut self, search: &mut Search<'a>, refuter: &mut dyn Refuter) {
-        if self.is_racing && self.running.as_ref().is_some_and(|question| question.query.is_ready()) {
-            self.conclude(search, refuter);
-        }
     }
 
     /// Waits for Spacer if anything is still open. One false or hard obligation spoils a question about several, so
@@ -81,7 +75,7 @@ impl<'a> Spacer<'a> {
         }
         self.conclude(search, refuter);
         let open: Vec<usize> = search.open(refuter).into_iter().take(MOST_RETRIES).collect();
-        if self.asked.len() == 1 || self.is_racing {
+        if self.asked.len() == 1 {
             return;
         }
         for (done, &obligation) in open.iter().enumerate() {
@@ -107,7 +101,6 @@ impl<'a> Spacer<'a> {
     fn conclude(&mut self, search: &mut Search<'a>, refuter: &mut dyn Refuter) {
         let open: Vec<usize> = search.open(refuter).into_iter().filter(|it| self.asked.contains(it)).collect();
         let Some(Question { problem, query }) = self.running.take().filter(|_| !open.is_empty()) else { return };
-        let others: Option<Instant> = std::mem::replace(&mut search.options.budget.deadline, self.deadline);
         match query.answer() {
             Some(HornAnswer::Model(model)) => search.sift(&open, &problem.facts(&model), Engine::Spacer),
             Some(HornAnswer::Refutation(proof)) => {
@@ -115,7 +108,27 @@ impl<'a> Spacer<'a> {
             }
             None => {}
         }
-        search.options.budget.deadline = others;
+    }
+}
+
+impl<'a> Search<'a> {
+    /// A brief analysis, and then one question to Spacer about all that is open. It is meant to race a full search.
+    pub(crate) fn by_spacer(
+        system: &'a System,
+        pool: &'a Pool,
+        settings: &Settings,
+        mut options: Options,
+        refuter: &mut dyn Refuter,
+    ) -> Search<'a> {
+        let mut spacer: Spacer = Spacer::new(settings, &mut options);
+        options.budget.deadline = options.budget.deadline.into_iter().chain([Instant::now() + PREPARATION]).min();
+        let mut search: Search = Search::begin(system, pool, settings, options);
+        search.options.budget.deadline = spacer.deadline;
+        // In a race, the winner depends on the clock anyway.
+        spacer.budget.resources = u64::MAX;
+        spacer.ask(&search, search.open(refuter), spacer.budget);
+        spacer.conclude(&mut search, refuter);
+        search
     }
 }
 

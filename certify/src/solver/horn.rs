@@ -48,14 +48,9 @@ impl Pool {
 }
 
 impl HornQuery {
-    /// Whether Spacer has stopped, with or without an answer.
-    pub fn is_ready(&self) -> bool {
-        self.process.has_output()
-    }
-
     /// Waits for the answer as long as the budget allows. One that is ready is taken even after that.
     pub fn answer(mut self) -> Option<HornAnswer> {
-        let deadline = if self.is_ready() { Instant::now() + TRANSFER } else { self.deadline };
+        let deadline = if self.process.has_output() { Instant::now() + TRANSFER } else { self.deadline };
         let status = self.process.exchange("", deadline).ok()?;
         let mut ask = |question: &str| {
             self.process.exchange(&format!("(set-option :rlimit 0)\n({question})\n"), Instant::now() + TRANSFER).ok()
