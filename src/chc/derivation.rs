@@ -42,8 +42,8 @@ pub(super) struct Ledger<'a> {
     pub(super) entries: Vec<Entry>,
 }
 
-/// Given the number of a choice's arms, says which to try.
-pub(super) type Arms<'f> = &'f mut dyn FnMut(usize) -> Vec<usize>;
+/// Given the number of a choice's arms, and how many have failed, says which to try.
+pub(super) type Arms<'f> = &'f mut dyn FnMut(usize, usize) -> Option<usize>;
 
 /// Where some steps lead.
 enum End {
@@ -71,7 +71,7 @@ impl<'a> Ledger<'a> {
     pub(super) fn replay(&mut self, derivation: &Derivation) -> Option<usize> {
         let premises: Vec<usize> = derivation.premises.iter().map(|it| self.replay(it)).collect::<Option<_>>()?;
         let mut arms = derivation.arms.iter().copied();
-        self.fire(derivation.rule, &premises, &mut derivation.values.clone(), &mut |_| Vec::from_iter(arms.next()))
+        self.fire(derivation.rule, &premises, &mut derivation.values.clone(), &mut |_, _| arms.next())
     }
 
     /// The steps that lead to an entry, without the middle ones if there are many.
@@ -147,8 +147,10 @@ impl Run<'_, '_> {
                     return Some(End::Head(Some(atom.relation), tuple));
                 }
                 Step::Choice(choice) => {
-                    let arms: Vec<usize> = (self.arms)(choice.arms.len());
-                    if let head @ End::Head(..) = arms.into_iter().find_map(|arm| self.steps(&choice.arms[arm]))? {
+                    let count: usize = choice.arms.len();
+                    let attempt =
+                        |failed: usize| (self.arms)(count, failed).and_then(|arm| self.steps(&choice.arms[arm]));
+                    if let head @ End::Head(..) = (0..count).find_map(attempt)? {
                         return Some(head);
                     }
                 }

@@ -11,8 +11,10 @@ mod print;
 mod refute;
 mod schedule;
 mod script;
+mod seed;
 mod signature;
 mod simplify;
+mod simulate;
 mod solution;
 
 pub use derivation::Inference;
@@ -70,7 +72,7 @@ fn malformed(span: Span, message: impl Into<String>) -> ReadError {
 }
 
 fn outside(span: Span, construct: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::warning("unsupported", span, format!("{construct} is outside the supported fragment"))
+    Diagnostic::error("unsupported", span, format!("{construct} is outside the supported fragment"))
 }
 
 fn unsupported(span: Span, construct: impl std::fmt::Display) -> ReadError {

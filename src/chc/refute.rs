@@ -1,21 +1,53 @@
 //! The search for a derivation of some query.
 
+use super::Problem;
 use super::derivation::Ledger;
+use super::simulate::Simulation;
 use crate::driver::search::Refuter;
+use oblige_certify::solver::{Budget, Pool};
 use oblige_certify::{Derivation, Options, Prover};
-use oblige_frontend::horn::System;
+use oblige_frontend::value::Value;
+use std::time::Instant;
+
+/// How often rules are tried in the first sampling, and in the second.
+const QUICK: usize = 4_000;
+const THOROUGH: usize = 30_000;
+
+/// How much larger an unrolling may be than for a program, whose derivations are mostly paths rather than trees.
+const TREES: usize = 6;
 
 /// What has been derived so far.
 pub(super) struct Derivations<'a> {
-    pub(super) ledger: Ledger<'a>,
+    pool: &'a Pool,
+    pub(super) simulation: Simulation<'a>,
     /// The entry at which a query was derived.
     pub(super) refutation: Option<usize>,
 }
 
 impl<'a> Derivations<'a> {
-    pub(super) fn new(system: &'a System) -> Derivations<'a> {
-        Derivations { ledger: Ledger::new(system), refutation: None }
+    pub(super) fn new(problem: &'a Problem, pool: &'a Pool) -> Derivations<'a> {
+        Derivations { pool, simulation: Simulation::new(problem), refutation: None }
     }
+
+    /// Some tuples of a relation.
+    pub(super) fn sample(&self, relation: usize) -> impl Iterator<Item = &[Value]> {
+        self.simulation.samples[relation].iter().map(|&at| &*self.simulation.ledger.entries[at].tuple)
+    }
+
+    /// Evaluates a proposed derivation, and keeps it if it ends in a query.
+    fn confirm(&mut self, derivation: &Derivation) -> bool {
+        let ledger: &mut Ledger = &mut self.simulation.ledger;
+        let last: Option<usize> = ledger.replay(derivation).filter(|&at| ledger.entries[at].relation.is_none());
+        self.refutation = self.refutation.or(last);
+        last.is_some()
+    }
+}
+
+/// A budget that leaves most of the remaining time to the other engines.
+fn portion(options: &Options) -> Budget {
+    let (mut budget, now) = (options.budget, Instant::now());
+    budget.deadline = budget.deadline.map(|deadline| now + deadline.saturating_duration_since(now) / 4);
+    budget
 }
 
 impl Refuter for Derivations<'_> {
@@ -24,22 +56,25 @@ impl Refuter for Derivations<'_> {
         self.refutation.is_some()
     }
 
-    fn test(&mut self, _: &Prover, _: &[usize], _: &Options) {}
+    fn test(&mut self, _: &Prover, open: &[usize], options: &Options) {
+        if !open.is_empty() {
+            self.refutation = self.simulation.sample(QUICK, self.pool, portion(options));
+        }
+    }
 
     fn unroll(&mut self, prover: &Prover, obligation: usize, options: &Options) {
+        let mut options: Options = *options;
+        options.max_size *= TREES;
         if self.refutation.is_none() {
-            prover.derivation(obligation, options, |derivation| {
-                self.confirm(obligation, derivation);
-                self.refutation.is_some()
-            });
+            prover.derivation(obligation, &options, |derivation| self.confirm(derivation));
         }
     }
 
-    fn confirm(&mut self, _: usize, derivation: &Derivation) {
-        if self.refutation.is_none() {
-            self.refutation = self.ledger.replay(derivation).filter(|&at| self.ledger.entries[at].relation.is_none());
+    fn run_long(&mut self, _: &Prover, open: &[usize], options: &Options) {
+        if !open.is_empty() {
+            let budget: Budget = portion(options);
+            self.refutation =
+                self.simulation.sample(THOROUGH, self.pool, budget).or_else(|| self.simulation.walk(budget));
         }
     }
-
-    fn run_long(&mut self, _: &Prover, _: &[usize], _: &Options) {}
 }

@@ -10,6 +10,7 @@ use oblige_certify::{Acceptance, Options};
 use oblige_export::coq;
 use oblige_frontend::horn::System;
 use oblige_frontend::program::Program;
+use oblige_frontend::value::Value;
 use std::time::Duration;
 
 /// How long past the time limit a model may take to be checked.
@@ -75,7 +76,7 @@ impl<'a> Solution<'a> {
     pub fn answer(&self) -> Answer {
         let answer: Answer = match (self.derivations.refutation, &self.problem.constant) {
             (Some(_), Some(constant)) => Answer::Unknown(constant.message.clone()),
-            (Some(last), None) => Answer::Derivation(self.derivations.ledger.derivation(last, self.problem)),
+            (Some(last), None) => Answer::Derivation(self.derivations.simulation.ledger.derivation(last, self.problem)),
             (None, _) if self.search.proofs().iter().all(Option::is_some) => self.model(),
             (None, _) => self.doubt(),
         };
@@ -100,6 +101,12 @@ impl<'a> Solution<'a> {
         let expired: Option<Unknown> = self.search.options.budget.expired().then_some(Unknown::Deadline);
         let reason: Option<Unknown> = self.search.pool.statistics().failure.or(expired);
         Answer::Unknown(reason.map_or("neither a model nor a derivation was found".into(), |it| it.to_string()))
+    }
+
+    /// Some tuples that were derived for the relation of this index, all different. There are none if no engine needed
+    /// to look.
+    pub fn sample(&self, relation: usize) -> impl Iterator<Item = &[Value]> {
+        self.derivations.sample(relation)
     }
 
     /// The engines that proved some query unreachable.

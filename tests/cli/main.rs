@@ -15,4 +15,5 @@ mod layers;
 mod precondition;
 mod relational;
 mod run;
+mod solve;
 mod verify;

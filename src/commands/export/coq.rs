@@ -2,14 +2,17 @@
 
 use super::ToFolder;
 use crate::commands::Status;
-use crate::commands::flags::is_installed;
-use crate::commands::input::BadInput;
+use crate::commands::flags::{Format, is_installed};
+use crate::commands::input::{self, BadInput};
 use crate::commands::output::{self, Failure};
-use oblige::driver::Compiled;
+use oblige::chc::{Answer, Problem, Solution};
 use oblige::report::INTERNAL;
+use oblige_certify::solver::Pool;
 use oblige_export::coq::{self, Development};
 use oblige_export::project::{self, Project};
 use oblige_frontend::diagnostic::Diagnostic;
+use oblige_frontend::horn::System;
+use oblige_frontend::source::Source;
 use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Output};
@@ -31,26 +34,40 @@ pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
         let advice: &str = "install Coq 8.16 or later, for example with `apt install coq` or `opam install coq`";
         return Err(Failure::Usage(format!("`--check` needs `coqc`, which is not on the path: {advice}")));
     }
-    let ToFolder { file, output: folder, .. } = &arguments.target;
+    let ToFolder { file, output: folder, inferring } = &arguments.target;
     let module: String = coq::module_name(&file.file_stem().unwrap_or_default().to_string_lossy());
-    arguments.target.export(|compiled, verification| {
-        let development: Development = verification.coq(&module);
-        let project: Project = project::write(folder, &module, &development, arguments.stubs)?;
-        output::print(|out| describe(out, compiled, &development, &project))?;
-        if arguments.check { check(compiled, &development, folder, &module) } else { Ok(Status::Success) }
-    })
+    let write = |source: &Source, system: &System, development: &Development| {
+        let project: Project = project::write(folder, &module, development, arguments.stubs)?;
+        output::print(|out| describe(out, source, system, development, &project))?;
+        if arguments.check { check(source, development, folder, &module) } else { Ok(Status::Success) }
+    };
+    if file.extension().is_none_or(|extension| extension != "smt2") {
+        let target: &ToFolder = &arguments.target;
+        return target.export(|compiled, proofs| write(&compiled.source, &compiled.system, &proofs.coq(&module)));
+    }
+    let bad_input = |bad: Box<BadInput>| Failure::Input(bad, Format::Text);
+    let source: Source = input::read(file).map_err(bad_input)?;
+    let problem: Problem =
+        Problem::read(&source).map_err(|error| bad_input(BadInput::new(&source, vec![error.into()])))?;
+    let pool: Pool = inferring.solving.pool()?;
+    let solution: Solution = Solution::search(&problem, &pool, &inferring.settings());
+    if let Answer::Fault(how) = solution.answer() {
+        eprintln!("error: Oblige caught itself being wrong, so nothing is exported: {how}");
+        return Ok(Status::Fault);
+    }
+    write(&source, problem.system(), &solution.coq(&module))
 }
 
 fn describe(
     out: &mut dyn Write,
-    compiled: &Compiled,
+    source: &Source,
+    system: &System,
     development: &Development,
     project: &Project,
 ) -> std::io::Result<()> {
     for (index, why) in &development.left_out {
-        let obligation = &compiled.system.obligations[*index];
-        let (item, line) =
-            (&compiled.system.items[obligation.item].name, compiled.source.position(obligation.at.start).0);
+        let obligation = &system.obligations[*index];
+        let (item, line) = (&system.items[obligation.item].name, source.position(obligation.at.start).0);
         let kind: String = format!("{:?}", obligation.kind).to_lowercase();
         writeln!(out, "left out: {item}, line {line}, {kind}: {why}")?;
     }
@@ -64,7 +81,7 @@ fn describe(
     }
 }
 
-fn check(compiled: &Compiled, development: &Development, folder: &Path, module: &str) -> Result<Status, Failure> {
+fn check(source: &Source, development: &Development, folder: &Path, module: &str) -> Result<Status, Failure> {
     let file: String = format!("{module}.v");
     let run: Output = Command::new("coqc")
         .args(["-q", "-Q", ".", project::LIBRARY, &file])
@@ -82,6 +99,6 @@ fn check(compiled: &Compiled, development: &Development, folder: &Path, module: 
     let span = development.origins.iter().rfind(|(first, _)| *first <= line).map(|(_, span)| *span).unwrap_or_default();
     let error = Diagnostic::error(INTERNAL, span, format!("coqc rejects line {line} of {file}, which comes from here"));
     let error: Diagnostic = error.with_help(format!("coqc said:\n{}", complaint.trim_end()));
-    output::unless_closed(output::write_errors(&BadInput::new(&compiled.source, vec![error])))?;
+    output::unless_closed(output::write_errors(&BadInput::new(source, vec![error])))?;
     Ok(Status::Fault)
 }
