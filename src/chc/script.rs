@@ -68,8 +68,17 @@ impl Problem {
         &self.source.text()[form.span.start..form.span.end]
     }
 
+    /// The text of a term without its annotations, which a solver may refuse where we put it.
+    fn plain_text(&self, form: &Sexpr) -> String {
+        match form.list() {
+            Some([mark, term, ..]) if self.text(mark) == "!" => self.plain_text(term),
+            Some(items) => format!("({})", items.iter().map(|it| self.plain_text(it)).collect::<Vec<_>>().join(" ")),
+            None => self.text(form).into(),
+        }
+    }
+
     fn command(&mut self, command: &str, parts: &[Sexpr], form: &Sexpr) -> Result<()> {
-        let line: String = format!("{}\n", self.text(form));
+        let line: String = self.plain_text(form) + "\n";
         let is_among = |names: &str| names.split(' ').any(|name| name == command);
         match (command, parts) {
             ("assert", [formula]) | ("rule", [formula, ..]) => self.state(formula, false, form.span),
@@ -147,7 +156,7 @@ impl Problem {
     /// Adds the clauses which say that a formula always holds or, if it is a query, never.
     fn state(&mut self, form: &Sexpr, is_query: bool, span: Span) -> Result<()> {
         let mut elaborator: Elaborator = Elaborator::new(&self.signature);
-        let text: &str = self.text(form);
+        let text: String = self.plain_text(form);
         let (formula, violation) = match form.symbol().and_then(|name| self.signature.functions.get(name)) {
             // A query may name a relation without its arguments.
             Some(Function::Operation(op, types, _)) if is_query && !types.is_empty() => {
@@ -159,7 +168,7 @@ impl Problem {
                     format!("(exists {binders} ({text} {}))", names.join(" ")),
                 )
             }
-            _ => (elaborator.formula(form)?, if is_query { text.into() } else { format!("(not {text})") }),
+            _ => (elaborator.formula(form)?, if is_query { text } else { format!("(not {text})") }),
         };
         if let Some((span, name)) = &elaborator.constant {
             self.constant.get_or_insert_with(|| outside(*span, format!("the uninterpreted constant `{name}`")));
