@@ -91,7 +91,8 @@ pub(crate) struct Encoding<'a, 'f> {
     links: Vec<Link>,
     shared_demands: HashMap<(usize, Context), usize>,
     shared_instances: HashMap<(usize, Context), usize>,
-    size: usize,
+    /// How many steps and variables are written.
+    pub size: usize,
 }
 
 impl<'a, 'f> Encoding<'a, 'f> {

@@ -9,6 +9,9 @@ use crate::{Counterexample, Derivation};
 use oblige_frontend::interpret::Choice;
 use oblige_frontend::term::Term;
 
+/// The size up to which an unrolling is cheap, however small the one before it was.
+const SMALL: usize = 2_000;
+
 /// Makes something of a violating path, or declines it.
 type Reader<'r, T> = &'r mut dyn FnMut(&Encoding, &Trace, &mut Model) -> Option<T>;
 
@@ -50,9 +53,16 @@ impl Prover<'_> {
 
     fn search<T>(&self, obligation: usize, options: &Options, read: Reader<T>) -> Option<T> {
         let mut decider = Decider::new(self, options);
-        let mut depth = options.max_depth.min(2);
+        let (mut searched, mut depth, mut affordable) = (0, options.max_depth.min(2), SMALL);
         while !options.budget.expired() {
-            let (encoding, denied, site) = self.unrolled(obligation, depth, options)?;
+            let (encoding, site) = self.unrolled(obligation, depth, options.max_size.min(affordable))?;
+            // A tree of calls may double with each level, where a loop doubles with the depth.
+            if encoding.is_full && affordable < options.max_size {
+                (depth, affordable) =
+                    if depth > searched + 1 { (searched.midpoint(depth), affordable) } else { (depth, 2 * affordable) };
+                continue;
+            }
+            let denied = self.denied(obligation, &encoding, site);
             let mut read = |model: &mut Model| read(&encoding, &encoding.trace(site, model)?, model);
             let mut query = denied.clone().finish(Expansion::Instances);
             match decider.session.check(&query.script, Start::Fresh, options.budget.share(2)) {
@@ -74,30 +84,34 @@ impl Prover<'_> {
             if encoding.is_full || !encoding.is_shallow || depth == options.max_depth {
                 break;
             }
-            depth = options.max_depth.min(2 * depth);
+            (searched, depth) = (depth, options.max_depth.min(2 * depth));
+            affordable = SMALL.max(3 * encoding.size);
         }
         None
     }
 
-    /// The runs to an obligation, the query for its violation, and its site if it is a claim.
-    fn unrolled(
-        &self,
-        obligation: usize,
-        depth: usize,
-        options: &Options,
-    ) -> Option<(Encoding<'_, '_>, Builder<'_>, Option<usize>)> {
+    /// The runs to an obligation, and its site if it is a claim.
+    fn unrolled(&self, obligation: usize, depth: usize, max_size: usize) -> Option<(Encoding<'_, '_>, Option<usize>)> {
         let premises = Premises::Unrolled(depth);
         if let Some(contract) = &self.graph.system.obligations[obligation].contract {
-            let encoding = Encoding::of_relation(&self.graph, contract.relation, premises, options.max_size);
-            let (mut builder, demand) = (encoding.builder(), &encoding.demands[0]);
-            let refutation = builder.refutation(&contract.formula.substitute(&demand.args));
-            builder.assert(Term::and([demand.flag.clone(), refutation]));
-            return Some((encoding, builder, None));
+            return Some((Encoding::of_relation(&self.graph, contract.relation, premises, max_size), None));
         }
         let head = self.graph.claims[obligation].first()?;
-        let encoding = Encoding::of_rule(&self.graph, head.rule, premises, options.max_size);
-        let denied = Goal::claim(head.site).denied(&encoding, &encoding.builder());
-        Some((encoding, denied, Some(head.site)))
+        Some((Encoding::of_rule(&self.graph, head.rule, premises, max_size), Some(head.site)))
+    }
+
+    /// The query for a violation of the obligation by one of those runs.
+    fn denied<'e>(&self, obligation: usize, encoding: &Encoding<'e, '_>, site: Option<usize>) -> Builder<'e> {
+        let mut builder = encoding.builder();
+        let violation = match &self.graph.system.obligations[obligation].contract {
+            Some(contract) => {
+                let demand = &encoding.demands[0];
+                Term::and([demand.flag.clone(), builder.refutation(&contract.formula.substitute(&demand.args))])
+            }
+            None => Goal::claim(site.unwrap_or_default()).violation(encoding, &mut builder),
+        };
+        builder.assert(violation);
+        builder
     }
 }
 
