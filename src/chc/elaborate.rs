@@ -10,11 +10,11 @@ use oblige_certify::sexpr::{Sexpr, SexprKind};
 use oblige_frontend::horn::Variable;
 use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
 use oblige_frontend::span::Span;
-use oblige_frontend::term::{Term, TermKind};
+use oblige_frontend::term::Term;
 use oblige_frontend::types::{Type, TypeKind};
 use std::collections::{HashMap, HashSet};
 
-/// The most distinct terms in one command, and the most nodes in the tree of a formula that is handed out.
+/// The most distinct terms in one command.
 const MAX_TERMS: usize = 1_000_000;
 
 /// Functions of the theories that are not supported.
@@ -29,32 +29,10 @@ pub(super) struct Elaborator<'a> {
     pub(super) constant: Option<(Span, String)>,
     /// For each name, what it is bound to, innermost last.
     scope: HashMap<String, Vec<Term>>,
-    /// The uses so far of macros, declared variables and constants.
+    /// The uses so far of declared symbols.
     expansions: HashMap<(String, Vec<Term>), Term>,
     /// One copy of each term, so that comparing two never descends far.
     terms: HashSet<Term>,
-}
-
-impl Signature {
-    /// Reads `(define-fun name (params) Bool body)` as its name and a formula over parameters of the given types.
-    ///
-    /// There is none if the definition is ill-formed, has a quantifier, or is huge once its `let`s are expanded.
-    pub fn definition<'f>(&self, form: &'f Sexpr, types: &[Type]) -> Option<(&'f str, Term)> {
-        fn spend(term: &Term, nodes: usize) -> Option<usize> {
-            match term.kind() {
-                TermKind::Apply(_, operands) => operands.iter().try_fold(nodes.checked_sub(1)?, |n, it| spend(it, n)),
-                TermKind::Quantified { .. } => None,
-                _ => Some(nodes),
-            }
-        }
-        let [_, name, params, _, body] = form.list()? else { return None };
-        let params = pairs(params.list()?).ok().filter(|params| params.len() == types.len())?;
-        let bindings = params.iter().zip(types).enumerate();
-        let bindings = bindings.map(|(index, ((name, _), ty))| (name.to_string(), Term::var(index, ty.clone())));
-        let formula: Term = Elaborator::new(self).within(bindings.collect(), body).ok()?;
-        spend(&formula, MAX_TERMS / 100).filter(|_| formula.ty().is_bool())?;
-        Some((name.symbol()?, simplify::formula(&formula, &|_| None)))
-    }
 }
 
 fn boolean(op: Op, operands: Vec<Term>) -> Term {
@@ -199,7 +177,6 @@ impl<'a> Elaborator<'a> {
     fn tester(&self, constructor: &str, call: Call) -> Result<Term> {
         let (ty, index) = match self.signature.functions.get(constructor) {
             Some(Function::Constructor(ty, index)) => (ty, *index),
-            Some(Function::Operation(Op::Construct(index), _, ty)) => (ty, Some(*index)),
             _ => return Err(malformed(call.head.span, format!("there is no constructor `{constructor}`"))),
         };
         let tested: Term = self.checked(call, std::slice::from_ref(ty))?.remove(0);
@@ -213,9 +190,7 @@ impl<'a> Elaborator<'a> {
             return Ok(known.clone());
         }
         let term: Term = match function {
-            Function::Operation(op, operands, result) => {
-                return Ok(Term::apply(op.clone(), self.checked(call, operands)?, result.clone()));
-            }
+            Function::Relation(index, types) => boolean(Op::Predicate(*index), self.checked(call, types)?),
             Function::Constructor(ty, index) => {
                 let record: &Type = index.map_or(ty, |index| &ty.members()[index].ty);
                 let types: Vec<Type> = record.members_as_written().iter().map(|(_, field)| field.ty.clone()).collect();

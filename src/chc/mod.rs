@@ -18,13 +18,13 @@ mod simulate;
 mod solution;
 
 pub use derivation::Inference;
-pub use signature::Signature;
 pub use solution::{Answer, Solution};
 
 use oblige_frontend::diagnostic::Diagnostic;
 use oblige_frontend::horn::System;
 use oblige_frontend::source::Source;
 use oblige_frontend::span::Span;
+use signature::Signature;
 
 /// A file of Horn clauses.
 pub struct Problem {

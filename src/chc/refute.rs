@@ -3,10 +3,10 @@
 use super::Problem;
 use super::derivation::Ledger;
 use super::simulate::Simulation;
+use crate::driver::samples::Samples;
 use crate::driver::search::Refuter;
 use oblige_certify::solver::{Budget, Pool};
 use oblige_certify::{Derivation, Options, Prover};
-use oblige_frontend::value::Value;
 use std::time::Instant;
 
 /// How often rules are tried in the first sampling, and in the second.
@@ -15,6 +15,10 @@ const THOROUGH: usize = 30_000;
 
 /// How much larger an unrolling may be than for a program, whose derivations are mostly paths rather than trees.
 const TREES: usize = 6;
+
+/// Even the first unrolling goes this deep, if that is cheap: depth counts each relation on a cycle, and a compiler may
+/// write one for each block.
+const LEAST_DEPTH: usize = 16;
 
 /// What has been derived so far.
 pub(super) struct Derivations<'a> {
@@ -27,19 +31,6 @@ pub(super) struct Derivations<'a> {
 impl<'a> Derivations<'a> {
     pub(super) fn new(problem: &'a Problem, pool: &'a Pool) -> Derivations<'a> {
         Derivations { pool, simulation: Simulation::new(problem), refutation: None }
-    }
-
-    /// Some tuples of a relation.
-    pub(super) fn sample(&self, relation: usize) -> impl Iterator<Item = &[Value]> {
-        self.simulation.samples[relation].iter().map(|&at| &*self.simulation.ledger.entries[at].tuple)
-    }
-
-    /// Evaluates a proposed derivation, and keeps it if it ends in a query.
-    fn confirm(&mut self, derivation: &Derivation) -> bool {
-        let ledger: &mut Ledger = &mut self.simulation.ledger;
-        let last: Option<usize> = ledger.replay(derivation).filter(|&at| ledger.entries[at].relation.is_none());
-        self.refutation = self.refutation.or(last);
-        last.is_some()
     }
 }
 
@@ -65,9 +56,27 @@ impl Refuter for Derivations<'_> {
     fn unroll(&mut self, prover: &Prover, obligation: usize, options: &Options) {
         let mut options: Options = *options;
         options.max_size *= TREES;
-        if self.refutation.is_none() {
-            prover.derivation(obligation, &options, |derivation| self.confirm(derivation));
+        if options.max_depth < LEAST_DEPTH {
+            (options.max_depth, options.budget) = (LEAST_DEPTH, portion(&options).share(4));
         }
+        if self.refutation.is_none() {
+            prover.derivation(obligation, &options, |derivation| {
+                self.confirm(obligation, derivation);
+                self.refutation.is_some()
+            });
+        }
+    }
+
+    fn confirm(&mut self, _: usize, derivation: &Derivation) {
+        let ledger: &mut Ledger = &mut self.simulation.ledger;
+        self.refutation =
+            self.refutation.or_else(|| ledger.replay(derivation).filter(|&at| ledger.entries[at].relation.is_none()));
+    }
+
+    fn samples(&mut self, _: &[usize]) -> Samples {
+        let tuple = |&at: &usize| self.simulation.ledger.entries[at].tuple.to_vec();
+        let sampled = self.simulation.samples.iter().enumerate().filter(|(_, entries)| !entries.is_empty());
+        sampled.map(|(relation, entries)| (relation, entries.iter().map(tuple).collect())).collect()
     }
 
     fn run_long(&mut self, _: &Prover, open: &[usize], options: &Options) {

@@ -140,9 +140,9 @@ impl Problem {
         let params =
             types.iter().enumerate().map(|(at, ty)| Variable { name: format!("x{at}").into(), ty: ty.clone() });
         let (params, span, name) = (params.collect(), name.span, symbol(name)?);
-        let op: Op = Op::Predicate(self.system.relations.len());
+        let index: usize = self.system.relations.len();
         self.system.relations.push(Relation { name: name.into(), kind: RelationKind::Join, item: 0, span, params });
-        self.signature.declare(name, span, Function::Operation(op, types, Type::bool()))
+        self.signature.declare(name, span, Function::Relation(index, types))
     }
 
     fn define(&mut self, name: &Sexpr, params: Vec<(String, Type)>, sort: &Sexpr, body: &Sexpr) -> Result<()> {
@@ -159,12 +159,12 @@ impl Problem {
         let text: String = self.plain_text(form);
         let (formula, violation) = match form.symbol().and_then(|name| self.signature.functions.get(name)) {
             // A query may name a relation without its arguments.
-            Some(Function::Operation(op, types, _)) if is_query && !types.is_empty() => {
+            Some(Function::Relation(index, types)) if is_query && !types.is_empty() => {
                 let args: Vec<Term> = types.iter().map(|ty| elaborator.fresh("x", ty)).collect();
                 let names: Vec<String> = (0..types.len()).map(print::variable).collect();
                 let binders: String = self.signature.binders(types.iter());
                 (
-                    Term::apply(op.clone(), args, Type::bool()),
+                    Term::apply(Op::Predicate(*index), args, Type::bool()),
                     format!("(exists {binders} ({text} {}))", names.join(" ")),
                 )
             }

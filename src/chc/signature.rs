@@ -5,7 +5,6 @@
 
 use super::{Result, malformed, unsupported};
 use oblige_certify::sexpr::{Sexpr, SexprKind};
-use oblige_frontend::op::Op;
 use oblige_frontend::span::Span;
 use oblige_frontend::types::Type;
 use oblige_frontend::{Name, limits};
@@ -17,7 +16,7 @@ const FOREIGN_SORTS: &str = "Real Array BitVec String RegLan Seq Set List Floati
 
 /// What the symbols of a script mean.
 #[derive(Default)]
-pub struct Signature {
+pub(super) struct Signature {
     sorts: HashMap<String, Type>,
     pub(super) functions: HashMap<String, Function>,
     /// For the type of each datatype, the name of its sort.
@@ -27,10 +26,9 @@ pub struct Signature {
 }
 
 /// A declared or defined symbol.
-#[derive(Clone)]
 pub(super) enum Function {
-    /// An operation with the types of its operands and result. A relation is the `Predicate` of its index.
-    Operation(Op, Vec<Type>, Type),
+    /// A relation's index, and the types of its parameters.
+    Relation(usize, Vec<Type>),
     /// A datatype, and the index of the constructor if it is a sum.
     Constructor(Type, Option<usize>),
     /// A datatype, the index of the constructor if it is a sum, and that of the field.
@@ -62,11 +60,6 @@ pub(super) fn pairs(forms: &[Sexpr]) -> Result<Vec<(&str, &Sexpr)>> {
 }
 
 impl Signature {
-    /// Lets a symbol stand for an operation on operands of these types.
-    pub fn add_operation(&mut self, name: &str, op: Op, operands: Vec<Type>, result: Type) {
-        self.functions.insert(name.into(), Function::Operation(op, operands, result));
-    }
-
     pub(super) fn declare(&mut self, name: &str, span: Span, function: Function) -> Result<()> {
         match self.functions.insert(name.into(), function) {
             Some(_) => Err(malformed(span, format!("`{name}` is already declared"))),

@@ -114,8 +114,9 @@ fn arbitrary(ty: &Type, constants: &[Int], random: &mut ChaCha8Rng) -> Value {
             let index: usize = random.random_range(0..constructors.len());
             Value::Variant(index, Arc::new(arbitrary(&constructors[index].ty, constants, random)))
         }
-        _ => Value::Int(match random.random_range(0..4) {
+        _ => Value::Int(match random.random_range(0..5) {
             0 => random.random_range(0..=1).into(),
+            2 => random.random_range(-32..=32).into(),
             1 => &constants[random.random_range(0..constants.len())] + random.random_range(-1..=1),
             _ => random.random_range(-4..=12).into(),
         }),
@@ -194,15 +195,19 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    /// Follows single paths from sampled tuples, ever further. Returns an entry for a query, if it meets one.
+    /// Follows single paths from facts and from sampled tuples, ever further. Returns an entry for a query, if it meets one.
     pub(super) fn walk(&mut self, budget: Budget) -> Option<usize> {
         let (starts, kept): (Vec<usize>, usize) = (self.samples.concat(), self.ledger.entries.len());
+        let is_fact = |rule: &usize| self.runners[*rule].premises.is_empty() && !self.runners[*rule].is_query;
+        let facts: Vec<usize> = (0..self.runners.len()).filter(is_fact).collect();
         for (length, fuel) in WALKS {
             self.fuel = fuel;
             let mut is_cut: bool = false;
             while self.fuel > 0 && !budget.expired() {
                 self.fuel -= 1;
-                let mut at: usize = *starts.choose(&mut self.random)?;
+                let fact: Option<usize> = facts.choose(&mut self.random).copied().filter(|_| self.random.random());
+                let fresh: Option<usize> = fact.and_then(|rule| self.fire(rule, &[]));
+                let mut at: usize = fresh.or_else(|| starts.choose(&mut self.random).copied())?;
                 for step in 1.. {
                     let Some(next) = self.successor(at) else { break };
                     if self.ledger.entries[next].relation.is_none() {

@@ -10,7 +10,6 @@ use oblige_certify::{Acceptance, Options};
 use oblige_export::coq;
 use oblige_frontend::horn::System;
 use oblige_frontend::program::Program;
-use oblige_frontend::value::Value;
 use std::time::Duration;
 
 /// How long past the time limit a model may take to be checked.
@@ -67,7 +66,7 @@ impl<'a> Solution<'a> {
     ) -> Solution<'a> {
         let mut options: Options = settings.prover_options();
         options.facts_only = true;
-        let mut derivations: Derivations = Derivations::new(&problem.system);
+        let mut derivations: Derivations = Derivations::new(problem, pool);
         let search: Search = strategy(&problem.system, pool, settings, options, &mut derivations);
         Solution { problem, search, derivations }
     }
@@ -101,12 +100,6 @@ impl<'a> Solution<'a> {
         let expired: Option<Unknown> = self.search.options.budget.expired().then_some(Unknown::Deadline);
         let reason: Option<Unknown> = self.search.pool.statistics().failure.or(expired);
         Answer::Unknown(reason.map_or("neither a model nor a derivation was found".into(), |it| it.to_string()))
-    }
-
-    /// Some tuples that were derived for the relation of this index, all different. There are none if no engine needed
-    /// to look.
-    pub fn sample(&self, relation: usize) -> impl Iterator<Item = &[Value]> {
-        self.derivations.sample(relation)
     }
 
     /// The engines that proved some query unreachable.
