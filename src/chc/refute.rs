@@ -16,7 +16,7 @@ const THOROUGH: usize = 30_000;
 /// How much larger an unrolling may be than for a program, whose derivations are mostly paths rather than trees.
 const TREES: usize = 6;
 
-/// Even the first unrolling goes this deep, if that is cheap: depth counts each relation on a cycle, and a compiler may
+/// Even the first unrolling goes this deep, if there is time: depth counts each relation on a cycle, and a compiler may
 /// write one for each block.
 const LEAST_DEPTH: usize = 16;
 
@@ -57,7 +57,7 @@ impl Refuter for Derivations<'_> {
         let mut options: Options = *options;
         options.max_size *= TREES;
         if options.max_depth < LEAST_DEPTH {
-            (options.max_depth, options.budget) = (LEAST_DEPTH, portion(&options).share(4));
+            (options.max_depth, options.budget) = (LEAST_DEPTH, portion(&options));
         }
         if self.refutation.is_none() {
             prover.derivation(obligation, &options, |derivation| {

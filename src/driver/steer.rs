@@ -128,7 +128,8 @@ impl Oracle for Driver<'_> {
 
     /// One of the first and the last arm, or in some patterns one of the second and the last but one.
     fn arm(&mut self, arms: usize) -> Option<usize> {
-        let inset: usize = usize::from(arms > 2 && self.pattern.count_ones() % 3 != 0 && self.pattern & 0b100 == 0);
+        let inset: usize =
+            usize::from(arms > 2 && !self.pattern.count_ones().is_multiple_of(3) && self.pattern & 0b100 == 0);
         Some(if self.next_bit() { inset } else { arms - 1 - inset })
     }
 }
