@@ -23,7 +23,7 @@ pub(super) fn collect(compiled: &Compiled, items: &[usize]) -> Samples {
     let mut random: Generator = Generator::new(&compiled.program, 2);
     let mut samples: Samples = Samples::new();
     for (&item, run) in items.iter().flat_map(|item| (0..RUNS).map(move |run| (item, run))) {
-        random.restart(4 + run % 16);
+        random.restart(if run % 4 == 0 { 4 + run } else { 4 + run % 16 });
         let inputs: Vec<Value> = compiled.system.items[item].params.iter().map(|it| random.draw(&it.ty)).collect();
         let mut sampler: Sampler = Sampler { system: &compiled.system, seen: Samples::new() };
         interpret::observe(&compiled.program, item, &inputs, &mut random, Budget::of_steps(STEPS), &mut sampler);

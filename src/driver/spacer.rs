@@ -21,7 +21,7 @@ const OTHERS_TIME: f64 = 0.85;
 const OWN_TIME: f64 = 0.95;
 
 /// How long the analysis may take when it only prepares a question to Spacer.
-const PREPARATION: Duration = Duration::from_secs(1);
+const PREPARATION: Duration = Duration::from_millis(500);
 
 /// How much further than usual to unroll, once Spacer has said that there is a counterexample.
 const DEEPER: usize = 4;

@@ -41,3 +41,8 @@ fn arrays() {
 fn single_loops() {
     check_folder("tests/programs/loops", &["--no-spacer"]);
 }
+
+#[test]
+fn recursion() {
+    check_folder("tests/programs/recursion", &["--no-spacer"]);
+}

@@ -73,6 +73,14 @@ fn every_summary_and_proved_lemma_of_the_core_programs_and_examples_is_closed() 
     }
 }
 
+#[test]
+fn the_recursive_programs_are_closed() {
+    for (name, program) in programs("tests/programs/recursion") {
+        let export = Export::checked(&format!("//@ --no-spacer\n{program}"));
+        assert_eq!(export.text.contains("Left out"), program.contains("//~ refuted"), "{name}");
+    }
+}
+
 const DOUBLE: &str = "type box = { side: int; lid: [ Open | Shut of int ] }
     def double(box b) : int = {
       requires b.side >= 0

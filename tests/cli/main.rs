@@ -16,4 +16,5 @@ mod precondition;
 mod relational;
 mod run;
 mod solve;
+mod spacer;
 mod verify;

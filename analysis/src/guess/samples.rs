@@ -28,7 +28,7 @@ const MOST_ROWS: usize = 400;
 const MOST_MONOMIALS: usize = 120;
 
 /// Any columns depend on each other if there are too few rows, so this many must be to spare.
-const SPARE_ROWS: usize = 3;
+const SPARE_ROWS: usize = 2;
 
 /// Products are hard on the solver, so only a few short equalities may have them.
 const MOST_POLYNOMIALS: usize = 6;
@@ -86,15 +86,14 @@ fn vanishing(parts: &[Term], rows: &[&Vec<Int>]) -> Vec<Term> {
                 independent.push(monomial);
                 continue;
             };
-            let Some(coefficients) = integers(&combination).filter(|_| independent.len() + SPARE_ROWS <= rows.len())
-            else {
-                continue;
-            };
+            let Some(coefficients) = integers(&combination) else { continue };
             let mut terms: Vec<(i64, &Monomial)> =
                 coefficients.into_iter().zip(independent.iter().chain([&monomial])).collect();
             terms.retain(|(coefficient, _)| *coefficient != 0);
             let related: BTreeSet<usize> = terms.iter().flat_map(|(_, monomial)| *monomial).copied().collect();
-            if degree == 1 {
+            if !has_spare_rows(&rows, &independent, &related) {
+                continue;
+            } else if degree == 1 {
                 linear.push(equality(parts, &terms));
             } else if related.len() > 1 && terms.len() <= LONGEST_POLYNOMIAL && polynomial.len() < MOST_POLYNOMIALS {
                 polynomial.push(equality(parts, &terms));
@@ -106,6 +105,14 @@ fn vanishing(parts: &[Term], rows: &[&Vec<Int>]) -> Vec<Term> {
         }
     }
     [linear, polynomial].concat()
+}
+
+/// Whether some parts take more combinations of values than an equality between them could fit by accident.
+fn has_spare_rows(rows: &[Vec<u64>], independent: &[Monomial], related: &BTreeSet<usize>) -> bool {
+    let projected: BTreeSet<Vec<u64>> = rows.iter().map(|row| related.iter().map(|&at| row[at]).collect()).collect();
+    let unknowns = independent.iter().filter(|monomial| monomial.iter().all(|part| related.contains(part)));
+    let evidence: usize = if related.len() == 1 { rows.len() } else { projected.len() };
+    unknowns.count() + SPARE_ROWS <= evidence
 }
 
 /// The monomials of the next degree all of whose divisors are independent.
