@@ -137,6 +137,21 @@ impl Segmentation {
         self.segments.values_mut().for_each(|summary| *summary = change(summary));
     }
 
+    /// Leaves one case in each segment.
+    pub(crate) fn flatten(&mut self) {
+        self.map(State::flattened);
+        self.coarsen(&[]);
+    }
+
+    /// Leaves no bounds but the lengths, and one case between those.
+    pub(crate) fn merge_segments(&mut self) {
+        self.bounds.retain(|set| set.is_length);
+        for (mut sides, summary) in std::mem::take(&mut self.segments) {
+            sides.truncate(self.bounds.len());
+            self.segments.entry(sides).and_modify(|all| *all = all.join(&summary).flattened()).or_insert(summary);
+        }
+    }
+
     /// Removes each bound across which the summaries can be joined without loss, but for those that are `kept`.
     pub(super) fn coarsen(&mut self, kept: &[Linear]) {
         let mut order: Vec<Linear> =

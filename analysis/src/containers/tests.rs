@@ -18,7 +18,7 @@ fn chain(order: [u32; 3], paths: &Paths) -> Memory {
     let starts = std::iter::once(Linear::default()).chain(ends.clone());
     table.pieces =
         starts.zip(&ends).map(|(low, high)| positive.assuming(&at_least(&low)).assuming(&below(high))).collect();
-    table.pieces.push(ordered.assuming(&at_least(&array.length())));
+    table.pieces.push(ordered.blank().assuming(&at_least(&array.length())));
     table.bounds = ends[..3].to_vec();
     memory.put_table(table);
     assert!(memory.includes(&memory, paths));

@@ -2,17 +2,42 @@
 
 use super::arithmetic::sum;
 use super::clause::has_constructor;
-use crate::containers::{Segmentation, Side, at_least, below};
+use crate::containers::{Memory, Segmentation, Side, at_least, below};
 use crate::numeric::{Constraint, Linear};
+use crate::routes::size;
 use crate::structure::{INDEX, Leaves, Paths, State};
+use oblige_frontend::horn::{Relation, RelationKind};
 use oblige_frontend::op::{Cmp, Quantifier, Range};
 use oblige_frontend::term::Term;
 
 /// A segment's side of each bound, or none where it spans the bound.
 type Sides = Vec<Option<Side>>;
 
+/// The most nodes that a summary spends on one table, for each case that the limits allow.
+const NODES_PER_CASE: usize = 10;
+
+/// What the tables of a relation's tuples say. A summary that would be too long to read, or to prove in Coq, says less:
+/// first without cases in a segment, then without segments.
+pub(super) fn of_relation(relation: &Relation, paths: &Paths, scalars: &State, memory: &Memory) -> Vec<Term> {
+    let change = if relation.kind == RelationKind::Loop { State::collapsed } else { State::simplified };
+    let mut all: Vec<Term> = Vec::new();
+    for (mut segmentation, cells) in memory.segmentations(paths, change) {
+        let mut found: Vec<Term> = formulas(paths, scalars, &segmentation, &cells);
+        for weaken in [Segmentation::flatten, Segmentation::merge_segments] {
+            if relation.kind == RelationKind::Summary
+                && found.iter().map(size).sum::<usize>() > NODES_PER_CASE * scalars.limits().cases
+            {
+                weaken(&mut segmentation);
+                found = formulas(paths, scalars, &segmentation, &cells);
+            }
+        }
+        all.extend(found);
+    }
+    all
+}
+
 /// Formulas for the segments that say something of these cells, given the scalars. Neighbours that say the same share one.
-pub(super) fn formulas(paths: &Paths, scalars: &State, segmentation: &Segmentation, cells: &Leaves) -> Vec<Term> {
+fn formulas(paths: &Paths, scalars: &State, segmentation: &Segmentation, cells: &Leaves) -> Vec<Term> {
     let mut spans: Vec<(Sides, Term)> = Vec::new();
     for (sides, summary) in segmentation.segments.iter().filter(|(_, it)| it.mentions(|leaf| cells.contains(leaf))) {
         let context: State = segmentation.within(sides, scalars);

@@ -11,7 +11,7 @@ use crate::containers::Memory;
 use crate::numeric::Numeric;
 use crate::structure::{Case, Leaves, Paths, State};
 use clause::Clause;
-use oblige_frontend::horn::{Relation, RelationKind};
+use oblige_frontend::horn::Relation;
 use oblige_frontend::term::Term;
 
 /// The union of these memories as a formula over the parameters, and the number of cases in it.
@@ -26,12 +26,7 @@ pub(crate) fn describe(relation: &Relation, memories: &[Memory]) -> (Term, usize
     let paths: Paths = Paths::new(&relation.params);
     let described = |memory: &Memory| {
         let scalars: State = memory.scalars.simplified();
-        let segmentations = memory.without_copies().segmentations(
-            &paths,
-            if relation.kind == RelationKind::Loop { State::collapsed } else { State::simplified },
-        );
-        let contents =
-            segmentations.iter().flat_map(|(segments, cells)| contents::formulas(&paths, &scalars, segments, cells));
+        let contents: Vec<Term> = contents::of_relation(relation, &paths, &scalars, &memory.without_copies());
         (Term::and(std::iter::once(formula(&paths, &scalars, None)).chain(contents)), scalars.case_count())
     };
     let (formulas, cases): (Vec<Term>, Vec<usize>) = unions.iter().map(described).unzip();
