@@ -3,6 +3,7 @@
 pub mod chc;
 pub mod driver;
 pub mod fuzz;
+mod parallel;
 pub mod report;
 
 /// The stack that a thread needs to work on the most deeply nested programs that the front end accepts.

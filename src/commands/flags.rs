@@ -5,6 +5,7 @@ use super::output::Failure;
 use clap::{Args, ValueEnum};
 use oblige::driver::{Domain, Settings};
 use oblige_certify::solver::{Pool, Solver};
+use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -27,7 +28,16 @@ pub(super) struct Solving {
     /// Wall-clock limit for each file; what is undecided by then is unknown
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
+    /// How many functions to work on at once [default: one for each core, up to 4]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZeroU16>,
+    /// Use no results of earlier runs. None are kept, so this changes nothing
+    #[arg(long = "no-cache")]
+    _no_cache: bool,
 }
+
+/// Each thread reserves a large stack, which counts against a limit on address space.
+const MOST_DEFAULT_JOBS: usize = 4;
 
 /// How invariants are found, and conditions decided.
 #[derive(Args)]
@@ -45,6 +55,8 @@ impl Solving {
     pub(super) fn settings(&self) -> Settings {
         let mut settings: Settings = Settings::default();
         (settings.summaries_only, settings.timeout) = (self.summaries_only, self.timeout);
+        let cores: usize = std::thread::available_parallelism().map_or(1, usize::from);
+        settings.jobs = self.jobs.map_or(cores.min(MOST_DEFAULT_JOBS), |jobs| jobs.get().into());
         settings
     }
 

@@ -4,6 +4,7 @@
 use super::samples::Samples;
 use super::spacer::Spacer;
 use super::{Domain, Settings, stages};
+use crate::parallel::in_parallel;
 use oblige_analysis::{Inference, Precision};
 use oblige_certify::solver::Pool;
 use oblige_certify::{Acceptance, Derivation, Method, Options, Origin, Outcome, Prover, Verdict};
@@ -64,6 +65,9 @@ pub(crate) struct Search<'a> {
     pub(crate) components: Vec<Component>,
     /// By obligation.
     pub(crate) engines: BTreeMap<usize, Engine>,
+    /// For each relation, how many of its facts came before the guesses that have helped no proof, if there are any.
+    useful: Option<Vec<usize>>,
+    jobs: usize,
 }
 
 /// Items that call each other, and how far they have got.
@@ -89,7 +93,7 @@ impl<'a> Search<'a> {
         spacer.start(&search, refuter);
         search.unroll(refuter, SHALLOW);
         for stage in &stages[1..] {
-            search.bearing_on(&search.open(refuter)).into_iter().for_each(|component| search.analyse(component, stage));
+            search.analyse(&search.bearing_on(&search.open(refuter)), stage);
         }
         if matches!(settings.domain, Domain::Auto) {
             search.generalise(refuter);
@@ -111,9 +115,18 @@ impl<'a> Search<'a> {
         let component = |items: Vec<usize>| Component { items, inferences: Vec::new(), outcome: None };
         let components: Vec<Component> = system.components().into_iter().map(component).collect();
         let prover: Prover = Prover::new(system, pool);
-        let mut search: Search =
-            Search { system, pool, prover, options, stages: stages.clone(), components, engines: BTreeMap::new() };
-        (0..search.components.len()).for_each(|component| search.analyse(component, &stages[0]));
+        let mut search: Search = Search {
+            system,
+            pool,
+            prover,
+            options,
+            stages: stages.clone(),
+            components,
+            engines: BTreeMap::new(),
+            useful: None,
+            jobs: settings.jobs,
+        };
+        search.analyse(&Vec::from_iter(0..search.components.len()), &stages[0]);
         search
     }
 
@@ -162,21 +175,46 @@ impl<'a> Search<'a> {
 
     /// Has the certifier keep an inductive subset of some guesses, and try the open obligations again.
     pub(crate) fn sift(&mut self, open: &[usize], guesses: &[Fact], engine: Engine) {
+        let (proved, prover) = (self.engines.len(), &self.prover);
+        self.useful
+            .get_or_insert_with(|| (0..self.system.relations.len()).map(|at| prover.established(at).len()).collect());
         for index in self.bearing_on(open) {
             if !guesses.is_empty() && !self.options.budget.expired() {
                 let outcome: Outcome = self.prover.prove(&self.components[index].items, &[], guesses, &self.options);
                 self.record(index, outcome, engine);
             }
         }
+        self.useful.take_if(|_| self.engines.len() > proved);
     }
 
-    /// Analyses a component, certifies the result, and decides its obligations.
-    fn analyse(&mut self, index: usize, stage: &oblige_analysis::Options) {
-        if self.components[index].outcome.is_none() || !self.options.budget.expired() {
-            let (inference, outcome) = self.infer_and_prove(&self.components[index].items, stage);
-            self.components[index].inferences.push(inference);
-            self.record(index, outcome, Engine::Analysis);
+    /// Analyses some components, certifies the results, and decides their obligations.
+    fn analyse(&mut self, components: &[usize], stage: &oblige_analysis::Options) {
+        for wave in self.waves(components) {
+            let results = in_parallel(&wave, self.jobs, |&index| {
+                let Component { items, outcome, .. } = &self.components[index];
+                (outcome.is_none() || !self.options.budget.expired()).then(|| self.infer_and_prove(items, stage))
+            });
+            for (index, (inference, outcome)) in wave.into_iter().zip(results).filter_map(|(at, it)| Some((at, it?))) {
+                self.components[index].inferences.push(inference);
+                self.record(index, outcome, Engine::Analysis);
+            }
         }
+    }
+
+    /// Components that come callees first, in groups whose members call only into earlier groups.
+    fn waves(&self, components: &[usize]) -> Vec<Vec<usize>> {
+        let mut wave_of: BTreeMap<usize, usize> = BTreeMap::new();
+        let mut waves: Vec<Vec<usize>> = Vec::new();
+        for &index in components {
+            let items: &[usize] = &self.components[index].items;
+            let callees =
+                items.iter().flat_map(|&item| premises(self.system, item)).map(|at| self.system.relations[at].item);
+            let wave: usize = callees.filter_map(|callee| wave_of.get(&callee)).max().map_or(0, |last| last + 1);
+            wave_of.extend(items.iter().map(|&item| (item, wave)));
+            waves.resize(waves.len().max(wave + 1), Vec::new());
+            waves[wave].push(index);
+        }
+        waves
     }
 
     /// A later inference that the solver cannot check is merely left out; one that it rejects is a fault.
@@ -280,8 +318,12 @@ impl<'a> Search<'a> {
     /// What has been inferred and certified, with one fact for each relation.
     pub(crate) fn facts(&self) -> Vec<Fact> {
         let inferred = |relation: usize| {
-            let established =
-                self.prover.established(relation).into_iter().filter(|known| known.origin != Origin::Contract);
+            let established = self
+                .prover
+                .established(relation)
+                .into_iter()
+                .take(self.useful.as_ref().map_or(usize::MAX, |counts| counts[relation]))
+                .filter(|known| known.origin != Origin::Contract);
             let (inductions, formulas): (BTreeSet<usize>, Vec<Term>) =
                 established.map(|known| (known.induction, known.fact.formula)).unzip();
             // What a later analysis found often implies what an earlier one did.

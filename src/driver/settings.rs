@@ -12,6 +12,8 @@ pub struct Settings {
     pub summaries_only: bool,
     /// Never ask Z3's Horn engine. A chosen domain and `summaries_only` imply this.
     pub no_spacer: bool,
+    /// How many functions to work on at once. With 0 or 1, no thread is started for that.
+    pub jobs: usize,
     /// What is undecided after this long is unknown.
     pub timeout: Option<Duration>,
 }

@@ -4,6 +4,7 @@ use super::check::{self, Analysis};
 use super::operator::{Layer, Lifted};
 use super::{Cases, Fault, Finding, Operator, Tally, generate, numeric};
 use crate::driver::{Domain, Settings};
+use crate::parallel::in_parallel;
 use oblige_analysis::numeric::Numeric;
 use oblige_analysis::{Inference, Options};
 use oblige_certify::solver::Pool;
@@ -11,7 +12,7 @@ use oblige_frontend::horn::{Fact, System};
 use std::fmt::{Debug, Display};
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 /// A case of a lifted operator costs about as much as this many of a numeric one, and is that much rarer.
@@ -268,21 +269,4 @@ impl<T: Clone + Debug + Display, F: Fn(&T, Option<&Pool>) -> Result<Tally, Fault
         let pool: Option<&Pool> = pool.filter(|_| self.run(seed, None).is_ok());
         self.0.shrink(seed, fault, |case| self.1(case, pool))
     }
-}
-
-/// Maps over the inputs on threads that have the stack which the analysis needs.
-fn in_parallel<I: Sync, O: Send>(inputs: &[I], jobs: usize, work: impl Fn(&I) -> O + Sync) -> Vec<O> {
-    let next: AtomicUsize = AtomicUsize::new(0);
-    let take = || Some(next.fetch_add(1, Relaxed)).filter(|at| *at < inputs.len());
-    let worker = || std::iter::from_fn(take).map(|at| (at, work(&inputs[at]))).collect::<Vec<(usize, O)>>();
-    let mut outputs: Vec<(usize, O)> = std::thread::scope(|scope| {
-        let spawn = |_| std::thread::Builder::new().stack_size(crate::STACK_SIZE).spawn_scoped(scope, worker).ok();
-        let threads: Vec<_> = (0..jobs.min(inputs.len())).map_while(spawn).collect();
-        let joined = threads.into_iter().map(|thread| thread.join().unwrap_or_else(|it| std::panic::resume_unwind(it)));
-        joined.flatten().collect()
-    });
-    // Nothing is left, unless no thread could start.
-    outputs.extend(worker());
-    outputs.sort_by_key(|(at, _)| *at);
-    outputs.into_iter().map(|(_, output)| output).collect()
 }

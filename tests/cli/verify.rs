@@ -1,6 +1,6 @@
 //! `oblige verify`: explanations, flags, and solvers that misbehave.
 
-use crate::harness::{Folder, OBLIGE, Output, check};
+use crate::harness::{Folder, OBLIGE, Output, check, repository};
 use std::time::{Duration, Instant};
 
 const TRUE_CLAIM: &str = "def f(int n) : int = { ensures result > n  return n + 1 }";
@@ -46,8 +46,17 @@ fn callees_are_unfolded_unless_only_summaries_are_allowed() {
     let program = "def square(int n) : int = { return n * n }
         lemma even(int n) let a = square(n) let b = square(-n)
         ensures a = b //~ unknown";
-    check(program, &["--summaries-only"]);
-    check(&program.replace("//~ unknown", ""), &[]);
+    check(program, &["--summaries-only", "--domain", "polyhedra"]);
+    check(&program.replace("//~ unknown", ""), &["--domain", "polyhedra"]);
+}
+
+#[test]
+fn the_number_of_jobs_changes_no_output() {
+    let folder = Folder::with(std::fs::read(repository("tests/programs/core/permissions.obl")).unwrap());
+    let output = |jobs| {
+        folder.oblige(&["verify", "a.obl", "--summaries", "--no-cache", "--jobs", jobs]).expect(0, "4 proved").stdout
+    };
+    assert_eq!(output("1"), output("3"));
 }
 
 #[test]

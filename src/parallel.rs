@@ -1,0 +1,20 @@
+//! Work on several threads, with results in the order of the inputs.
+
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// Maps over the inputs on this thread and on more, which have the stack that the analysis needs.
+pub(crate) fn in_parallel<I: Sync, O: Send>(inputs: &[I], jobs: usize, work: impl Fn(&I) -> O + Sync) -> Vec<O> {
+    let next: AtomicUsize = AtomicUsize::new(0);
+    let take = || Some(next.fetch_add(1, Relaxed)).filter(|at| *at < inputs.len());
+    let worker = || std::iter::from_fn(take).map(|at| (at, work(&inputs[at]))).collect::<Vec<(usize, O)>>();
+    let mut outputs: Vec<(usize, O)> = std::thread::scope(|scope| {
+        let spawn = |_| std::thread::Builder::new().stack_size(crate::STACK_SIZE).spawn_scoped(scope, worker).ok();
+        let threads: Vec<_> = (1..jobs.min(inputs.len())).map_while(spawn).collect();
+        let own: Vec<(usize, O)> = worker();
+        let joined = threads.into_iter().map(|thread| thread.join().unwrap_or_else(|it| std::panic::resume_unwind(it)));
+        joined.flatten().chain(own).collect()
+    });
+    outputs.sort_by_key(|(at, _)| *at);
+    outputs.into_iter().map(|(_, output)| output).collect()
+}
