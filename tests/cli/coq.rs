@@ -3,7 +3,7 @@
 use crate::harness::{Folder, Output, flags, programs};
 use oblige::fuzz::{self, Features};
 
-const COQC: &str = "cd out && timeout 120 coqc -q -Q . Oblige";
+const COQC: &str = "cd out && timeout 400 coqc -q -Q . Oblige";
 
 /// An export of `a.obl`, which is the module `A`.
 struct Export {

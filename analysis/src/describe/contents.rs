@@ -13,7 +13,7 @@ use oblige_frontend::term::Term;
 /// A segment's side of each bound, or none where it spans the bound.
 type Sides = Vec<Option<Side>>;
 
-/// The most nodes that a summary spends on one table, for each case that the limits allow.
+/// The most nodes that a summary spends on its tables, for each case that the limits allow.
 const NODES_PER_CASE: usize = 10;
 
 /// What the tables of a relation's tuples say. A summary that would be too long to read, or to prove in Coq, says less:
@@ -21,12 +21,12 @@ const NODES_PER_CASE: usize = 10;
 pub(super) fn of_relation(relation: &Relation, paths: &Paths, scalars: &State, memory: &Memory) -> Vec<Term> {
     let change = if relation.kind == RelationKind::Loop { State::collapsed } else { State::simplified };
     let mut all: Vec<Term> = Vec::new();
-    for (mut segmentation, cells) in memory.segmentations(paths, change) {
+    let segmentations: Vec<(Segmentation, Leaves)> = memory.segmentations(paths, change);
+    let share: usize = NODES_PER_CASE * scalars.limits().cases / segmentations.len().max(1);
+    for (mut segmentation, cells) in segmentations {
         let mut found: Vec<Term> = formulas(paths, scalars, &segmentation, &cells);
         for weaken in [Segmentation::flatten, Segmentation::merge_segments] {
-            if relation.kind == RelationKind::Summary
-                && found.iter().map(size).sum::<usize>() > NODES_PER_CASE * scalars.limits().cases
-            {
+            if relation.kind == RelationKind::Summary && found.iter().map(size).sum::<usize>() > share {
                 weaken(&mut segmentation);
                 found = formulas(paths, scalars, &segmentation, &cells);
             }
