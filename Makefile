@@ -1,5 +1,5 @@
 # Each target first installs what it lacks, and says so.
-.PHONY: build demo test lint
+.PHONY: bench build demo test lint
 
 build:
 	@scripts/setup build
@@ -11,6 +11,10 @@ demo: build
 test:
 	@scripts/setup test
 	cargo test --workspace
+
+# GROW names a generator of programs: see docs/benchmarks.md.
+bench: build
+	benches/run target/release/oblige $(GROW)
 
 lint:
 	@scripts/setup lint

@@ -24,6 +24,9 @@ pub(super) struct Arguments {
     /// List only what is not proved
     #[arg(long, short)]
     quiet: bool,
+    /// Say on standard error where the time went, by stage and by function
+    #[arg(long)]
+    stats: bool,
     /// Exit with status 1 if there is a warning
     #[arg(long)]
     deny_warnings: bool,
@@ -66,6 +69,9 @@ fn verify(arguments: &Arguments, compiled: &Compiled, pool: &Pool) -> Result<Fil
             let detail: Detail = if arguments.quiet { Detail::Failures } else { Detail::Claims };
             report::write_file(out, &compiled.source, &report, &arguments.inferring.solving.name(), detail)
         })?;
+    }
+    if arguments.stats {
+        output::unless_closed(write!(std::io::stderr(), "{}", verification.statistics()))?;
     }
     Ok(report)
 }

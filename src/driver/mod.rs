@@ -1,6 +1,7 @@
 //! From a source text to verdicts: test, infer, certify, and come back with more for what is still open.
 
 mod choices;
+mod effort;
 mod explain;
 mod precondition;
 mod refute;

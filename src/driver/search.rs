@@ -1,6 +1,7 @@
 //! The search for proofs and counterexamples in any Horn system: cheap engines first, then costlier ones for what is
 //! still open.
 
+use super::effort::{Effort, Laps, timed};
 use super::samples::Samples;
 use super::spacer::Spacer;
 use super::{Domain, Settings, stages};
@@ -67,6 +68,8 @@ pub(crate) struct Search<'a> {
     pub(crate) engines: BTreeMap<usize, Engine>,
     /// For each relation, how many of its facts came before the guesses that have helped no proof, if there are any.
     useful: Option<Vec<usize>>,
+    pub(crate) laps: Laps,
+    fallback: Option<oblige_analysis::Options>,
     jobs: usize,
 }
 
@@ -76,6 +79,7 @@ pub(crate) struct Component {
     pub(crate) inferences: Vec<Inference>,
     /// The latest outcome, with the worst that has become of any inference.
     pub(crate) outcome: Option<Outcome>,
+    pub(crate) effort: Effort,
 }
 
 impl<'a> Search<'a> {
@@ -89,22 +93,30 @@ impl<'a> Search<'a> {
         let mut spacer: Spacer = Spacer::new(settings, &mut options);
         let mut search: Search = Search::begin(system, pool, settings, options);
         let stages: Vec<oblige_analysis::Options> = search.stages.clone();
+        search.laps.end("first analysis");
         refuter.test(&search.prover, &search.open(refuter), &options);
         spacer.start(&search, refuter);
         search.unroll(refuter, SHALLOW);
+        search.laps.end("tests and shallow unrolling");
         for stage in &stages[1..] {
             search.analyse(&search.bearing_on(&search.open(refuter)), stage);
         }
+        search.laps.end("further analyses");
         if matches!(settings.domain, Domain::Auto) {
             search.generalise(refuter);
             search.guess(&search.open(refuter));
         }
+        search.laps.end("guesses");
         refuter.run_long(&search.prover, &search.open(refuter), &options);
+        search.laps.end("long runs");
         if matches!(settings.domain, Domain::Auto) {
             [&stages[0], &stages[2]].into_iter().for_each(|stage| search.refine(refuter, stage));
         }
+        search.laps.end("refinement");
         search.unroll(refuter, options.max_depth);
+        search.laps.end("deep unrolling");
         spacer.finish(&mut search, refuter);
+        search.laps.end("waiting for Spacer");
         search
     }
 
@@ -112,7 +124,8 @@ impl<'a> Search<'a> {
     pub(super) fn begin(system: &'a System, pool: &'a Pool, settings: &Settings, options: Options) -> Search<'a> {
         let mut stages: Vec<oblige_analysis::Options> = stages::stages(settings);
         stages.iter_mut().for_each(|stage| stage.deadline = options.budget.deadline);
-        let component = |items: Vec<usize>| Component { items, inferences: Vec::new(), outcome: None };
+        let component =
+            |items: Vec<usize>| Component { items, inferences: Vec::new(), outcome: None, effort: Effort::default() };
         let components: Vec<Component> = system.components().into_iter().map(component).collect();
         let prover: Prover = Prover::new(system, pool);
         let mut search: Search = Search {
@@ -124,6 +137,8 @@ impl<'a> Search<'a> {
             components,
             engines: BTreeMap::new(),
             useful: None,
+            laps: Laps::start(),
+            fallback: stages::fallback(settings, &stages[0]),
             jobs: settings.jobs,
         };
         search.analyse(&Vec::from_iter(0..search.components.len()), &stages[0]);
@@ -190,11 +205,11 @@ impl<'a> Search<'a> {
     /// Analyses some components, certifies the results, and decides their obligations.
     fn analyse(&mut self, components: &[usize], stage: &oblige_analysis::Options) {
         for wave in self.waves(components) {
-            let results = in_parallel(&wave, self.jobs, |&index| {
-                let Component { items, outcome, .. } = &self.components[index];
-                (outcome.is_none() || !self.options.budget.expired()).then(|| self.infer_and_prove(items, stage))
-            });
-            for (index, (inference, outcome)) in wave.into_iter().zip(results).filter_map(|(at, it)| Some((at, it?))) {
+            let results = in_parallel(&wave, self.jobs, |&index| self.attempt(&self.components[index], stage));
+            for (index, (inference, outcome, effort)) in
+                wave.into_iter().zip(results).filter_map(|(at, it)| Some((at, it?)))
+            {
+                self.components[index].effort = effort;
                 self.components[index].inferences.push(inference);
                 self.record(index, outcome, Engine::Analysis);
             }
@@ -233,21 +248,41 @@ impl<'a> Search<'a> {
 
     /// Facts about cells are only guesses, since their formulas may say less than the analysis relied on. If one falls,
     /// or the analysis gives up, it is run again without contents, and that result must be accepted.
-    fn infer_and_prove(&self, items: &[usize], stage: &oblige_analysis::Options) -> (Inference, Outcome) {
-        let inference: Inference = oblige_analysis::infer(self.system, items, &self.assumptions(items), stage);
+    fn infer_and_prove(
+        &self,
+        items: &[usize],
+        stage: &oblige_analysis::Options,
+        effort: &mut Effort,
+    ) -> (Inference, Outcome) {
+        let known: Vec<Fact> = self.assumptions(items);
+        let inference: Inference =
+            timed(&mut effort.inferring, || oblige_analysis::infer(self.system, items, &known, stage));
         let facts: Vec<Fact> = inference.invariants.iter().flat_map(|invariant| invariant.conjuncts()).collect();
         let rules = items.iter().flat_map(|&item| &self.system.rules[self.system.items[item].rules.clone()]);
-        if !stage.contents || !rules.flat_map(|rule| &rule.vars).any(|var| var.ty.has_container()) {
-            return (inference, self.prover.prove(items, &facts, &[], &self.options));
-        }
-        let outcome: Outcome = self.prover.prove(items, &[], &facts, &self.options);
+        let has_cells: bool = stage.contents && rules.flat_map(|rule| &rule.vars).any(|var| var.ty.has_container());
+        let (certificate, guesses): (&[Fact], &[Fact]) = if has_cells { (&[], &facts) } else { (&facts, &[]) };
+        let outcome: Outcome =
+            timed(&mut effort.certifying, || self.prover.prove(items, certificate, guesses, &self.options));
         let stands = |fact: &Fact| outcome.established.iter().any(|known| known.fact == *fact);
-        if inference.precision != Precision::GaveUp && facts.iter().all(stands) {
+        if !has_cells || (inference.precision != Precision::GaveUp && facts.iter().all(stands)) {
             return (inference, outcome);
         }
         let mut plain: oblige_analysis::Options = stage.clone();
         plain.contents = false;
-        self.infer_and_prove(items, &plain)
+        self.infer_and_prove(items, &plain, effort)
+    }
+
+    /// One more analysis of a component, unless time is up. If its first gives up, a cheaper one takes that place.
+    fn attempt(&self, component: &Component, stage: &oblige_analysis::Options) -> Option<(Inference, Outcome, Effort)> {
+        let (mut effort, is_first) = (component.effort, component.outcome.is_none());
+        (is_first || !self.options.budget.expired()).then_some(())?;
+        let (mut inference, mut outcome) = self.infer_and_prove(&component.items, stage, &mut effort);
+        let gave_up: bool = is_first && inference.precision == Precision::GaveUp && !self.options.budget.expired();
+        if let Some(fallback) = self.fallback.as_ref().filter(|_| gave_up) {
+            (inference, outcome) = self.infer_and_prove(&component.items, fallback, &mut effort);
+            effort.fell_back = true;
+        }
+        Some((inference, outcome, effort))
     }
 
     /// What an analysis of some items may assume: all that is established of their callees, and their proved contracts.

@@ -26,3 +26,10 @@ pub(crate) fn stages(settings: &Settings) -> Vec<Options> {
     stages.push(variant(|it| (it.split_equalities, it.split_sites) = (true, true)));
     stages
 }
+
+/// What takes the place of a first analysis that runs out of budget, unless the user chose the domain.
+pub(super) fn fallback(settings: &Settings, first: &Options) -> Option<Options> {
+    let mut cheap: Options = first.clone();
+    (cheap.domain, cheap.cases, cheap.disjuncts, cheap.delay, cheap.contents) = (Numeric::intervals(), 4, 1, 0, false);
+    matches!(settings.domain, Domain::Auto).then_some(cheap)
+}

@@ -27,6 +27,11 @@ impl<'a> Verification<'a> {
         Verification { compiled, search, evidence }
     }
 
+    /// Where the time went, by stage and by function, as text for people.
+    pub fn statistics(&self) -> String {
+        super::effort::tables(&self.search)
+    }
+
     /// What has been inferred and certified, with one fact for each relation.
     pub fn facts(&self) -> Vec<Fact> {
         self.search.facts()

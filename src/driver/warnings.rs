@@ -1,4 +1,4 @@
-//! Warnings about claims that say nothing, and errors for when Oblige catches itself being wrong.
+//! Warnings about claims that say nothing and budgets that ran out, and errors for when Oblige catches itself being wrong.
 
 use super::Verification;
 use crate::report::{INTERNAL, RejectionReport};
@@ -12,6 +12,11 @@ pub(super) fn warnings(verification: &Verification) -> Vec<Diagnostic> {
         if !item.obligations.clone().any(|obligation| verification.evidence.counterexamples.contains_key(&obligation)) {
             warnings.extend(vacuous(verification, index, item));
         }
+    }
+    for component in verification.search.components.iter().filter(|component| component.effort.fell_back) {
+        let item: &Item = &verification.system().items[component.items[0]];
+        let message: String = format!("the analysis of `{}` ran out of budget, and fell back to intervals", item.name);
+        warnings.push(Diagnostic::warning("budget", item.span, message).with_help("split it into smaller functions"));
     }
     warnings
 }

@@ -60,6 +60,14 @@ fn the_number_of_jobs_changes_no_output() {
 }
 
 #[test]
+fn statistics_name_stages_and_functions_and_leave_the_report_alone() {
+    let folder = Folder::with(TRUE_CLAIM);
+    let output = folder.verify(&["--stats"]).expect(0, "first analysis");
+    assert!(output.stderr.lines().any(|line| line.starts_with("f ")), "{}", output.stderr);
+    assert_eq!(output.stdout, folder.verify(&[]).stdout);
+}
+
+#[test]
 fn warnings_can_be_denied() {
     let folder = Folder::with("def f(int n) : int = { assert(n > 0)  return n }");
     folder.verify(&[]).expect(0, "assert-assumes");

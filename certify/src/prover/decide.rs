@@ -108,7 +108,7 @@ impl<'a> Decider<'a> {
         while !open.is_empty() {
             let flags: Vec<Term> = open.iter().map(|goal| flags[goal].clone()).collect();
             query.aim(&flags);
-            match self.incrementally(&query, self.options.budget) {
+            match self.quickly(&query, self.options.budget) {
                 Answer::Sat => {
                     let failed = Model::new(&mut query, &mut self.session, self.options.budget).truths(&flags);
                     let Some(failed) = failed.filter(|failed| failed.contains(&true)) else { break };
@@ -156,13 +156,14 @@ impl<'a> Decider<'a> {
         None
     }
 
-    fn incrementally(&mut self, query: &Query, budget: Budget) -> Answer {
-        self.session.check(&query.script, Start::Incremental, budget.share(if query.is_hard { 32 } else { 2 }))
+    fn quickly(&mut self, query: &Query, budget: Budget) -> Answer {
+        let start = if query.is_wide { Start::Fresh } else { Start::Incremental };
+        self.session.check(&query.script, start, budget.share(if query.is_hard { 32 } else { 2 }))
     }
 
-    /// Checks a query incrementally, and then in a fresh solver if need be.
+    /// Checks a query in the way that is usually quickest, and then in a fresh solver if need be.
     pub fn check(&mut self, query: &Query, budget: Budget) -> Answer {
-        match self.incrementally(query, budget) {
+        match self.quickly(query, budget) {
             Answer::Unknown(reason) if !is_final(&reason) => self.session.check(&query.script, Start::Fresh, budget),
             answer => answer,
         }

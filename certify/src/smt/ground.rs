@@ -16,6 +16,9 @@ use std::sync::Arc;
 /// How many predicate calls one query may replace by their bodies. Further calls are left unconstrained.
 const MAX_INLINED: usize = 5_000;
 
+/// From how many fields on a record counts as wide.
+const WIDE_RECORD: usize = 16;
+
 /// Whether an assertion may need a formula to be true, and whether it may need it to be false.
 #[derive(Clone, Copy)]
 struct Polarity(bool, bool);
@@ -56,6 +59,9 @@ pub(crate) struct Builder<'a> {
     pub(super) witnesses: Vec<Term>,
     /// Whether non-linear arithmetic or strings occur, which Z3 handles badly between `push` and `pop`.
     pub(super) is_hard: bool,
+    /// Whether a wide record is updated. Z3 substitutes such copies away only outside `push` and `pop`; inside, it
+    /// equates their fields over and over.
+    pub(super) is_wide: bool,
     /// Whether a budget left something out.
     pub(super) is_cut: bool,
     /// The flag of each formula taken out, and the ways in which it has been tied to the formula.
@@ -84,6 +90,7 @@ impl<'a> Builder<'a> {
             lookups: Vec::new(),
             witnesses: Vec::new(),
             is_hard: false,
+            is_wide: false,
             is_cut: false,
             flags: HashMap::new(),
             noted: HashSet::new(),
@@ -192,6 +199,7 @@ impl<'a> Builder<'a> {
         }
         let TermKind::Apply(op, operands) = term.kind() else { return };
         self.is_hard |= is_hard(term);
+        self.is_wide |= matches!(op, Op::With(_)) && term.ty().members().len() >= WIDE_RECORD;
         if let (Op::Select | Op::Store | Op::Remove | Op::Contains, [container, index, ..]) = (op, operands.as_slice())
             && self.noted_indices.insert((container.ty().clone(), index.clone()))
         {

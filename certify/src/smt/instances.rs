@@ -41,6 +41,8 @@ pub(crate) struct Query<'a> {
     pub is_exact: bool,
     /// Whether it is likely to need a fresh solver.
     pub is_hard: bool,
+    /// Whether it is quicker in a fresh solver.
+    pub is_wide: bool,
     pub(super) printer: Printer<'a>,
     /// For each map type, the keys at which a model is read.
     pub(super) keys: HashMap<Type, Vec<Term>>,
@@ -83,6 +85,7 @@ impl<'a> Builder<'a> {
             script: Script { prefix: self.prefix, goal: self.printer.take() },
             is_exact: is_exact && !self.is_cut,
             is_hard: self.is_hard,
+            is_wide: self.is_wide,
             printer: self.printer,
             keys: self.indices,
         }
