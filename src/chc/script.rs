@@ -82,6 +82,9 @@ impl Problem {
         let is_among = |names: &str| names.split(' ').any(|name| name == command);
         match (command, parts) {
             ("assert", [formula]) | ("rule", [formula, ..]) => self.state(formula, false, form.span),
+            ("query", _) if self.dialect != Dialect::Query && !self.system.obligations.is_empty() => {
+                Err(unsupported(self.system.obligations[0].span, "a clause without a head, beside a `query`"))
+            }
             ("query", [formula, ..]) => {
                 self.dialect = Dialect::Query;
                 self.state(formula, true, form.span)
@@ -175,7 +178,9 @@ impl Problem {
         }
         for clause in clause::excluding(&formula, is_query, &elaborator.vars, span)? {
             let obligation: usize = self.system.obligations.len();
-            if clause.head.is_none() {
+            if is_query && clause.head.is_some() {
+                return Err(unsupported(span, "a negated relation in a `query`"));
+            } else if clause.head.is_none() {
                 let kind = ObligationKind::Check;
                 self.system.obligations.push(Obligation { item: 0, kind, at: span, span, contract: None });
             }

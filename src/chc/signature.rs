@@ -17,6 +17,8 @@ const FOREIGN_SORTS: &str = "Real Array BitVec String RegLan Seq Set List Floati
 /// What the symbols of a script mean.
 #[derive(Default)]
 pub(super) struct Signature {
+    /// The built-in symbols in the bodies of macros. A body is read again at each use, so they must keep their meaning.
+    reserved: std::collections::BTreeSet<String>,
     sorts: HashMap<String, Type>,
     pub(super) functions: HashMap<String, Function>,
     /// For the type of each datatype, the name of its sort.
@@ -61,9 +63,30 @@ pub(super) fn pairs(forms: &[Sexpr]) -> Result<Vec<(&str, &Sexpr)>> {
 
 impl Signature {
     pub(super) fn declare(&mut self, name: &str, span: Span, function: Function) -> Result<()> {
+        if let Function::Macro(_, body) = &function {
+            self.reserve(body);
+        }
+        if self.reserved.contains(name) {
+            return Err(unsupported(span, format!("a new meaning for `{name}`, which a `define-fun` has used")));
+        }
         match self.functions.insert(name.into(), function) {
             Some(_) => Err(malformed(span, format!("`{name}` is already declared"))),
             None => Ok(()),
+        }
+    }
+
+    fn reserve(&mut self, body: &Sexpr) {
+        let is_constant = |name: &&str| name.starts_with('-') || ["true", "false"].contains(name);
+        let applied: Option<&str> = body.list().and_then(|items| items.first()?.symbol());
+        let name: Option<&str> = applied.or(body.symbol().filter(is_constant));
+        self.reserved.extend(name.filter(|name| !self.functions.contains_key(*name)).map(String::from));
+        match body.list() {
+            // What a binder binds is no use of that name.
+            Some([_, bindings, inner]) if matches!(applied, Some("let" | "forall" | "exists")) => {
+                let values = bindings.list().into_iter().flatten().filter_map(|binding| binding.list()?.last());
+                values.chain([inner]).for_each(|form| self.reserve(form));
+            }
+            items => items.into_iter().flatten().for_each(|form| self.reserve(form)),
         }
     }
 

@@ -34,7 +34,7 @@ pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
             &json!({ "version": report::VERSION, "function": function, "condition": condition, "requires": requires }),
         )?,
         Format::Text => output::print(|out| {
-            writeln!(out, "every failing run of `{function}` meets\n  {condition}")?;
+            writeln!(out, "every run that violates an obligation of `{function}` meets\n  {condition}")?;
             match &requires {
                 Some(requires) => writeln!(out, "{solver} certified that none is left with\n  requires {requires}"),
                 None if condition == "false" => writeln!(out, "{solver} certified that there is none"),

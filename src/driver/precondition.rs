@@ -1,6 +1,7 @@
 //! Conditions on the inputs that failing runs meet, certified by the solver.
 
 use super::Verification;
+use super::search::premises;
 use crate::report::PreconditionReport;
 use oblige_certify::{Prover, Verdict};
 use oblige_frontend::horn::{Item, System};
@@ -37,12 +38,21 @@ impl Verification<'_> {
             .collect()
     }
 
+    fn is_recursive(&self, item: usize) -> bool {
+        let system: &System = self.system();
+        let is_mutual: bool = self.search.components.iter().any(|it| it.items.len() > 1 && it.items.contains(&item));
+        is_mutual || premises(system, item).any(|relation| system.items[item].summary == Some(relation))
+    }
+
     /// The strongest condition found for which the solver proves the obligations on all other inputs. `true` needs no
     /// proof, and `false` needs none beyond those of the obligations.
     pub(super) fn failing_inputs(&self, item: usize, obligations: &[usize]) -> PreconditionReport {
         let system: &System = self.system();
         let failing: Term = if obligations.is_empty() {
             Term::bool(false)
+        } else if self.is_recursive(item) {
+            // The violation may lie in an inner call, whose arguments need not meet the same condition.
+            Term::bool(true)
         } else {
             let facts = |relation: usize| {
                 Term::and(self.search.prover.established(relation).into_iter().map(|known| known.fact.formula))

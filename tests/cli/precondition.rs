@@ -56,3 +56,8 @@ fn a_refuted_obligation_offers_the_missing_requires() {
     assert!(obligations[0].get("help").is_none(), "{obligations}");
     assert!(obligations[1]["help"].as_str().unwrap().contains("requires b != 0"), "{obligations}");
 }
+
+#[test]
+fn a_failure_in_a_recursive_call_counts() {
+    assert_eq!(condition("int n", "check(n != 0)  if n > 0 then return f(n - 1) end  return 0", &[]), "true");
+}

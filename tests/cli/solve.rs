@@ -204,3 +204,21 @@ fn solving_the_exported_clauses_never_contradicts_verify() {
     }
     assert!(agreed.iter().all(|count| *count >= 3), "{agreed:?}");
 }
+
+#[test]
+fn a_macro_keeps_the_meaning_of_its_symbols() {
+    answers("(define-fun abs ((x Int)) Int (abs x)) (assert (>= (abs 1) 0))", "unknown");
+    answers(
+        "(define-fun f ((x Int)) Int (abs x)) (define-fun abs ((x Int)) Int (- 1)) (assert (>= (f 1) 0))",
+        "unknown",
+    );
+    answers("(define-fun f () Int -1) (define-fun |-1| () Int 5) (assert (< f 0))", "unknown");
+    answers("(define-fun f ((x Int)) Int (let ((p x)) p)) (declare-fun p (Int) Bool) (assert (p (f 1)))", "sat");
+}
+
+#[test]
+fn a_query_is_answered_only_where_it_asks_about_derivations() {
+    for rest in ["(assert (not B)) (query A)", "(query (not A))", "(query (and B (not A)))"] {
+        answers(&format!("(declare-rel A ()) (declare-rel B ()) (rule B) {rest}"), "unknown");
+    }
+}
