@@ -1,15 +1,7 @@
 //! `oblige certify` on certificates written by a person.
 
-use crate::harness::{Folder, Output};
+use crate::harness::{COUNT, Folder, Output};
 use serde_json::json;
-
-const COUNT: &str = "def count(int n) : int = {
-  requires n >= 0
-  ensures result = n
-  int i = 0
-  while i < n do i = i + 1 end
-  return i
-}";
 
 fn certify(certificate: &str, format: &str) -> Output {
     let folder = Folder::with(COUNT);

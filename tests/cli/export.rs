@@ -1,16 +1,8 @@
 //! `export smtlib` and `export horn` against the real solvers, and how exports treat files.
 
-use crate::harness::{Folder, Output, flags, list, programs, repository};
+use crate::harness::{COUNT, Folder, Output, flags, list, programs, repository};
 use serde_json::Value;
 use std::collections::BTreeMap;
-
-const COUNT: &str = "def count(int n) : int = {
-  requires n >= 0
-  ensures result = n
-  int i = 0
-  while i < n do i = i + 1 end
-  return i
-}";
 
 fn contents(folder: &Folder, name: &str) -> BTreeMap<String, String> {
     let paths = std::fs::read_dir(folder.path(name)).unwrap().map(|entry| entry.unwrap());

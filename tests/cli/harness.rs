@@ -7,6 +7,15 @@ use tempfile::TempDir;
 
 pub const OBLIGE: &str = env!("CARGO_BIN_EXE_oblige");
 
+/// A small program with a contract and a loop, at line 5.
+pub const COUNT: &str = "def count(int n) : int = {
+  requires n >= 0
+  ensures result = n
+  int i = 0
+  while i < n do i = i + 1 end
+  return i
+}";
+
 #[derive(Debug)]
 pub struct Output {
     pub status: i32,
