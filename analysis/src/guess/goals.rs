@@ -2,7 +2,7 @@
 
 use crate::routes::{Route, in_terms_of, is_constant, routes, size};
 use oblige_frontend::horn::{Fact, System};
-use oblige_frontend::op::Op;
+use oblige_frontend::op::{Cmp, Op};
 use oblige_frontend::term::{Term, TermKind};
 use std::collections::{BTreeMap, VecDeque};
 
@@ -40,7 +40,7 @@ pub(super) fn goals(system: &System, items: &[usize], open: &[usize]) -> Vec<Fac
         for route in &routes {
             if let Some(atom) = route.derived.as_ref().filter(|atom| atom.relation == relation) {
                 pending.extend(
-                    before(route, &projected(&formula.substitute(&atom.args)))
+                    before(route, &simplified(&formula.substitute(&atom.args)))
                         .into_iter()
                         .map(|goal| (goal, passed.clone())),
                 );
@@ -82,19 +82,24 @@ fn parts(system: &System, formula: &Term) -> Vec<Term> {
     parts
 }
 
-/// The same term without reads of records and variants that it has just built.
-fn projected(term: &Term) -> Term {
+/// The same term without reads of records and variants that it has just built, and without comparisons of
+/// something with itself.
+pub(super) fn simplified(term: &Term) -> Term {
     match term.kind() {
         TermKind::Apply(op, operands) => {
-            let operands: Vec<Term> = operands.iter().map(projected).collect();
+            let operands: Vec<Term> = operands.iter().map(simplified).collect();
             match (op, operands.first().map(Term::kind)) {
                 (Op::Field(index), Some(TermKind::Apply(Op::Record, fields))) => fields[*index].clone(),
                 (Op::Field(index), Some(TermKind::Apply(Op::With(set), parts))) if set == index => parts[1].clone(),
-                (Op::Field(index), Some(TermKind::Apply(Op::With(_), parts))) => projected(&parts[0].field(*index)),
+                (Op::Field(index), Some(TermKind::Apply(Op::With(_), parts))) => simplified(&parts[0].field(*index)),
                 (Op::Payload(index), Some(TermKind::Apply(Op::Construct(built), parts))) if built == index => {
                     parts[0].clone()
                 }
                 (Op::Is(index), Some(TermKind::Apply(Op::Construct(built), _))) => Term::bool(built == index),
+                (Op::Compare(cmp), _) if operands[0] == operands[1] => {
+                    Term::bool(matches!(cmp, Cmp::Eq | Cmp::Le | Cmp::Ge))
+                }
+                (Op::Not, _) => operands[0].negated(),
                 (Op::And, _) => Term::and(operands),
                 (Op::Or, _) => Term::or(operands),
                 (Op::Implies, _) => operands[0].clone().implies(operands[1].clone()),
@@ -102,7 +107,7 @@ fn projected(term: &Term) -> Term {
             }
         }
         TermKind::Quantified { quantifier, name, range, body } => {
-            Term::quantified(*quantifier, name.clone(), range.map(projected), projected(body))
+            Term::quantified(*quantifier, name.clone(), range.map(simplified), simplified(body))
         }
         _ => term.clone(),
     }

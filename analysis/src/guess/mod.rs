@@ -7,8 +7,6 @@ mod samples;
 pub use samples::equalities;
 
 use oblige_frontend::horn::{Fact, RelationKind, System};
-use oblige_frontend::op::Op;
-use oblige_frontend::term::{Term, TermKind};
 use std::collections::HashSet;
 
 const MOST_GUESSES: usize = 160;
@@ -19,21 +17,13 @@ pub fn guesses(system: &System, items: &[usize], open: &[usize]) -> Vec<Fact> {
     let loops = goals.iter().filter(|goal| system.relations[goal.relation].kind == RelationKind::Loop);
     let mut guesses: Vec<Fact> =
         goals.iter().cloned().chain(loops.flat_map(|goal| mutations::mutations(system, goal))).collect();
+    guesses.iter_mut().for_each(|guess| guess.formula = goals::simplified(&guess.formula));
     let mut seen: HashSet<Fact> = HashSet::new();
     let mut counts: Vec<usize> = vec![0; system.relations.len()];
     guesses.retain(|guess| {
-        let is_new: bool = !is_degenerate(&guess.formula) && seen.insert(guess.clone());
+        let is_new: bool = guess.formula.as_bool().is_none() && seen.insert(guess.clone());
         counts[guess.relation] += usize::from(is_new);
         is_new && counts[guess.relation] <= MOST_GUESSES
     });
     guesses
-}
-
-/// Whether a formula is a constant, or compares something with itself, as replacing a bound by its counter can make it.
-fn is_degenerate(formula: &Term) -> bool {
-    let mut degenerate: bool = formula.as_bool().is_some();
-    formula.walk(&mut |part| {
-        degenerate |= matches!(part.kind(), TermKind::Apply(Op::Compare(_), sides) if sides[0] == sides[1])
-    });
-    degenerate
 }
