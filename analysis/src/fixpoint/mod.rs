@@ -22,6 +22,9 @@ const MOST_ROUNDS: usize = 40;
 
 const DECREASING_ROUNDS: usize = 2;
 
+/// The work allowed for sorting the tables of a solution into segments. Past it, formulas leave out what arrays hold.
+const DESCRIBING_STEPS: u64 = 10_000_000;
+
 /// Cycles nested up to this deep start afresh each time they are reached. That is the most precise, but exponential.
 const DEEPEST_FRESH_START: usize = 3;
 
@@ -80,11 +83,13 @@ pub(crate) fn solve(system: &System, items: &[usize], known: &[Fact], options: &
         producers: BTreeMap::new(),
         conclusions: BTreeMap::new(),
     };
+    solver.limits.allow(solver.budget.steps());
     known.iter().for_each(|fact| solver.facts.entry(fact.relation).or_default().push(fact.formula.clone()));
     let relations: Vec<usize> = items.iter().flat_map(|&item| system.items[item].relations.clone()).collect();
     solver.values.extend(relations.iter().map(|&relation| (relation, Parts::new())));
     items.iter().flat_map(|&item| system.items[item].rules.clone()).for_each(|rule| solver.prepare(rule));
     solver.visit(&order::order(system, items), 0);
+    solver.limits.allow(DESCRIBING_STEPS);
     let tuples =
         relations.iter().map(|relation| (*relation, solver.values[relation].values().cloned().collect())).collect();
     (!solver.budget.is_spent()).then(|| Solution { tuples, merged_cases: solver.limits.exceeded() })

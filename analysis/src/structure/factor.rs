@@ -2,12 +2,15 @@
 
 use super::{Case, Leaf, Leaves, width};
 use crate::Options;
-use crate::numeric::Numeric;
 use crate::numeric::partition::partition;
+use crate::numeric::{Numeric, work};
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Instant;
+
+/// How many elementary steps it counts for to handle one leaf of a case, or one pair of cases.
+const STEPS_PER_LEAF: usize = 20;
 
 /// The numeric domain, and how many cases a factor may keep apart.
 #[derive(Debug)]
@@ -20,6 +23,8 @@ pub(crate) struct Limits {
     pub(crate) contents: bool,
     pub(crate) split_equalities: bool,
     deadline: Option<Instant>,
+    /// The reading of the thread's work meter at which the allowance ends.
+    allowance: AtomicU64,
     exceeded: AtomicBool,
 }
 
@@ -37,13 +42,20 @@ impl Limits {
             contents,
             split_equalities,
             deadline: options.deadline,
+            allowance: AtomicU64::new(u64::MAX),
             exceeded: AtomicBool::new(false),
         })
     }
 
-    /// Whether the deadline has passed. Operations on tables then leave out all that only adds precision.
+    /// Allows this many elementary steps from now on.
+    pub(crate) fn allow(&self, steps: u64) {
+        self.allowance.store(work::done().saturating_add(steps), Ordering::Relaxed);
+    }
+
+    /// Whether time or the allowance is up. Operations on tables then leave out all that only adds precision.
     pub(crate) fn is_late(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        work::done() > self.allowance.load(Ordering::Relaxed)
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// Whether two cases are of the kind that a loop's head joins.
@@ -95,6 +107,8 @@ impl Factor {
         }
 
         let mut parts: Vec<Vec<Leaf>> = partition(cases.iter().flat_map(Case::links));
+        // Every operation on a state ends here, having compared its cases in pairs.
+        work::charge(STEPS_PER_LEAF * cases.len() * (cases.len() + parts.iter().map(Vec::len).sum::<usize>()));
         if parts.len() == 1 {
             return vec![Arc::new(Factor { cases, support: parts.remove(0) })];
         }

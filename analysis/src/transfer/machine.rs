@@ -29,6 +29,11 @@ impl Budget {
         Budget { fuel: Cell::new(fuel), paid: Cell::new(work::done()), deadline }
     }
 
+    /// What is left, in the elementary steps of the numeric domains.
+    pub(crate) fn steps(&self) -> u64 {
+        self.fuel.get().saturating_mul(STEPS_PER_UNIT)
+    }
+
     pub(crate) fn is_spent(&self) -> bool {
         self.fuel.get() == 0
     }
