@@ -17,6 +17,9 @@ use std::time::Duration;
 
 /// A case of a lifted operator costs about as much as this many of a numeric one, and is that much rarer.
 const LIFTED_COST: u64 = 16;
+
+/// Likewise, how many lifted cases one on arrays counts for.
+const ARRAY_COST: u64 = 32;
 /// One case in so many of an operator also goes to the solver. The first always does, so a replay does.
 const EXACT_EVERY: u64 = 4;
 /// How many cases a thread takes at a time.
@@ -110,7 +113,12 @@ impl Campaign {
     /// Gives a row for each subject and operator. Without a solver, cases meet concrete states only and programs get no
     /// verdicts. `progress` is told how many cases are done, and how many there are.
     pub fn run(&self, subjects: &[Subject], pool: Option<&Pool>, progress: impl Fn(u64, u64) + Sync) -> Vec<Row> {
-        let pairs = subjects.iter().flat_map(|subject| self.operators.iter().map(move |&operator| (subject, operator)));
+        let pairs = subjects.iter().flat_map(|subject| {
+            self.operators
+                .iter()
+                .filter(|operator| self.share(**operator) > 0)
+                .map(move |&operator| (subject, operator))
+        });
         let series: Vec<Series> = pairs
             .map(|(subject, operator)| Series {
                 subject,
@@ -144,17 +152,21 @@ impl Campaign {
         in_parallel(&finished, self.jobs, |(series, count)| series.row(count))
     }
 
-    /// How many cases an operator gets.
+    /// How many cases an operator gets. Those on arrays are so costly that a short campaign gives them none.
     fn share(&self, operator: Operator) -> u64 {
         let weight = |operator: &Operator| match operator.layer {
-            Layer::Numeric(_) => u128::from(LIFTED_COST),
-            Layer::Lifted(_) => 1,
+            Layer::Numeric(_) => u128::from(LIFTED_COST * ARRAY_COST),
+            Layer::Lifted(Lifted::Arrays(_)) => 1,
+            Layer::Lifted(_) => u128::from(ARRAY_COST),
             Layer::Program => 0,
         };
-        if operator.is_program() {
-            return self.programs;
+        let (part, whole) =
+            (u128::from(self.cases) * weight(&operator), self.operators.iter().map(weight).sum::<u128>());
+        match operator.layer {
+            Layer::Program => self.programs,
+            Layer::Lifted(Lifted::Arrays(_)) => (part / whole) as u64,
+            _ => part.div_ceil(whole) as u64,
         }
-        (u128::from(self.cases) * weight(&operator)).div_ceil(self.operators.iter().map(weight).sum()) as u64
     }
 }
 

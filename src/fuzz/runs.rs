@@ -5,15 +5,18 @@ use crate::driver::Compiled;
 use oblige_frontend::horn::{Fact, Relation, RelationKind, System};
 use oblige_frontend::interpret::{self, Budget, Frame, Observer, Outcome};
 use oblige_frontend::span::Span;
-use oblige_frontend::term::Term;
+use oblige_frontend::term::{Term, TermKind};
 use oblige_frontend::testing::Generator;
 use oblige_frontend::value::Value;
 use oblige_frontend::{evaluate, print};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// How often each item is run, and for how many steps at most.
 const RUNS: u32 = 60;
 const STEPS: u64 = 2_000;
+
+/// A quantified fact is evaluated until its quantifiers have met tuples of this size in all.
+const MOST_EFFORT: usize = 50_000;
 
 /// What the runs of a program did, in the items that were run and in their callees.
 #[derive(Debug, Default)]
@@ -28,7 +31,8 @@ pub(super) struct Runs {
 
 /// Runs every item. `system` is a lowering of the program, and the facts are about its relations.
 pub(super) fn watch(compiled: &Compiled, system: &System, facts: &[Fact]) -> Result<Runs, Fault> {
-    let mut watcher: Watcher = Watcher { system, facts: BTreeMap::new(), runs: Runs::default(), fault: None };
+    let mut watcher: Watcher =
+        Watcher { system, facts: BTreeMap::new(), effort: HashMap::new(), runs: Runs::default(), fault: None };
     for fact in facts.iter().filter(|fact| fact.formula != Term::bool(true)) {
         let relation: &Relation = &system.relations[fact.relation];
         watcher.facts.entry((relation.span, relation.kind == RelationKind::Loop)).or_default().push(fact);
@@ -54,6 +58,8 @@ struct Watcher<'a> {
     system: &'a System,
     /// By the span of their relation, and whether it is a loop's head rather than the place before the loop.
     facts: BTreeMap<(Span, bool), Vec<&'a Fact>>,
+    /// What has been spent on each fact.
+    effort: HashMap<&'a Fact, usize>,
     runs: Runs,
     fault: Option<Fault>,
 }
@@ -61,8 +67,16 @@ struct Watcher<'a> {
 impl Watcher<'_> {
     fn visit(&mut self, place: (Span, bool), tuple: impl Fn(&Relation) -> Vec<Value>) {
         for fact in self.facts.get(&place).into_iter().flatten() {
-            let relation: &Relation = &self.system.relations[fact.relation];
-            let tuple: Vec<Value> = tuple(relation);
+            let effort: &mut usize = self.effort.entry(fact).or_default();
+            if *effort > MOST_EFFORT {
+                continue;
+            }
+            let tuple: Vec<Value> = tuple(&self.system.relations[fact.relation]);
+            fact.formula.walk(&mut |part| {
+                if matches!(part.kind(), TermKind::Quantified { .. }) {
+                    *effort += tuple.iter().map(size).sum::<usize>();
+                }
+            });
             match evaluate::term(&fact.formula, &tuple, &self.system.definitions) {
                 Some(Value::Bool(true)) => self.runs.tally.confirmed += 1,
                 Some(_) => _ = self.fault.get_or_insert_with(|| false_fact(self.system, fact, &tuple)),
@@ -102,5 +116,14 @@ impl Observer for Watcher<'_> {
 
     fn claim(&mut self, _frame: &Frame, at: Span, _holds: bool) {
         self.runs.reached.insert(at);
+    }
+}
+
+fn size(value: &Value) -> usize {
+    1 + match value {
+        Value::Record(parts) | Value::Array(parts) => parts.iter().map(size).sum(),
+        Value::Variant(_, payload) => size(payload),
+        Value::Map(entries) => entries.values().map(size).sum(),
+        _ => 0,
     }
 }

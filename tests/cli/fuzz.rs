@@ -28,17 +28,29 @@ fn no_domain_has_a_fault_and_most_cases_test_something() {
     let failures: Vec<_> = rows.iter().filter(|row| !row["failure"].is_null()).collect();
     assert!(failures.is_empty() && output.status == 0 && output.stderr.is_empty(), "{failures:#?}{}", output.stderr);
     assert!(Numeric::NAMES.iter().all(|name| rows.iter().any(|row| row["domain"] == *name)));
-    for operator in oblige::fuzz::Operator::ALL.iter().map(ToString::to_string) {
+    for operator in
+        oblige::fuzz::Operator::ALL.iter().map(ToString::to_string).filter(|name| !name.starts_with("array-"))
+    {
         let total = |key: &str| {
             rows.iter().filter(|row| row["operator"] == operator).map(|row| row[key].as_u64().unwrap()).sum::<u64>()
         };
         let (cases, non_vacuous, exact) = (total("cases"), total("non_vacuous"), total("exact"));
-        let is_for_runs_only: bool = operator.starts_with("array-");
         assert!(
-            cases > 0 && 2 * non_vacuous >= cases && (is_for_runs_only || 8 * exact >= cases),
+            cases > 0 && 2 * non_vacuous >= cases && 8 * exact >= cases,
             "{operator}: {cases} {non_vacuous} {exact}"
         );
     }
+}
+
+#[test]
+fn the_operators_on_arrays_have_no_fault() {
+    let names = oblige::fuzz::Operator::ALL.iter().map(ToString::to_string).filter(|name| name.starts_with("array-"));
+    let operators: String = names.map(|name| format!(" --operator {name}")).collect();
+    let line = format!("oblige fuzz --domain polyhedra --cases 21 --format json{operators}");
+    let report = Folder::with("").shell(&line).expect(0, "").json();
+    let count = |row: &serde_json::Value, key: &str| row[key].as_u64().unwrap();
+    assert_eq!(list(&report["rows"]).iter().map(|row| count(row, "cases")).collect::<Vec<u64>>(), [3; 7]);
+    assert!(2 * list(&report["rows"]).iter().map(|row| count(row, "non_vacuous")).sum::<u64>() >= 21, "{report}");
 }
 
 #[test]
