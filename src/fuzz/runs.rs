@@ -15,8 +15,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 const RUNS: u32 = 60;
 const STEPS: u64 = 2_000;
 
-/// A quantified fact is evaluated until its quantifiers have met tuples of this size in all.
-const MOST_EFFORT: usize = 50_000;
+/// A fact is evaluated until about this many of its nodes, and of the cells under its quantifiers, have been visited.
+const MOST_EFFORT: usize = 10_000;
 
 /// What the runs of a program did, in the items that were run and in their callees.
 #[derive(Debug, Default)]
@@ -73,9 +73,8 @@ impl Watcher<'_> {
             }
             let tuple: Vec<Value> = tuple(&self.system.relations[fact.relation]);
             fact.formula.walk(&mut |part| {
-                if matches!(part.kind(), TermKind::Quantified { .. }) {
-                    *effort += tuple.iter().map(size).sum::<usize>();
-                }
+                let is_quantified: bool = matches!(part.kind(), TermKind::Quantified { .. });
+                *effort += if is_quantified { tuple.iter().map(size).sum() } else { 1 };
             });
             match evaluate::term(&fact.formula, &tuple, &self.system.definitions) {
                 Some(Value::Bool(true)) => self.runs.tally.confirmed += 1,
