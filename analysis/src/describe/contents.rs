@@ -84,8 +84,16 @@ fn quantified(paths: &Paths, scalars: &State, segmentation: &Segmentation, sides
             limits.insert(at, limit);
         }
     }
-    let mut take = |side: Side| Some(limits.remove(limits.iter().rposition(|limit| limit.0 == side)?).1);
-    let (low, high) = (take(Side::AtLeast)?, take(Side::Below)?);
+    // A single cell is named outright. Otherwise 0 and the lengths come first, so that the range is never vast.
+    let is_next = |low: &Linear| limits.contains(&(Side::Below, low + &Linear::constant(1)));
+    let cell: Option<Linear> =
+        limits.iter().find(|(side, low)| *side == Side::AtLeast && is_next(low)).map(|it| it.1.clone());
+    let mut take = |side: Side, wanted: Option<Linear>| {
+        let at = limits.iter().position(|limit| limit.0 == side && wanted.as_ref().is_none_or(|it| *it == limit.1))?;
+        Some(limits.remove(at).1)
+    };
+    let (low, high) =
+        (take(Side::AtLeast, cell.clone())?, take(Side::Below, cell.map(|low| low + Linear::constant(1)))?);
     let further = limits.iter().map(|(side, bound)| {
         Term::compare(if *side == Side::Below { Cmp::Lt } else { Cmp::Ge }, paths.term(INDEX), sum(paths, bound))
     });

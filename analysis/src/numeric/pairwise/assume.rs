@@ -159,7 +159,7 @@ impl<S: Shape> Pairwise<S> {
 
     fn close(&mut self, dims: &[Dim], added: &[Linear]) {
         let Some(closed) = S::close(dims, &self.within(dims), added) else { return *self = Self::bottom() };
-        work::charge(40 * closed.len() + self.relations.len());
+        work::charge(300 * closed.len() + self.relations.len());
         self.relations.retain(|(x, y), _| dims.binary_search(x).is_err() || dims.binary_search(y).is_err());
         self.store(closed);
     }
