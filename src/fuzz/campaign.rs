@@ -253,7 +253,17 @@ impl Series<'_> {
             )),
             Layer::Lifted(operator) => Box::new((
                 Cases::new(move |tape| generate::single_operator(tape, operator)),
-                move |text: &String, pool: Option<&Pool>| check::check_inference(text, &**analysis, pool, &settings),
+                move |text: &String, pool: Option<&Pool>| {
+                    // For the same reason, the solver is given what is inferred without contents.
+                    let analysis: Arc<Analysis> = analysis.clone();
+                    let is_exact: bool = pool.is_some();
+                    let analysis = move |system: &System, items: &[usize], known: &[Fact], options: &Options| {
+                        let mut options: Options = options.clone();
+                        options.contents &= !is_exact;
+                        analysis(system, items, known, &options)
+                    };
+                    check::check_inference(text, &analysis, pool, &settings)
+                },
             )),
             Layer::Program => {
                 Box::new((Cases::new(generate::small_program), move |text: &String, pool: Option<&Pool>| match pool {

@@ -77,6 +77,7 @@ fn quantified(paths: &Paths, scalars: &State, segmentation: &Segmentation, sides
         }
     }
     let constraint = |(side, bound): &(Side, Linear)| if *side == Side::Below { below(bound) } else { at_least(bound) };
+    let ends = [Side::AtLeast, Side::Below].map(|side| limits.iter().find(|limit| limit.0 == side).cloned());
     for at in (0..limits.len()).rev() {
         let limit: (Side, Linear) = limits.remove(at);
         let others: Vec<Constraint> = limits.iter().map(constraint).collect();
@@ -88,6 +89,11 @@ fn quantified(paths: &Paths, scalars: &State, segmentation: &Segmentation, sides
     let is_next = |low: &Linear| limits.contains(&(Side::Below, low + &Linear::constant(1)));
     let cell: Option<Linear> =
         limits.iter().find(|(side, low)| *side == Side::AtLeast && is_next(low)).map(|it| it.1.clone());
+    for end in ends.into_iter().flatten().filter(|_| cell.is_none()) {
+        if limits.iter().filter(|limit| limit.0 == end.0).count() > 1 && !limits.contains(&end) {
+            limits.insert(0, end);
+        }
+    }
     let mut take = |side: Side, wanted: Option<Linear>| {
         let at = limits.iter().position(|limit| limit.0 == side && wanted.as_ref().is_none_or(|it| *it == limit.1))?;
         Some(limits.remove(at).1)
