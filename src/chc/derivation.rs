@@ -74,6 +74,11 @@ impl<'a> Ledger<'a> {
         self.fire(derivation.rule, &premises, &mut derivation.values.clone(), &mut |_, _| arms.next())
     }
 
+    /// The rules that lead to an entry, each as often as it is used.
+    pub(super) fn rules(&self, last: usize) -> impl Iterator<Item = usize> {
+        support(last, |at| &self.entries[at].premises).into_iter().map(|at| self.entries[at].rule)
+    }
+
     /// The steps that lead to an entry, without the middle ones if there are many.
     pub(super) fn derivation(&self, last: usize, problem: &Problem) -> Vec<Inference> {
         let used: Vec<usize> = support(last, |at| &self.entries[at].premises);

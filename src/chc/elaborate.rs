@@ -5,8 +5,10 @@
 //! an empty range, on a body whose bound variables are fresh `Var`s.
 
 use super::signature::{Function, Signature, list, pairs, symbol};
+use super::text::negative_digits;
 use super::{Result, beyond_limit, malformed, simplify, unsupported};
 use oblige_certify::sexpr::{Sexpr, SexprKind};
+use oblige_frontend::Int;
 use oblige_frontend::horn::Variable;
 use oblige_frontend::limits;
 use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
@@ -22,12 +24,22 @@ const MAX_TERMS: usize = 1_000_000;
 const FOREIGN: &str = "/ ^ rem to_real to_int is_int select store concat int2bv lambda";
 const FOREIGN_PREFIXES: [&str; 6] = ["bv", "str.", "re.", "seq.", "fp.", "set."];
 
+/// The first use of each kind of symbol whose meaning depends on the command that it stands in.
+#[derive(Default)]
+pub(super) struct Mentions {
+    /// From `declare-const`.
+    pub(super) constant: Option<(Span, String)>,
+    /// From `declare-var`.
+    pub(super) variable: Option<(Span, String)>,
+    /// A relation from `declare-fun`.
+    pub(super) function: Option<(Span, String)>,
+}
+
 /// Reads the terms of one command.
 pub(super) struct Elaborator<'a> {
     signature: &'a Signature,
     pub(super) vars: Vec<Variable>,
-    /// The first declared constant that was met.
-    pub(super) constant: Option<(Span, String)>,
+    pub(super) mentions: Mentions,
     /// For each name, what it is bound to, innermost last.
     scope: HashMap<String, Vec<Term>>,
     /// The uses so far of declared symbols.
@@ -45,10 +57,14 @@ fn ite(condition: Term, then: Term, otherwise: Term) -> Term {
     Term::apply(Op::Ite, vec![condition, then, otherwise], ty)
 }
 
+fn starts_like_a_number(text: &str) -> bool {
+    text.strip_prefix('-').unwrap_or(text).starts_with(|c: char| c.is_ascii_digit())
+}
+
 impl<'a> Elaborator<'a> {
     pub(super) fn new(signature: &'a Signature) -> Elaborator<'a> {
-        let (scope, expansions, terms) = Default::default();
-        Elaborator { signature, vars: Vec::new(), constant: None, scope, expansions, terms }
+        let (mentions, scope, expansions, terms) = Default::default();
+        Elaborator { signature, vars: Vec::new(), mentions, scope, expansions, terms }
     }
 
     /// An arbitrary value. A record is made of variables for its fields, which can then be defined one by one.
@@ -83,14 +99,17 @@ impl<'a> Elaborator<'a> {
     }
 
     fn term(&mut self, form: &Sexpr) -> Result<Term> {
-        let term: Term = match (&form.kind, form.integer()) {
+        let negative = || negative_digits(form)?.parse().ok().map(|value: Int| -value);
+        // `(- 1)` is a numeral unless the script has given `-` a meaning of its own.
+        let is_plain: bool = form.list().is_none() || !self.signature.functions.contains_key("-");
+        let term: Term = match (&form.kind, form.integer().filter(|_| is_plain).or_else(negative)) {
             (_, Some(value)) => Term::int(value),
             (SexprKind::String(_), _) => return Err(unsupported(form.span, "a string")),
             (SexprKind::List(items), _) => self.compound(items, form.span)?,
             (SexprKind::Atom(text), _) if text.starts_with("#b") || text.starts_with("#x") => {
                 return Err(unsupported(form.span, "a bit-vector"));
             }
-            (SexprKind::Atom(text), _) if text.contains('.') && text.starts_with(|c: char| c.is_ascii_digit()) => {
+            (SexprKind::Atom(text), _) if text.contains('.') && starts_like_a_number(text) => {
                 return Err(unsupported(form.span, "a number of sort `Real`"));
             }
             _ => match self.scope.get(symbol(form)?).and_then(|bound| bound.last()) {
@@ -117,7 +136,7 @@ impl<'a> Elaborator<'a> {
                 self.within(bindings, body)
             }
             ("forall" | "exists", [variables, body]) => {
-                let variables = self.signature.sorted_variables(variables)?.into_iter();
+                let variables = self.signature.sorted_variables(list(variables)?)?.into_iter();
                 let bindings = variables.map(|(name, ty)| (name.clone(), self.fresh(&name, &ty))).collect();
                 let formula: Term = self.within(bindings, body)?;
                 self.expect(&formula, &Type::bool(), body.span)?;
@@ -185,7 +204,17 @@ impl<'a> Elaborator<'a> {
     }
 
     fn named(&mut self, name: &str, call: Call) -> Result<Term> {
-        let Some(function) = self.signature.functions.get(name) else { return self.built_in(name, call) };
+        if self.scope.get(name).is_some_and(|bound| !bound.is_empty()) {
+            return Err(malformed(call.head.span, format!("here `{name}` is a variable, not a function")));
+        }
+        let Some(function) = self.signature.function(name, call.args.len()) else { return self.built_in(name, call) };
+        let mention: Option<&mut Option<(Span, String)>> = match function {
+            Function::Constant(_) => Some(&mut self.mentions.constant),
+            Function::Variable(_) => Some(&mut self.mentions.variable),
+            Function::Relation(at, _) if !self.signature.for_rules.contains(at) => Some(&mut self.mentions.function),
+            _ => None,
+        };
+        mention.into_iter().for_each(|first| _ = first.get_or_insert_with(|| (call.head.span, name.into())));
         let key: (String, Vec<Term>) = (name.into(), call.args.clone());
         if let Some(known) = self.expansions.get(&key) {
             return Ok(known.clone());
@@ -213,9 +242,6 @@ impl<'a> Elaborator<'a> {
                 expanded?
             }
             Function::Variable(ty) | Function::Constant(ty) => {
-                if matches!(function, Function::Constant(_)) {
-                    self.constant.get_or_insert((call.span, name.into()));
-                }
                 self.checked(call, &[])?;
                 self.fresh(name, ty)
             }
@@ -282,11 +308,11 @@ impl<'a> Elaborator<'a> {
     fn undeclared(&self, name: &str, call: Call) -> Result<Term> {
         let is_foreign = FOREIGN.split(' ').any(|known| known == name)
             || FOREIGN_PREFIXES.iter().any(|prefix| name.starts_with(prefix));
-        match (name.strip_prefix("is-"), call.head.symbol().and_then(|name| name.parse::<oblige_frontend::Int>().ok()))
-        {
-            (Some(constructor), _) => self.tester(constructor, call),
-            // Z3 reads `-1` as a number.
-            (_, Some(value)) if call.args.is_empty() && name.starts_with('-') => Ok(Term::int(value)),
+        match name.strip_prefix("is-") {
+            Some(constructor) => self.tester(constructor, call),
+            _ if starts_like_a_number(name) => {
+                Err(malformed(call.head.span, format!("`{name}` is no numeral, and is not declared")))
+            }
             _ if is_foreign && !call.args.is_empty() => {
                 Err(unsupported(call.head.span, format!("the function `{name}`")))
             }

@@ -6,10 +6,13 @@
 mod clause;
 mod derivation;
 mod elaborate;
+mod labels;
 mod model;
 mod print;
+mod question;
 mod refute;
 mod resolve;
+mod restate;
 mod schedule;
 mod script;
 mod seed;
@@ -27,6 +30,7 @@ use oblige_frontend::diagnostic::Diagnostic;
 use oblige_frontend::horn::System;
 use oblige_frontend::source::Source;
 use oblige_frontend::span::Span;
+use question::Question;
 use signature::Signature;
 
 /// A file of Horn clauses.
@@ -36,15 +40,14 @@ pub struct Problem {
     signature: Signature,
     /// For each rule, the command that it comes from.
     origins: Vec<Span>,
-    /// For each command that states clauses, an SMT-LIB formula that is satisfiable where they fail.
+    /// For each command that states clauses, a formula that is satisfiable where they fail. Like the next two, it is
+    /// restated for a solver.
     violations: Vec<String>,
     /// The commands that declare sorts, which a model needs.
     sorts: String,
     /// The commands that declare variables and define functions, which may need a model.
     functions: String,
-    dialect: Dialect,
-    /// A declared constant that some clause mentions. It is read as a variable, which is right only for models.
-    constant: Option<Diagnostic>,
+    question: Question,
 }
 
 /// How a file asks its question.
@@ -99,7 +102,16 @@ impl Problem {
 
     /// How the file asks its question.
     pub fn dialect(&self) -> Dialect {
-        self.dialect
+        self.question.dialect()
+    }
+
+    /// The error for a file that asks nothing, as one that was cut short does. Its clauses have a model, whatever they say.
+    #[doc(hidden)]
+    pub fn missing_question(&self) -> Option<Diagnostic> {
+        let end: usize = self.source.text().trim_end().len();
+        let error = Diagnostic::error("smtlib", Span::new(end, end), "the file ends without a query or a `check-sat`");
+        let is_missing: bool = !self.question.is_asked() && self.system.obligations.is_empty();
+        is_missing.then(|| error.with_help("it may have been cut short"))
     }
 }
 

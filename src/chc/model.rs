@@ -1,14 +1,15 @@
 //! Models as text, checked against the text of the clauses, so that not even the reader is trusted.
 
-use super::{Problem, print};
+use super::{Problem, print, text};
 use oblige_certify::solver::{Answer, Budget, Pool, Script, Start, Unknown};
 use oblige_frontend::horn::Fact;
+use oblige_frontend::span::Span;
 use std::sync::Arc;
 
 /// Why facts give no model.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Flaw {
-    #[error("an invariant cannot be written in the sorts of the file")]
+    #[error("an invariant cannot be written in the sorts and names of the file")]
     Inexpressible,
     #[error("the model that was found does not satisfy the clauses")]
     False,
@@ -25,7 +26,13 @@ pub(super) fn checked(problem: &Problem, facts: &[Fact], pool: &Pool, budget: Bu
         Some(format!("(define-fun {} {params} Bool {body})", print::symbol(&relation.name)))
     };
     let model: Vec<String> = facts.iter().map(definition).collect::<Option<_>>().ok_or(Flaw::Inexpressible)?;
-    let prefix: Arc<str> = format!("{}{}\n{}", problem.sorts, model.join("\n"), problem.functions).into();
+    let restated = |definition: &String| {
+        let form = text::form_at(definition, Span::default())?;
+        let [_, name, params, _, body] = form.list()? else { return None };
+        Some(problem.signature.restate_definition(name.symbol()?, params.list()?, "Bool", body))
+    };
+    let definitions: String = model.iter().map(restated).collect::<Option<_>>().ok_or(Flaw::Inexpressible)?;
+    let prefix: Arc<str> = format!("{}{definitions}{}", problem.sorts, problem.functions).into();
     let mut session = pool.session();
     for violation in &problem.violations {
         let script = Script { prefix: prefix.clone(), goal: format!("(assert {violation})\n") };

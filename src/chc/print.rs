@@ -7,10 +7,6 @@ use oblige_frontend::types::{Type, TypeKind};
 
 const RESERVED: [&str; 8] = ["!", "_", "as", "exists", "forall", "let", "match", "par"];
 
-pub(super) fn variable(index: usize) -> String {
-    format!("x!{index}")
-}
-
 /// A name, between bars if it needs them.
 pub(super) fn symbol(name: &str) -> String {
     let is_simple = name.chars().all(|c| c.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c))
@@ -24,18 +20,32 @@ pub(super) fn application(function: &str, args: &[String]) -> String {
 }
 
 impl Signature {
+    /// A name for the variable of this index that hides nothing of the script's.
+    pub(super) fn variable(&self, index: usize) -> String {
+        let mut name: String = format!("x!{index}");
+        while self.functions.contains_key(&name) {
+            name.push('!');
+        }
+        name
+    }
+
+    /// A built-in function applied, unless the script has taken its name.
+    fn built_in(&self, function: &str, args: &[String]) -> Option<String> {
+        self.function(function, args.len()).is_none().then(|| application(function, args))
+    }
+
     /// The list that binds the first variables, with these types.
     pub(super) fn binders<'t>(&self, types: impl Iterator<Item = &'t Type>) -> String {
-        let binder = |(at, ty)| format!("({} {})", variable(at), symbol(self.sort_name(ty).unwrap_or_default()));
+        let binder = |(at, ty)| format!("({} {})", self.variable(at), symbol(self.sort_name(ty).unwrap_or_default()));
         format!("({})", types.enumerate().map(binder).collect::<Vec<String>>().join(" "))
     }
 
-    /// The text of a term, unless it has an operation that no script can have.
+    /// The text of a term, unless it has an operation that the script cannot name.
     pub(super) fn print(&self, term: &Term) -> Option<String> {
         let (op, operands) = match term.kind() {
-            TermKind::Var(index) => return Some(variable(*index)),
-            TermKind::Bool(value) => return Some(value.to_string()),
-            TermKind::Int(value) if *value < 0.into() => return Some(format!("(- {})", -value)),
+            TermKind::Var(index) => return Some(self.variable(*index)),
+            TermKind::Bool(value) => return self.built_in(&value.to_string(), &[]),
+            TermKind::Int(value) if *value < 0.into() => return self.built_in("-", &[(-value).to_string()]),
             TermKind::Int(value) => return Some(value.to_string()),
             TermKind::Apply(op, operands) => (op, operands),
             _ => return None,
@@ -45,7 +55,7 @@ impl Signature {
             (Op::Record | Op::With(_), _) => return self.construction(self.records.get(term.ty())?, term),
             (Op::Construct(index), [fields]) => return self.construction(&term.ty().members()[*index].name, fields),
             (Op::Is(index), [sum]) => &format!("(_ is {})", symbol(&sum.ty().members()[*index].name)),
-            (Op::Compare(Cmp::Ne), _) => return Some(format!("(not {})", self.print(&term.negated())?)),
+            (Op::Compare(Cmp::Ne), _) => return self.built_in("not", &[self.print(&term.negated())?]),
             // A payload has no sort.
             (Op::Compare(Cmp::Eq), [left, right]) if matches!(left.ty().kind(), TypeKind::Record(_)) => {
                 let fields = 0..left.ty().members().len();
@@ -68,7 +78,7 @@ impl Signature {
             (Op::Ite, _) => "ite",
             _ => return None,
         };
-        Some(application(function, &operands.iter().map(|operand| self.print(operand)).collect::<Option<Vec<_>>>()?))
+        self.built_in(function, &operands.iter().map(|operand| self.print(operand)).collect::<Option<Vec<_>>>()?)
     }
 
     fn construction(&self, constructor: &str, record: &Term) -> Option<String> {
@@ -83,7 +93,7 @@ impl Signature {
             TermKind::Apply(Op::With(_), parts) => return self.field(&parts[0], index),
             TermKind::Apply(Op::Ite, parts) => {
                 let parts = [self.print(&parts[0])?, self.field(&parts[1], index)?, self.field(&parts[2], index)?];
-                return Some(application("ite", &parts));
+                return self.built_in("ite", &parts);
             }
             TermKind::Apply(Op::Payload(_), sum) => &sum[0],
             _ => record,

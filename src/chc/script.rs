@@ -1,11 +1,12 @@
 //! The commands of a script.
 
-use super::elaborate::Elaborator;
+use super::elaborate::{Elaborator, Mentions};
+use super::labels::Labels;
+use super::question::{Caveat, Question};
 use super::signature::{Function, Signature, list, pairs, symbol};
-use super::{Dialect, Problem, Result, clause, malformed, outside, print, schedule, text, unsupported};
-use oblige_certify::sexpr::{Sexpr, SexprKind};
+use super::{Dialect, Problem, Result, clause, malformed, print, restate, schedule, text, unsupported};
+use oblige_certify::sexpr::Sexpr;
 use oblige_frontend::horn::{Item, Obligation, ObligationKind, Relation, RelationKind, System, Variable};
-use oblige_frontend::op::Op;
 use oblige_frontend::source::Source;
 use oblige_frontend::span::Span;
 use oblige_frontend::term::Term;
@@ -28,21 +29,24 @@ pub(super) fn read(source: &Source) -> Result<Problem> {
         violations: Vec::new(),
         sorts: String::new(),
         functions: String::new(),
-        dialect: Dialect::Standard,
-        constant: None,
+        question: Question::default(),
     };
-    let mut is_asked: bool = false;
+    let mut labels: Labels = Labels::default();
     for form in &forms {
         let Some([head, rest @ ..]) = form.list() else { return Err(malformed(form.span, "expected a command")) };
-        match symbol(head)? {
-            "exit" => break,
-            "check-sat" | "check-sat-using" => is_asked = true,
-            "assert" | "rule" if is_asked || problem.dialect == Dialect::Query => {
-                return Err(unsupported(form.span, "a clause after `check-sat` or `query`"));
-            }
-            name => problem.command(name, rest, form)?,
+        let command: &str = symbol(head)?;
+        if command == "exit" {
+            break;
         }
+        if let Some((term, params)) = term_of(command, rest) {
+            let is_declared = |name: &str| problem.signature.functions.contains_key(name);
+            for (label, term) in labels.first_uses(term, params, &is_declared)? {
+                problem.define(label, &[], None, term)?;
+            }
+        }
+        problem.command(command, rest, form.span)?;
     }
+    problem.question.close()?;
     let system: &mut System = &mut problem.system;
     system.items.push(Item {
         name: "clauses".into(),
@@ -56,69 +60,76 @@ pub(super) fn read(source: &Source) -> Result<Problem> {
     Ok(problem)
 }
 
+/// The term that a command holds, and the parameters that it may use.
+fn term_of<'f>(command: &str, parts: &'f [Sexpr]) -> Option<(&'f Sexpr, &'f [Sexpr])> {
+    match (command, parts) {
+        ("assert" | "rule" | "query", [term, ..]) | ("define-const", [_, _, term]) => Some((term, &[])),
+        ("define-fun", [_, params, _, term]) => Some((term, params.list()?)),
+        _ => None,
+    }
+}
+
+/// The commands that state clauses.
+#[derive(Clone, Copy, PartialEq)]
+enum Statement {
+    Assert,
+    Rule,
+    Query,
+}
+
 impl Problem {
-    fn text<'a>(&'a self, form: &'a Sexpr) -> &'a str {
-        match &form.kind {
-            SexprKind::Atom(text) => text,
-            _ => &self.source.text()[form.span.start..form.span.end],
-        }
-    }
-
-    /// The text of a term without its annotations, which a solver may refuse where we put it.
-    fn plain_text(&self, form: &Sexpr) -> String {
-        match form.list() {
-            Some([mark, term, ..]) if self.text(mark) == "!" => self.plain_text(term),
-            Some(items) => format!("({})", items.iter().map(|it| self.plain_text(it)).collect::<Vec<_>>().join(" ")),
-            None => self.text(form).into(),
-        }
-    }
-
-    fn command(&mut self, command: &str, parts: &[Sexpr], form: &Sexpr) -> Result<()> {
-        let line: String = self.plain_text(form) + "\n";
+    fn command(&mut self, command: &str, parts: &[Sexpr], span: Span) -> Result<()> {
         let is_among = |names: &str| names.split(' ').any(|name| name == command);
         match (command, parts) {
-            ("assert", [formula]) | ("rule", [formula, ..]) => self.state(formula, false, form.span),
-            ("query", _) if self.dialect != Dialect::Query && !self.system.obligations.is_empty() => {
+            ("assert", [formula]) => self.state(formula, Statement::Assert, span),
+            ("rule", [formula, ..]) => self.state(formula, Statement::Rule, span),
+            ("query", _) if self.dialect() != Dialect::Query && !self.system.obligations.is_empty() => {
                 Err(unsupported(self.system.obligations[0].span, "a clause without a head, beside a `query`"))
             }
-            ("query", [formula, ..]) => {
-                self.dialect = Dialect::Query;
-                self.state(formula, true, form.span)
+            ("query", [formula, ..]) => self.state(formula, Statement::Query, span),
+            ("check-sat", [assumption, ..]) | ("check-sat-using", [_, assumption, ..])
+                if !assumption.symbol().is_some_and(|word| word.starts_with(':')) =>
+            {
+                Err(unsupported(assumption.span, format!("an assumption of `{command}`")))
             }
-            ("declare-rel", [name, sorts, ..]) => self.declare_relation(name, list(sorts)?),
+            ("check-sat" | "check-sat-using", _) => {
+                self.question.check_sat(span);
+                Ok(())
+            }
+            ("declare-rel", [name, sorts, ..]) => {
+                self.signature.for_rules.insert(self.system.relations.len());
+                self.declare_relation(name, list(sorts)?)
+            }
             ("declare-fun", [name, sorts, result]) => self.declare_function(name, list(sorts)?, result),
             ("declare-const", [name, sort]) => self.declare_function(name, &[], sort),
             ("declare-var", [name, sort]) => self.declare_variable(name, sort, Function::Variable),
-            ("define-fun", [name, params, sort, body]) => {
-                self.functions += &line;
-                self.define(name, self.signature.sorted_variables(params)?, sort, body)
-            }
-            ("define-const", [name, sort, body]) => {
-                self.functions += &line;
-                self.define(name, Vec::new(), sort, body)
-            }
+            ("define-fun", [name, params, sort, body]) => self.define(name, list(params)?, Some(sort), body),
+            ("define-const", [name, sort, body]) => self.define(name, &[], Some(sort), body),
             ("define-sort", [name, params, sort]) => {
                 if !list(params)?.is_empty() {
                     return Err(unsupported(params.span, "a sort with parameters"));
                 }
-                self.sorts += &line;
-                self.signature.declare_sort(name, self.signature.sort(sort)?)
+                self.signature.declare_sort(name, self.signature.sort(sort)?)?;
+                let [name, sort] = [symbol(name)?, symbol(sort)?].map(restate::sort);
+                self.sorts += &format!("(define-sort {name} () {sort})\n");
+                Ok(())
             }
-            ("declare-datatype", [name, constructors]) => {
-                self.sorts += &line;
-                self.signature.declare_datatypes(vec![(name, list(constructors)?)])
-            }
-            ("declare-datatypes", [names, bodies]) => {
-                self.sorts += &line;
-                self.signature.declare_datatypes(datatypes(names, list(bodies)?)?)
-            }
+            ("declare-datatype", [name, body]) => self.declare_datatypes(vec![(name, constructors(body)?)]),
+            ("declare-datatypes", [names, bodies]) => self.declare_datatypes(datatypes(names, list(bodies)?)?),
             _ if is_among(IGNORED) => Ok(()),
-            _ if is_among(UNSUPPORTED) => Err(unsupported(form.span, format!("the command `{command}`"))),
+            _ if is_among(UNSUPPORTED) => Err(unsupported(span, format!("the command `{command}`"))),
             _ if is_among(STATEMENTS) => {
-                Err(malformed(form.span, format!("this `{command}` has the wrong number of parts")))
+                Err(malformed(span, format!("this `{command}` has the wrong number of parts")))
             }
-            _ => Err(malformed(form.span, format!("there is no command `{command}`"))),
+            _ => Err(malformed(span, format!("there is no command `{command}`"))),
         }
+    }
+
+    fn declare_datatypes(&mut self, datatypes: Vec<(&Sexpr, &[Sexpr])>) -> Result<()> {
+        if !datatypes.is_empty() {
+            self.sorts += &restate::datatypes(&datatypes);
+        }
+        self.signature.declare_datatypes(datatypes)
     }
 
     fn declare_function(&mut self, name: &Sexpr, sorts: &[Sexpr], result: &Sexpr) -> Result<()> {
@@ -130,8 +141,10 @@ impl Problem {
     }
 
     fn declare_variable(&mut self, name: &Sexpr, sort: &Sexpr, kind: fn(Type) -> Function) -> Result<()> {
-        self.functions += &format!("(declare-const {} {})\n", self.text(name), self.text(sort));
-        self.signature.declare(symbol(name)?, name.span, kind(self.signature.sort(sort)?))
+        self.signature.declare(symbol(name)?, name.span, kind(self.signature.sort(sort)?))?;
+        let (name, sort): (String, String) = (restate::alias(symbol(name)?), restate::sort(symbol(sort)?));
+        self.functions += &format!("(declare-const {name} {sort})\n");
+        Ok(())
     }
 
     fn declare_relation(&mut self, name: &Sexpr, sorts: &[Sexpr]) -> Result<()> {
@@ -144,33 +157,34 @@ impl Problem {
         self.signature.declare(name, span, Function::Relation(index, types))
     }
 
-    fn define(&mut self, name: &Sexpr, params: Vec<(String, Type)>, sort: &Sexpr, body: &Sexpr) -> Result<()> {
+    /// Declares a macro. That of a label has no sort written.
+    fn define(&mut self, name: &Sexpr, params: &[Sexpr], sort: Option<&Sexpr>, body: &Sexpr) -> Result<()> {
+        let variables: Vec<(String, Type)> = self.signature.sorted_variables(params)?;
         let mut elaborator: Elaborator = Elaborator::new(&self.signature);
-        let bindings = params.iter().map(|(name, ty)| (name.clone(), elaborator.fresh(name, ty))).collect();
-        let (ty, term) = (self.signature.sort(sort)?, elaborator.within(bindings, body)?);
-        elaborator.expect(&term, &ty, body.span)?;
-        self.signature.declare(symbol(name)?, name.span, Function::Macro(params, body.clone()))
+        let bindings = variables.iter().map(|(name, ty)| (name.clone(), elaborator.fresh(name, ty))).collect();
+        let written: Option<Type> = sort.map(|sort| self.signature.sort(sort)).transpose()?;
+        let term: Term = elaborator.within(bindings, body)?;
+        written.iter().try_for_each(|ty| elaborator.expect(&term, ty, body.span))?;
+        let result: &str = self.signature.sort_name(term.ty()).unwrap_or_default();
+        self.functions += &self.signature.restate_definition(symbol(name)?, params, result, body);
+        self.signature.declare(symbol(name)?, name.span, Function::Macro(variables, body.clone()))
     }
 
     /// Adds the clauses which say that a formula always holds or, if it is a query, never.
-    fn state(&mut self, form: &Sexpr, is_query: bool, span: Span) -> Result<()> {
+    fn state(&mut self, form: &Sexpr, statement: Statement, span: Span) -> Result<()> {
+        let is_query: bool = statement == Statement::Query;
+        if is_query { self.question.query(span) } else { self.question.clause(span, statement == Statement::Assert) }?;
+        // A query may name a relation without its arguments.
+        let spelt_out: Option<Sexpr> = self.with_arguments(form).filter(|_| is_query);
+        let form: &Sexpr = spelt_out.as_ref().unwrap_or(form);
         let mut elaborator: Elaborator = Elaborator::new(&self.signature);
-        let text: String = self.plain_text(form);
-        let (formula, violation) = match form.symbol().and_then(|name| self.signature.functions.get(name)) {
-            // A query may name a relation without its arguments.
-            Some(Function::Relation(index, types)) if is_query && !types.is_empty() => {
-                let args: Vec<Term> = types.iter().map(|ty| elaborator.fresh("x", ty)).collect();
-                let names: Vec<String> = (0..types.len()).map(print::variable).collect();
-                let binders: String = self.signature.binders(types.iter());
-                (
-                    Term::apply(Op::Predicate(*index), args, Type::bool()),
-                    format!("(exists {binders} ({text} {}))", names.join(" ")),
-                )
-            }
-            _ => (elaborator.formula(form)?, if is_query { text } else { format!("(not {text})") }),
-        };
-        if let Some((span, name)) = &elaborator.constant {
-            self.constant.get_or_insert_with(|| outside(*span, format!("the uninterpreted constant `{name}`")));
+        let formula: Term = elaborator.formula(form)?;
+        let Mentions { constant, variable, function } = elaborator.mentions;
+        self.question.caveats.extend(constant.map(|(_, name)| (span, Caveat::Constant(name))));
+        match (statement, variable, function) {
+            (Statement::Assert, Some((at, name)), _) => self.question.variable_in_assert(span, at, &name),
+            (Statement::Rule | Statement::Query, _, Some((at, name))) => self.question.function_in_rule(at, name),
+            _ => {}
         }
         for clause in clause::excluding(&formula, is_query, &elaborator.vars, span)? {
             let obligation: usize = self.system.obligations.len();
@@ -183,8 +197,29 @@ impl Problem {
             self.system.rules.push(schedule::rule(clause, obligation));
             self.origins.push(span);
         }
-        self.violations.push(violation);
+        let text: String = self.signature.restate(form, []);
+        self.violations.push(if is_query { text } else { format!("(not {text})") });
         Ok(())
+    }
+
+    /// For the name of a relation that has parameters, the formula that it holds of some values.
+    fn with_arguments(&self, name: &Sexpr) -> Option<Sexpr> {
+        let Function::Relation(_, types) = self.signature.functions.get(name.symbol()?)? else { return None };
+        let args: Vec<String> = (0..types.len()).map(|at| self.signature.variable(at)).collect();
+        let atom: String = print::application(&print::symbol(name.symbol()?), &args);
+        let formula: String = format!("(exists {} {atom})", self.signature.binders(types.iter()));
+        text::form_at(&formula, name.span).filter(|_| !types.is_empty())
+    }
+}
+
+/// The constructors of a datatype. RustHorn writes them after an empty list of parameters.
+fn constructors(body: &Sexpr) -> Result<&[Sexpr]> {
+    match list(body)? {
+        [par, params, inner] if text::is_keyword(par, "par") && list(params)?.is_empty() => list(inner),
+        [par, params, ..] if text::is_keyword(par, "par") => {
+            Err(unsupported(params.span, "a datatype with parameters"))
+        }
+        constructors => Ok(constructors),
     }
 }
 
@@ -200,5 +235,5 @@ fn datatypes<'f>(names: &'f Sexpr, bodies: &'f [Sexpr]) -> Result<Vec<(&'f Sexpr
     } else if declared.len() != bodies.len() {
         return Err(malformed(names.span, "each of these sorts needs one list of constructors"));
     }
-    declared.iter().zip(bodies).map(|(name, body)| Ok((&list(name)?[0], list(body)?))).collect()
+    declared.iter().zip(bodies).map(|(name, body)| Ok((&list(name)?[0], constructors(body)?))).collect()
 }

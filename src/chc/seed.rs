@@ -1,10 +1,11 @@
 //! Values from a solver, for a rule that guessed values never get through.
 
 use super::elaborate::Elaborator;
-use super::{Problem, print};
+use super::{Problem, restate, text};
 use oblige_certify::solver::{Answer, Budget, Pool, Script, Start};
 use oblige_frontend::evaluate;
 use oblige_frontend::horn::{Rule, Step};
+use oblige_frontend::span::Span;
 use oblige_frontend::term::Term;
 use oblige_frontend::value::Value;
 
@@ -20,11 +21,14 @@ pub(super) fn values(
     let args = rule.premises().into_iter().zip(tuples).flat_map(|(atom, tuple)| atom.args.iter().zip(*tuple));
     let given = args.map(|(arg, value)| Term::equal(arg.clone(), Term::from_value(value, arg.ty())));
     let formula: String = signature.print(&Term::and(given.chain([passes(rule, &rule.steps)])))?;
-    let names: Vec<String> = (0..rule.vars.len()).map(print::variable).collect();
+    let names: Vec<String> = (0..rule.vars.len()).map(|var| signature.variable(var)).collect();
+    let formula: String =
+        signature.restate(&text::form_at(&formula, Span::default())?, names.iter().map(String::as_str));
+    let names: Vec<String> = names.iter().map(|name| restate::alias(name)).collect();
     let declarations = names
         .iter()
         .zip(&rule.vars)
-        .map(|(name, var)| Some(format!("(declare-const {name} {})\n", print::symbol(signature.sort_name(&var.ty)?))));
+        .map(|(name, var)| Some(format!("(declare-const {name} {})\n", restate::sort(signature.sort_name(&var.ty)?))));
     let goal: String = format!("{}(assert {formula})\n", declarations.collect::<Option<String>>()?);
     let (mut session, budget) = (pool.session(), budget.share(64));
     if session.check(&Script { prefix: problem.sorts.as_str().into(), goal }, Start::Incremental, budget) != Answer::Sat
@@ -35,7 +39,8 @@ pub(super) fn values(
         let term: Term = Elaborator::new(signature).within(Vec::new(), form).ok()?;
         evaluate::term(&term, &[], &[]).filter(|value| value.has_type(&var.ty))
     };
-    let forms = session.values(&names, budget).filter(|forms| forms.len() == names.len())?;
+    let mut forms = session.values(&names, budget).filter(|forms| forms.len() == names.len())?;
+    forms.iter_mut().for_each(restate::restore_names);
     forms.iter().zip(&rule.vars).map(value).collect()
 }
 

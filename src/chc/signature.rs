@@ -3,24 +3,30 @@
 //! A datatype with one constructor, which has fields, is a record. Any other is a sum whose payloads are records. Members
 //! have the names of the selectors and constructors.
 
+use super::text::negative_digits;
 use super::{Result, beyond_limit, malformed, unsupported};
 use oblige_certify::sexpr::{Sexpr, SexprKind};
 use oblige_frontend::span::Span;
 use oblige_frontend::types::Type;
 use oblige_frontend::{Name, limits};
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 /// The sorts of the standard theories that are not supported.
 const FOREIGN_SORTS: &str = "Real Array BitVec String RegLan Seq Set List FloatingPoint RoundingMode Float16 Float32 \
     Float64 Float128";
 
+/// The functions of the supported theories, with Z3's other names for some.
+const BUILT_IN: &str = "true false not and or => implies xor iff = distinct < <= > >= ite if - + * div mod abs";
+
 /// What the symbols of a script mean.
 #[derive(Default)]
 pub(super) struct Signature {
     /// The built-in symbols in the bodies of macros. A body is read again at each use, so they must keep their meaning.
-    reserved: std::collections::BTreeSet<String>,
+    reserved: BTreeSet<String>,
     sorts: HashMap<String, Type>,
     pub(super) functions: HashMap<String, Function>,
+    /// The relations that come from `declare-rel`.
+    pub(super) for_rules: BTreeSet<usize>,
     /// For the type of each datatype, the name of its sort.
     sort_names: HashMap<Type, String>,
     /// For each datatype that is a record, the name of its constructor.
@@ -45,7 +51,7 @@ pub(super) enum Function {
 pub(super) fn symbol(form: &Sexpr) -> Result<&str> {
     let is_literal = |text: &str| text.starts_with(|c: char| c.is_ascii_digit() || c == '#' || c == ':');
     let name = form.symbol().filter(|text| matches!(form.kind, SexprKind::Quoted(_)) || !is_literal(text));
-    name.ok_or_else(|| malformed(form.span, "expected a symbol"))
+    name.filter(|_| negative_digits(form).is_none()).ok_or_else(|| malformed(form.span, "expected a symbol"))
 }
 
 pub(super) fn list(form: &Sexpr) -> Result<&[Sexpr]> {
@@ -61,7 +67,25 @@ pub(super) fn pairs(forms: &[Sexpr]) -> Result<Vec<(&str, &Sexpr)>> {
     pairs.collect()
 }
 
+impl Function {
+    fn arity(&self) -> usize {
+        match self {
+            Function::Relation(_, types) => types.len(),
+            Function::Constructor(ty, index) => index.map_or(ty, |index| &ty.members()[index].ty).members().len(),
+            Function::Selector(..) => 1,
+            Function::Macro(params, _) => params.len(),
+            Function::Variable(_) | Function::Constant(_) => 0,
+        }
+    }
+}
+
 impl Signature {
+    /// What the script has declared a name to mean. With another number of arguments, a built-in one keeps its meaning.
+    pub(super) fn function(&self, name: &str, arguments: usize) -> Option<&Function> {
+        let is_built_in = || BUILT_IN.split(' ').any(|known| known == name);
+        self.functions.get(name).filter(|function| function.arity() == arguments || !is_built_in())
+    }
+
     pub(super) fn declare(&mut self, name: &str, span: Span, function: Function) -> Result<()> {
         if let Function::Macro(_, body) = &function {
             self.reserve(body);
@@ -76,7 +100,7 @@ impl Signature {
     }
 
     fn reserve(&mut self, body: &Sexpr) {
-        let is_constant = |name: &&str| name.starts_with('-') || ["true", "false"].contains(name);
+        let is_constant = |name: &&str| ["true", "false", "and", "or"].contains(name);
         let applied: Option<&str> = body.list().and_then(|items| items.first()?.symbol());
         let name: Option<&str> = applied.or(body.symbol().filter(is_constant));
         self.reserved.extend(name.filter(|name| !self.functions.contains_key(*name)).map(String::from));
@@ -120,8 +144,8 @@ impl Signature {
         built_in.or_else(|| self.sort_names.get(ty).map(String::as_str))
     }
 
-    pub(super) fn sorted_variables(&self, form: &Sexpr) -> Result<Vec<(String, Type)>> {
-        pairs(list(form)?)?.into_iter().map(|(name, sort)| Ok((name.into(), self.sort(sort)?))).collect()
+    pub(super) fn sorted_variables(&self, forms: &[Sexpr]) -> Result<Vec<(String, Type)>> {
+        pairs(forms)?.into_iter().map(|(name, sort)| Ok((name.into(), self.sort(sort)?))).collect()
     }
 
     /// Declares datatypes, given as names with constructors. They may mention each other, but not in a cycle.
@@ -142,9 +166,6 @@ impl Signature {
     }
 
     fn declare_datatype(&mut self, name: &Sexpr, forms: &[Sexpr]) -> Result<()> {
-        if forms.first().and_then(Sexpr::symbol) == Some("par") {
-            return Err(unsupported(name.span, "a datatype with parameters"));
-        }
         let mut constructors: Vec<(Name, Type)> = Vec::new();
         for form in forms {
             let (head, fields) = form.list().and_then(<[Sexpr]>::split_first).unwrap_or((form, &[]));

@@ -1,14 +1,17 @@
 //! Solving a problem, and what can be read off the result.
 
 use super::model::{self, Flaw};
+use super::question::Caveat;
 use super::refute::Derivations;
-use super::{Dialect, Inference, Problem, unaided};
+use super::{Dialect, Inference, Problem, outside, unaided};
 use crate::driver::search::Search;
 use crate::driver::{Engine, Settings};
 use oblige_certify::solver::{Budget, Pool, Unknown};
 use oblige_certify::{Acceptance, Options};
 use oblige_export::coq;
+use oblige_frontend::diagnostic::Diagnostic;
 use oblige_frontend::program::Program;
+use oblige_frontend::span::Span;
 use std::time::Duration;
 
 /// How long past the time limit a model may take to be checked.
@@ -26,6 +29,8 @@ pub enum Answer {
     Unknown(String),
     /// Oblige caught itself being wrong, in this way.
     Fault(String),
+    /// The file mixes the two dialects, and its answer depends on which is meant.
+    Ambiguous(Box<Diagnostic>),
 }
 
 impl Answer {
@@ -34,7 +39,7 @@ impl Answer {
         match (self, dialect) {
             (Answer::Model(_), Dialect::Standard) | (Answer::Derivation(_), Dialect::Query) => "sat",
             (Answer::Model(_), Dialect::Query) | (Answer::Derivation(_), Dialect::Standard) => "unsat",
-            (Answer::Unknown(_) | Answer::Fault(_), _) => "unknown",
+            (Answer::Unknown(_) | Answer::Fault(_) | Answer::Ambiguous(_), _) => "unknown",
         }
     }
 }
@@ -65,13 +70,23 @@ impl<'a> Solution<'a> {
 
     /// The answer. If there is a model, this checks it.
     pub fn answer(&self) -> Answer {
-        let answer: Answer = match (self.derivations.refutation, &self.problem.constant) {
-            (Some(_), Some(constant)) => Answer::Unknown(constant.message.clone()),
-            (Some(last), None) => Answer::Derivation(self.derivations.simulation.ledger.derivation(last, self.problem)),
-            (None, _) if self.search.proofs().iter().all(Option::is_some) => self.model(),
-            (None, _) => self.doubt(),
+        let answer: Answer = match self.derivations.refutation {
+            Some(last) => self.derivation(last),
+            None if self.search.proofs().iter().all(Option::is_some) => self.model(),
+            None => self.doubt(),
         };
         self.search.pool.statistics().disagreement.map_or(answer, |how| Answer::Fault(how.to_string()))
+    }
+
+    fn derivation(&self, last: usize) -> Answer {
+        let (ledger, problem) = (&self.derivations.simulation.ledger, self.problem);
+        match ledger.rules(last).find_map(|rule| problem.question.caveats.get(&problem.origins[rule])) {
+            Some(Caveat::Constant(name)) => {
+                Answer::Unknown(outside(Span::default(), format!("the uninterpreted constant `{name}`")).message)
+            }
+            Some(Caveat::Mixed(error)) => Answer::Ambiguous(Box::new(error.clone())),
+            None => Answer::Derivation(ledger.derivation(last, problem)),
+        }
     }
 
     fn model(&self) -> Answer {

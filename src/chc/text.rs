@@ -14,6 +14,30 @@ pub(super) fn forms(text: &str) -> Result<Vec<Sexpr>> {
     forms.iter_mut().try_for_each(normalise).map(|()| forms)
 }
 
+/// The one s-expression of a text that Oblige has printed, with all of it said to stand at one place.
+pub(super) fn form_at(text: &str, span: Span) -> Option<Sexpr> {
+    fn place(form: &mut Sexpr, span: Span) {
+        form.span = span;
+        if let SexprKind::List(items) = &mut form.kind {
+            items.iter_mut().for_each(|item| place(item, span));
+        }
+    }
+    let mut form: Sexpr = sexpr::read(text).ok()?.pop()?;
+    place(&mut form, span);
+    Some(form)
+}
+
+/// Whether a form is this reserved word. Between bars it would be an ordinary symbol.
+pub(super) fn is_keyword(form: &Sexpr, word: &str) -> bool {
+    matches!(&form.kind, SexprKind::Atom(text) if text == word)
+}
+
+/// The digits of a negative numeral, which Z3 allows to be written as one token.
+pub(super) fn negative_digits(form: &Sexpr) -> Option<&str> {
+    let SexprKind::Atom(text) = &form.kind else { return None };
+    text.strip_prefix('-').filter(|digits| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
 fn normalise(form: &mut Sexpr) -> Result<()> {
     let is_long_numeral = |text: &str| {
         let digits: &str = text.trim_start_matches(['-', '+']);

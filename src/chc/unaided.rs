@@ -1,7 +1,7 @@
 //! Spacer on the clauses as the file has them, which its own transformations suit better than our rules.
 
 use super::elaborate::Elaborator;
-use super::{Dialect, Problem, print};
+use super::{Dialect, Problem, restate};
 use oblige_certify::sexpr::Sexpr;
 use oblige_certify::solver::{Budget, HornAnswer, Pool};
 use oblige_frontend::horn::{Fact, Relation};
@@ -10,16 +10,19 @@ use oblige_frontend::term::{Term, TermKind};
 
 /// The conjuncts of Spacer's model, if it finds one. Nothing has checked them.
 pub(super) fn guesses(problem: &Problem, pool: &Pool, budget: Budget) -> Option<Vec<Fact>> {
-    let HornAnswer::Model(model) = pool.start_horn_inlining(&clauses(problem)?, budget)?.answer()? else { return None };
+    let HornAnswer::Model(mut model) = pool.start_horn_inlining(&clauses(problem)?, budget)?.answer()? else {
+        return None;
+    };
+    restate::restore_names(&mut model);
     Some(model.list()?.iter().filter_map(|definition| facts(problem, definition)).flatten().collect())
 }
 
 fn clauses(problem: &Problem) -> Option<String> {
-    (problem.dialect == Dialect::Standard && problem.constant.is_none()).then_some(())?;
+    (problem.dialect() == Dialect::Standard && problem.question.caveats.is_empty()).then_some(())?;
     let declaration = |relation: &Relation| {
-        let sorts = relation.params.iter().map(|param| Some(print::symbol(problem.signature.sort_name(&param.ty)?)));
+        let sorts = relation.params.iter().map(|param| Some(restate::sort(problem.signature.sort_name(&param.ty)?)));
         let sorts: String = sorts.collect::<Option<Vec<_>>>()?.join(" ");
-        Some(format!("(declare-fun {} ({sorts}) Bool)\n", print::symbol(&relation.name)))
+        Some(format!("(declare-fun {} ({sorts}) Bool)\n", restate::alias(&relation.name)))
     };
     let assertion = |violation: &String| Some(format!("(assert {}\n", violation.strip_prefix("(not ")?));
     let relations: String = problem.system.relations.iter().map(declaration).collect::<Option<_>>()?;

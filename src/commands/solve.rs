@@ -76,13 +76,17 @@ fn solve(source: &Source, pool: &Pool, settings: &Settings, deliver: &(dyn Fn(Re
         Ok(problem) => problem,
         Err(error) => return deliver(Err(error)),
     };
+    if let Some(error) = problem.missing_question() {
+        return deliver(Err(ReadError::Malformed(Box::new(error))));
+    }
     let deliver_if_known = |solution: Solution| {
         let report: Report =
             Report { answer: solution.answer(), dialect: problem.dialect(), engines: solution.engines() };
-        if matches!(report.answer, Answer::Unknown(_)) {
-            return Some(report);
+        match report.answer {
+            Answer::Unknown(_) => return Some(report),
+            Answer::Ambiguous(error) => deliver(Err(ReadError::Malformed(error))),
+            _ => deliver(Ok(report)),
         }
-        deliver(Ok(report));
         None
     };
     let mut others: Settings = settings.clone();

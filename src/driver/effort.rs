@@ -2,6 +2,7 @@
 
 use super::Progress;
 use super::search::Search;
+use oblige_certify::solver::Unknown;
 use std::fmt::Write;
 use std::time::{Duration, Instant};
 
@@ -63,5 +64,8 @@ pub(crate) fn tables(search: &Search) -> String {
     let solver = search.pool.statistics();
     let _ = writeln!(text, "\n{:<32}{}", format!("solver, {} queries", solver.queries), milliseconds(solver.time));
     let _ = writeln!(text, "cache, {} results reused", solver.recalled);
+    if let Some(Unknown::Error { solver, message }) = solver.failure {
+        let _ = writeln!(text, "\nthe first complaint of `{solver}`: {message}");
+    }
     text
 }

@@ -97,7 +97,10 @@ fn help(verification: &Verification, obligation: &Obligation, doubt: &Doubt) -> 
     let system: &System = verification.system();
     match doubt {
         Doubt::Solver(Unknown::Deadline) => return "allow more time with `--timeout`".into(),
-        Doubt::Solver(Unknown::Unavailable { .. } | Unknown::Crashed { .. } | Unknown::Error { .. }) => {
+        Doubt::Solver(Unknown::Error { .. }) => {
+            return "`--stats` shows what the solver said; you can choose another with `--solver`".into();
+        }
+        Doubt::Solver(Unknown::Unavailable { .. } | Unknown::Crashed { .. }) => {
             return "check the solver, or choose another with `--solver`".into();
         }
         _ => {}

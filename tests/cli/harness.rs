@@ -109,6 +109,11 @@ pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// The text of a file of `tests/faults`.
+pub fn fault(name: &str) -> String {
+    std::fs::read_to_string(repository("tests/faults").join(name)).unwrap()
+}
+
 /// The names and texts of the programs in a folder of the repository.
 pub fn programs(folder: &str) -> Vec<(String, String)> {
     let paths = std::fs::read_dir(repository(folder)).unwrap().map(|entry| entry.unwrap().path());

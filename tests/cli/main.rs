@@ -6,6 +6,7 @@ mod arrays;
 mod cache;
 mod certify;
 mod coq;
+mod dialects;
 mod docs;
 mod domains;
 mod export;

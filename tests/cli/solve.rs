@@ -212,8 +212,10 @@ fn a_macro_keeps_the_meaning_of_its_symbols() {
         "(define-fun f ((x Int)) Int (abs x)) (define-fun abs ((x Int)) Int (- 1)) (assert (>= (f 1) 0))",
         "unknown",
     );
-    answers("(define-fun f () Int -1) (define-fun |-1| () Int 5) (assert (< f 0))", "unknown");
-    answers("(define-fun f ((x Int)) Int (let ((p x)) p)) (declare-fun p (Int) Bool) (assert (p (f 1)))", "sat");
+    answers("(define-fun f () Int -1) (define-fun |-1| () Int 5) (assert (< f -1 |-1|))", "unsat");
+    answers("(define-fun f () Int -1) (define-fun |-1| () Int 5) (assert (< f 0 |-1|))", "sat");
+    let bound = "(define-fun f ((x Int)) Int (let ((p x)) p)) (declare-fun p (Int) Bool) (assert (p (f 1)))";
+    answers(&format!("{bound} (check-sat)"), "sat");
 }
 
 #[test]

@@ -128,8 +128,9 @@ pub enum Unknown {
         /// The name of the solver.
         solver: String,
     },
-    /// The solver printed an error, or anything else that was not asked for.
-    #[error("the solver `{solver}` reported an error: {message}")]
+    /// The solver printed an error, or anything else that was not asked for. That speaks of a script which the user has
+    /// never seen, so it is not displayed.
+    #[error("the solver `{solver}` did not accept a query")]
     Error {
         /// The name of the solver.
         solver: String,
