@@ -19,11 +19,11 @@ fn main() -> io::Result<()> {
     Ok(())
 }
 
-/// Must agree with `scripts/setup`.
+/// Must agree with `scripts/setup`. A relative path is ignored, since it could lead into a cloned repository.
 fn pinned_folder() -> Option<PathBuf> {
     let variable = |name: &str| {
         println!("cargo::rerun-if-env-changed={name}");
-        env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+        env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute())
     };
     let data = variable("XDG_DATA_HOME").or_else(|| Some(variable("HOME")?.join(".local/share")))?;
     Some(data.join(format!("oblige/z3-{}/z3/lib", VERSION.trim())))

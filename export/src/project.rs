@@ -20,12 +20,18 @@ pub struct Project {
     pub stubs: Option<(PathBuf, bool)>,
 }
 
+/// What the file with the theorems holds.
+#[doc(hidden)]
+pub fn main_text(development: &Development) -> String {
+    // On the first line, so that the development's line numbers stay right.
+    format!("(* {MARK}. *) {}", development.text)
+}
+
 /// Writes a development and lists it in `_CoqProject`. The stubs are written only if their file does not exist.
 pub fn write(folder: &Path, module: &str, development: &Development, with_stubs: bool) -> Result<Project, WriteError> {
     let mut transaction: Transaction = Transaction::default();
     let main: PathBuf = folder.join(format!("{module}.v"));
-    // On the first line, so that the development's line numbers stay right.
-    let text: String = format!("(* {MARK}. *) {}", development.text);
+    let text: String = main_text(development);
     transaction.generate(&main, &text)?;
     if !files::holds(&main, &text) {
         COMPILED.iter().for_each(|extension| transaction.remove(main.with_extension(extension)));

@@ -3,13 +3,20 @@
 use crate::files::{MARK, Transaction, WriteError, is_generated};
 use oblige_certify::{Condition, ConditionKind, Options, Prover};
 use oblige_frontend::horn::System;
-use oblige_frontend::print;
 use oblige_frontend::source::Source;
+use oblige_frontend::{has_passed, print};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
+use std::convert::Infallible;
 use std::path::Path;
+use std::time::Instant;
 
 const INDEX: &str = "index.json";
+
+/// What is said of a condition that is not proved.
+#[doc(hidden)]
+pub const INEXACT: &str = "not exact: `sat` does not show that a claim is false. A condition assumes only the facts that \
+    were found, and the solver's arrays, maps and strings include values that the language's do not";
 
 /// Writes the conditions of all that the prover has established or tried, and returns how many there are. The files
 /// that the folder's earlier index lists and this one does not are removed.
@@ -20,36 +27,107 @@ pub fn write(
     options: &Options,
     folder: &Path,
 ) -> Result<usize, WriteError> {
-    let mut conditions: Vec<Condition> =
-        system.components().iter().flat_map(|items| prover.conditions(items, options)).collect();
-    conditions.sort_by_key(|condition| system.rules[condition.rule].item);
-    let program: String = Path::new(source.name()).file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let mut transaction: Transaction = Transaction::default();
-    let mut stale: BTreeSet<String> = listed_files(folder);
-    let mut entries: Vec<Value> = Vec::new();
-    for of_item in conditions.chunk_by(|a, b| system.rules[a.rule].item == system.rules[b.rule].item) {
-        for (number, condition) in (1..).zip(of_item) {
-            let item: &str = &system.items[system.rules[condition.rule].item].name;
-            let (kind, claim) = describe(source, system, condition);
-            let (line, column) = source.position(condition.span.start);
-            let file: String = format!("{item:.160}.{number:03}.{kind}.smt2");
-            let heading: String = one_line(&format!("{program}:{line}:{column}: {kind} in `{item}`: {claim}"));
-            let text: String =
-                format!("; {MARK}. `unsat` means that this condition holds.\n; {heading}\n{}", condition.script);
-            transaction.generate(&folder.join(&file), &text)?;
-            stale.remove(&file);
-            let proved: bool = condition.method.is_some();
-            entries.push(json!({ "file": file, "item": item, "kind": kind, "line": line, "column": column, "claim": claim, "proved": proved }));
-        }
+    Export { source, system, prover, options, deadline: None }.write(folder).map(|tally| tally.written)
+}
+
+/// The conditions of all that a prover has established or tried, as far as they can be listed by a deadline.
+#[doc(hidden)]
+pub struct Export<'a> {
+    pub source: &'a Source,
+    pub system: &'a System,
+    pub prover: &'a Prover<'a>,
+    pub options: &'a Options,
+    pub deadline: Option<Instant>,
+}
+
+/// How many conditions an export has.
+#[doc(hidden)]
+#[derive(Default)]
+pub struct Tally {
+    pub written: usize,
+    pub unproved: usize,
+    pub is_complete: bool,
+}
+
+/// A condition as a file.
+struct File {
+    item: usize,
+    name: String,
+    text: String,
+    /// What the index says of it.
+    entry: Value,
+}
+
+impl Export<'_> {
+    /// Like [`write`]. One condition is held in memory at a time.
+    pub fn write(&self, folder: &Path) -> Result<Tally, WriteError> {
+        let mut transaction: Transaction = Transaction::default();
+        let mut stale: BTreeSet<String> = listed_files(folder);
+        let mut entries: Vec<(usize, Value)> = Vec::new();
+        let tally: Tally = self.each_file(|file| {
+            stale.remove(&file.name);
+            entries.push((file.item, file.entry));
+            transaction.generate(&folder.join(&file.name), &file.text)
+        })?;
+        entries.sort_by_key(|(item, _)| *item);
+        let entries: Vec<Value> = entries.into_iter().map(|(_, entry)| entry).collect();
+        let index: Value = json!({ "comment": MARK, "version": 1, "program": self.program(), "complete": tally.is_complete, "conditions": entries });
+        transaction.generate(&folder.join(INDEX), &format!("{index:#}\n"))?;
+        stale
+            .iter()
+            .map(|file| folder.join(file))
+            .filter(|path| is_generated(path))
+            .for_each(|path| transaction.remove(path));
+        transaction.commit().map(|()| tally)
     }
-    let index: Value = json!({ "comment": MARK, "version": 1, "program": program, "conditions": entries });
-    transaction.generate(&folder.join(INDEX), &format!("{index:#}\n"))?;
-    stale
-        .iter()
-        .map(|file| folder.join(file))
-        .filter(|path| is_generated(path))
-        .for_each(|path| transaction.remove(path));
-    transaction.commit().map(|()| conditions.len())
+
+    /// The same conditions with a `reset` between them, for a solver to answer in turn.
+    pub fn in_one_script(&self) -> (Tally, String) {
+        let mut files: Vec<File> = Vec::new();
+        let Ok(tally) = self.each_file(|file| {
+            files.push(file);
+            Ok::<(), Infallible>(())
+        });
+        files.sort_by_key(|file| file.item);
+        let texts: Vec<String> = files.into_iter().map(|file| file.text).collect();
+        let end: &str =
+            if tally.is_complete { "" } else { "; The time limit was reached: other conditions are left out.\n" };
+        (tally, texts.join("(reset)\n") + end)
+    }
+
+    fn program(&self) -> String {
+        Path::new(self.source.name()).file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    fn each_file<E>(&self, mut take: impl FnMut(File) -> Result<(), E>) -> Result<Tally, E> {
+        let (mut tally, mut counts): (Tally, Vec<usize>) = (Tally::default(), vec![0; self.system.items.len()]);
+        for items in self.system.components() {
+            for condition in self.prover.each_condition(&items, self.options) {
+                let item: usize = self.system.rules[condition.rule].item;
+                counts[item] += 1;
+                if has_passed(self.deadline) {
+                    return Ok(tally);
+                }
+                take(self.file(&condition, item, counts[item]))?;
+                tally.written += 1;
+                tally.unproved += usize::from(condition.method.is_none());
+            }
+        }
+        Ok(Tally { is_complete: true, ..tally })
+    }
+
+    fn file(&self, condition: &Condition, item: usize, number: usize) -> File {
+        let (owner, proved): (&str, bool) = (&self.system.items[item].name, condition.method.is_some());
+        let (kind, claim) = describe(self.source, self.system, condition);
+        let (line, column) = self.source.position(condition.span.start);
+        let name: String = format!("{owner:.160}.{number:03}.{kind}.smt2");
+        let heading: String = one_line(&format!("{}:{line}:{column}: {kind} in `{owner}`: {claim}", self.program()));
+        let caveat: String = if proved { String::new() } else { format!("; It is not proved, and {INEXACT}.\n") };
+        let text: String =
+            format!("; {MARK}. `unsat` means that this condition holds.\n; {heading}\n{caveat}{}", condition.script);
+        let entry: Value = json!({ "file": name, "item": owner, "kind": kind, "line": line, "column": column, "claim": claim, "proved": proved });
+        File { item, name, text, entry }
+    }
 }
 
 /// The kind of a condition, and what it claims.

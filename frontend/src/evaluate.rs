@@ -10,6 +10,7 @@ use crate::term::{Term, TermKind};
 use crate::value::Value;
 use dashu_base::{BitTest, DivEuclid, RemEuclid};
 use std::sync::Arc;
+use std::time::Instant;
 
 /// The fuel for one call of [`term`].
 const TERM_FUEL: u64 = 1_000_000;
@@ -24,17 +25,44 @@ pub(crate) enum Fault {
     Exhausted,
 }
 
+/// How many steps may pass between two looks at the clock: a few milliseconds' worth.
+const STEPS_UNWATCHED: u64 = 1 << 16;
+
 /// The steps that may still be taken.
-pub(crate) struct Fuel(pub u64);
+pub(crate) struct Fuel {
+    /// Those before the next look at the clock, and those after it.
+    ready: u64,
+    reserve: u64,
+    deadline: Option<Instant>,
+}
 
 fn words(n: &Int) -> usize {
     n.bit_len() / 64
 }
 
 impl Fuel {
+    /// So many steps, of which few are taken after the deadline.
+    pub(crate) fn new(steps: u64, deadline: Option<Instant>) -> Fuel {
+        let ready: u64 = if deadline.is_some() { steps.min(STEPS_UNWATCHED) } else { steps };
+        Fuel { ready, reserve: steps - ready, deadline }
+    }
+
+    pub(crate) fn left(&self) -> u64 {
+        self.ready + self.reserve
+    }
+
     pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Fault> {
-        self.0 = self.0.checked_sub(steps as u64).ok_or(Fault::Exhausted)?;
+        match self.ready.checked_sub(steps as u64) {
+            Some(ready) => self.ready = ready,
+            None => *self = self.refilled(steps as u64).ok_or(Fault::Exhausted)?,
+        }
         Ok(())
+    }
+
+    #[cold]
+    fn refilled(&self, steps: u64) -> Option<Fuel> {
+        let left: u64 = self.left().checked_sub(steps)?;
+        (!crate::has_passed(self.deadline)).then(|| Fuel::new(left, self.deadline))
     }
 
     /// Pays for every part of a value, however much of it is shared. After that it is safe to print or compare.
@@ -207,7 +235,7 @@ pub(crate) fn elements(range: &Range<Value>) -> Box<dyn Iterator<Item = Value> +
 /// There is none if it takes too much work, or depends on a partial operation outside its domain. A connective or a
 /// quantifier has a value as soon as one operand or instance settles it, wherever that stands.
 pub fn term(term: &Term, vars: &[Value], definitions: &[Definition]) -> Option<Value> {
-    Evaluator { definitions, fuel: Fuel(TERM_FUEL) }.value(term, vars, &mut Vec::new()).ok()
+    Evaluator { definitions, fuel: Fuel::new(TERM_FUEL, None) }.value(term, vars, &mut Vec::new()).ok()
 }
 
 struct Evaluator<'a> {

@@ -34,3 +34,9 @@ pub type Name = std::sync::Arc<str>;
 pub fn compile(source: &source::Source) -> Result<program::Program, Vec<diagnostic::Diagnostic>> {
     check::program(&syntax::parse_file(source.text())?)
 }
+
+/// Whether there is a deadline, and it is past.
+#[doc(hidden)]
+pub fn has_passed(deadline: Option<std::time::Instant>) -> bool {
+    deadline.is_some_and(|deadline| deadline <= std::time::Instant::now())
+}

@@ -7,9 +7,11 @@ use crate::Name;
 use crate::diagnostic::Diagnostic;
 use crate::horn::{ObligationKind, Variable};
 use crate::op::{Cmp, Op, Quantifier, Range};
+use crate::regex::Regex;
 use crate::span::Span;
 use crate::types::Type;
 use crate::value::Value;
+use std::sync::Arc;
 
 /// A program that has passed the type checker.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +29,8 @@ pub struct Program {
     pub warnings: Vec<Diagnostic>,
     /// The integers and strings written in the program, sorted and distinct.
     pub literals: Vec<Value>,
+    /// The regular expressions written in it, sorted and distinct.
+    pub(crate) patterns: Vec<Arc<Regex>>,
 }
 
 /// A named value.

@@ -320,7 +320,8 @@ impl Term {
     }
 
     /// Whether the term has at most this many nodes. Takes no longer than that to tell.
-    pub(crate) fn is_within(&self, nodes: usize) -> bool {
+    #[doc(hidden)]
+    pub fn is_within(&self, nodes: usize) -> bool {
         fn spend(term: &Term, nodes: usize) -> Option<usize> {
             let left = nodes.checked_sub(1)?;
             match term.kind() {

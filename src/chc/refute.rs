@@ -92,7 +92,7 @@ impl Refuter for Derivations<'_> {
             self.refutation.or_else(|| ledger.replay(derivation).filter(|&at| ledger.entries[at].relation.is_none()));
     }
 
-    fn samples(&mut self, _: &[usize]) -> Samples {
+    fn samples(&mut self, _: &[usize], _: &Options) -> Samples {
         self.sample(QUICK);
         let tuple = |&at: &usize| self.simulation.ledger.entries[at].tuple.to_vec();
         let sampled = self.simulation.samples.iter().enumerate().filter(|(_, entries)| !entries.is_empty());

@@ -12,7 +12,7 @@ use oblige_export::coq;
 use oblige_frontend::diagnostic::Diagnostic;
 use oblige_frontend::program::Program;
 use oblige_frontend::span::Span;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// How long past the time limit a model may take to be checked.
 const GRACE: Duration = Duration::from_millis(250);
@@ -122,7 +122,13 @@ impl<'a> Solution<'a> {
 
     /// The proofs that queries are unreachable, as a Coq file for the module of this name.
     pub fn coq(&self, module: &str) -> coq::Development {
-        self.search.coq(module, &self.problem.source, &Program::default(), &|_| false)
+        self.coq_until(module, None)
+    }
+
+    /// The same, without the proofs that are not found by a deadline.
+    #[doc(hidden)]
+    pub fn coq_until(&self, module: &str, deadline: Option<Instant>) -> coq::Development {
+        self.search.coq(module, &self.problem.source, &Program::default(), &|_| false, deadline)
     }
 }
 

@@ -2,20 +2,18 @@
 
 use super::flags::{Format, Solving};
 use super::input::{self, BadInput};
+use super::job::{Job, Unread};
+use super::limit::Limit;
 use super::output::{self, Failure};
 use super::{Status, verify};
-use oblige::driver::Compiled;
-use oblige::report::{
-    self, CertificateStatus, Decision, FileReport, Message, ObligationReport, RejectionReport, Verdict,
-};
+use oblige::driver::{Certification, Compiled, Settings};
+use oblige::report::{self, CertificateStatus, FileReport, Message, Verdict};
 use oblige_certify::solver::Pool;
-use oblige_certify::{Acceptance, Outcome, Prover};
 use oblige_frontend::certificate::{Certificate, CertificateError};
 use oblige_frontend::diagnostic::Diagnostic;
 use oblige_frontend::horn::Fact;
 use oblige_frontend::source::Source;
 use oblige_frontend::span::Span;
-use serde::Serialize;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -32,74 +30,50 @@ pub(super) struct Arguments {
     solving: Solving,
 }
 
-#[derive(Serialize)]
-struct Report {
-    #[serde(flatten)]
-    file: FileReport,
-    rejections: Vec<RejectionReport>,
-}
-
-pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
-    let bad_input = |bad: Box<BadInput>| Failure::Input(bad, arguments.format);
-    let compiled: Compiled = input::compile(&arguments.file).map_err(bad_input)?;
-    let facts: Vec<Fact> = read_certificate(&arguments.certificate, &compiled).map_err(bad_input)?;
-    let pool: Pool = arguments.solving.pool()?;
-    let report: Report = check(&compiled, &facts, &pool, &arguments.solving.settings().prover_options());
+pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
+    let unchecked = |file: FileReport| Certification { file, rejections: Vec::new() };
+    let (source, report): (Source, Certification) = match Job::read(&arguments.file, arguments.solving.limit())? {
+        Ok(job) => {
+            let report: Option<Certification> = check(arguments, &job)?;
+            (job.compiled.source.clone(), report.unwrap_or_else(|| unchecked(job.interim.report(&job.compiled))))
+        }
+        Err(Unread::Bad(bad)) => return Err(Failure::Input(bad, arguments.format)),
+        Err(Unread::Late) => {
+            let BadInput { source, errors } = *verify::unread_in_time(&arguments.file);
+            (source.clone(), unchecked(FileReport::of_errors(&source, errors)))
+        }
+    };
+    let file: &FileReport = &report.file;
     match arguments.format {
         Format::Json => output::unless_closed(output::write_files(&[&report]))?,
         Format::Text => output::print(|out| {
-            report
-                .file
-                .diagnostics
-                .iter()
-                .try_for_each(|it| report::write_diagnostic(out, &compiled.source, it.diagnostic()))?;
-            let (proved, all) = (report.file.count(Verdict::Proved), report.file.obligations.len());
-            let status: &str = report.file.certificate.word();
-            writeln!(out, "{}: certificate {status}; {proved} of {all} obligations proved", report.file.path)
+            file.diagnostics.iter().try_for_each(|it| report::write_diagnostic(out, &source, it.diagnostic()))?;
+            let (status, proved, all) = (file.certificate.word(), file.count(Verdict::Proved), file.obligations.len());
+            writeln!(out, "{}: certificate {status}; {proved} of {all} obligations proved", file.path)
         })?,
     }
-    Ok(match report.file.certificate {
-        _ if verify::disagreement(&pool).is_some() => Status::Fault,
+    Ok(match file.certificate {
+        _ if file.diagnostics.iter().any(|message| message.code == report::INTERNAL) => Status::Fault,
         CertificateStatus::Accepted => Status::Success,
         CertificateStatus::Rejected => Status::Refuted,
         CertificateStatus::Unknown => Status::Unknown,
     })
 }
 
-fn check(compiled: &Compiled, facts: &[Fact], pool: &Pool, options: &oblige_certify::Options) -> Report {
-    let Compiled { source, system, .. } = compiled;
-    let prover: Prover = Prover::new(system, pool);
-    let mut facts_of: Vec<Vec<Fact>> = vec![Vec::new(); system.items.len()];
-    facts.iter().for_each(|fact| facts_of[system.relations[fact.relation].item].push(fact.clone()));
-    let mut report: Report = Report { file: FileReport::of_errors(source, Vec::new()), rejections: Vec::new() };
-    report.file.certificate = CertificateStatus::Accepted;
-    for items in system.components() {
-        let facts: Vec<Fact> = items.iter().flat_map(|&item| facts_of[item].clone()).collect();
-        let outcome: Outcome = prover.prove(&items, &facts, &[], options);
-        report.file.certificate = report.file.certificate.max(CertificateStatus::from(&outcome.certificate));
-        match &outcome.certificate {
-            Acceptance::Accepted => {}
-            Acceptance::Rejected(why) => report.rejections.push(RejectionReport::new(source, system, why)),
-            Acceptance::Unknown(doubt) => {
-                let item = &system.items[items[0]];
-                let message: String = format!("the certificate of `{}` is not checked: {doubt}", item.name);
-                report
-                    .file
-                    .diagnostics
-                    .push(Message::new(source, Diagnostic::warning("unchecked", item.span, message)));
-            }
-        }
-        for (index, verdict) in outcome.obligations {
-            let proved: bool = matches!(verdict, oblige_certify::Verdict::Proved(_));
-            let decision: Decision = Decision::of(if proved { Verdict::Proved } else { Verdict::Unknown });
-            report.file.obligations.push(ObligationReport::new(source, system, index, decision));
-        }
-    }
-    report.file.obligations.sort_by_key(|obligation| (obligation.line, obligation.column));
-    let errors =
-        report.rejections.iter().map(|rejection| rejection.diagnostic("rejected")).chain(verify::disagreement(pool));
-    report.file.diagnostics.extend(errors.map(|error| Message::new(source, error)));
-    report
+/// Reads the certificate and checks it, unless that takes too long.
+fn check(arguments: &'static Arguments, job: &Job) -> Result<Option<Certification>, Failure> {
+    let (compiled, limit, interim): (_, Limit, _) = (job.compiled.clone(), job.limit, job.interim.clone());
+    let work = move || {
+        let facts: Vec<Fact> =
+            read_certificate(&arguments.certificate, &compiled).map_err(|bad| Failure::Input(bad, arguments.format))?;
+        let pool: Pool = arguments.solving.pool()?;
+        let mut settings: Settings = arguments.solving.settings(limit.time_until(1.0));
+        settings.interim = settings.timeout.map(|_| interim);
+        let mut report: Certification = Certification::run(&compiled, &facts, &pool, &settings);
+        report.file.diagnostics.extend(verify::disagreement(&pool).map(|error| Message::new(&compiled.source, error)));
+        Ok(report)
+    };
+    limit.result(work)?.transpose()
 }
 
 fn read_certificate(path: &Path, compiled: &Compiled) -> Result<Vec<Fact>, Box<BadInput>> {

@@ -1,9 +1,10 @@
 //! Flags that several commands share.
 
+use super::SOLVER_COMMAND;
+use super::limit::Limit;
 use super::output::Failure;
-use super::{SOLVER_COMMAND, progress};
 use clap::{Args, ValueEnum};
-use oblige::driver::{Compiled, Domain, Settings, Verification};
+use oblige::driver::{Domain, Settings};
 use oblige_certify::solver::{Pool, Solver};
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
@@ -25,7 +26,7 @@ pub(super) struct Solving {
     /// An SMT-LIB program (z3, cvc5 or a path) in place of the built-in Z3; repeat it to cross-check
     #[arg(long, value_name = "NAME")]
     solver: Vec<PathBuf>,
-    /// Wall-clock limit for each file; what is undecided by then is unknown
+    /// Wall-clock limit for all the work on each file; what is undecided by then is unknown
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
     /// How many functions to work on at once [default: one for each core, up to 4]
@@ -52,9 +53,15 @@ pub(super) struct Inferring {
 }
 
 impl Solving {
-    pub(super) fn settings(&self) -> Settings {
+    /// Starts the clock for one file.
+    pub(super) fn limit(&self) -> Limit {
+        Limit::start(self.timeout)
+    }
+
+    /// The settings for work that may take so long from when it starts.
+    pub(super) fn settings(&self, timeout: Option<Duration>) -> Settings {
         let mut settings: Settings = Settings::default();
-        (settings.summaries_only, settings.timeout) = (self.summaries_only, self.timeout);
+        (settings.summaries_only, settings.timeout) = (self.summaries_only, timeout);
         let cores: usize = std::thread::available_parallelism().map_or(1, usize::from);
         settings.jobs = self.jobs.map_or(cores.min(MOST_DEFAULT_JOBS), |jobs| jobs.get().into());
         settings
@@ -80,35 +87,16 @@ impl Solving {
 }
 
 impl Inferring {
-    /// Verifies a program and reads something off the result, with a line of progress meanwhile.
-    pub(super) fn verify<'a, T>(
-        &self,
-        compiled: &'a Compiled,
-        pool: &'a Pool,
-        read: impl FnOnce(&Verification<'a>) -> T,
-    ) -> (Verification<'a>, T) {
-        let settings: Settings = self.settings();
-        progress::showing(
-            || settings.progress.to_string(),
-            || {
-                let verification: Verification = Verification::run(compiled, pool, &settings);
-                let result: T = read(&verification);
-                (verification, result)
-            },
-        )
-    }
-
-    /// The solvers, with the user's cache.
-    pub(super) fn pool(&self) -> Result<Pool, Failure> {
-        let pool: Pool = self.solving.pool()?;
-        Ok(match cache_folder().filter(|_| !self.solving.no_cache) {
+    /// Gives the solvers the user's cache. That asks each for its version, which takes time.
+    pub(super) fn with_cache(&self, pool: Pool) -> Pool {
+        match cache_folder().filter(|_| !self.solving.no_cache) {
             Some(folder) => pool.with_cache(&folder),
             None => pool,
-        })
+        }
     }
 
-    pub(super) fn settings(&self) -> Settings {
-        let mut settings: Settings = self.solving.settings();
+    pub(super) fn settings(&self, timeout: Option<Duration>) -> Settings {
+        let mut settings: Settings = self.solving.settings(timeout);
         (settings.domain, settings.no_spacer) = (self.domain.clone(), self.no_spacer);
         settings
     }

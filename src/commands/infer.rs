@@ -1,14 +1,17 @@
 //! `oblige infer`.
 
+use super::Status;
 use super::flags::{Format, Inferring};
+use super::job::Job;
 use super::output::{self, Failure};
-use super::{Status, input};
-use oblige::driver::{Compiled, Verification};
+use oblige::driver::Compiled;
 use oblige::report::{self, CertificateStatus, Point};
-use oblige_certify::solver::Pool;
+use oblige_frontend::certificate::Certificate;
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -24,29 +27,59 @@ pub(super) struct Arguments {
     inferring: Inferring,
 }
 
-pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
-    let compiled: Compiled = input::compile(&arguments.file).map_err(|bad| Failure::Input(bad, arguments.format))?;
-    let pool: Pool = arguments.inferring.pool()?;
-    let points = |verification: &Verification| if arguments.points { verification.points() } else { Vec::new() };
-    let (verification, points): (Verification, Vec<Point>) = arguments.inferring.verify(&compiled, &pool, points);
-    match arguments.format {
-        Format::Text => {
-            output::print(|out| write!(out, "{}", report::summaries(&compiled, &verification.facts(), true, &points)))?
+/// The text to print, and what became of the facts in it.
+struct Inferred {
+    text: String,
+    status: CertificateStatus,
+    is_at_fault: bool,
+}
+
+pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
+    let job: Job =
+        Job::read(&arguments.file, arguments.inferring.solving.limit())?.map_err(|it| it.failure(arguments.format))?;
+    let compiled: Arc<Compiled> = job.compiled.clone();
+    let inferred: Option<Inferred> = job.verify(&arguments.inferring, 1.0, move |verification, _, deliver| {
+        let (status, is_at_fault) = (verification.certificate_status(), verification.is_at_fault());
+        let text = |points: Option<&[Point]>| match arguments.format {
+            Format::Text => report::summaries(&compiled, &verification.facts(), true, points.unwrap_or_default()),
+            Format::Json => as_json(&verification.certificate(), points),
+        };
+        deliver(Inferred { text: text(None), status, is_at_fault });
+        if arguments.points {
+            deliver(Inferred { text: text(Some(&verification.points())), status, is_at_fault });
         }
-        Format::Json => {
-            let mut certificate: Value = json!(verification.certificate());
-            for function in certificate["functions"].as_array_mut().into_iter().flatten().filter(|_| arguments.points) {
-                function["points"] =
-                    json!(points.iter().filter(|point| function["name"] == point.item).collect::<Vec<_>>());
-            }
-            output::print_json(&certificate)?;
+    })?;
+    let Inferred { text, status, is_at_fault } = inferred.unwrap_or_else(|| {
+        let text: String = match arguments.format {
+            Format::Text => report::summaries(&job.compiled, &job.interim.facts(&job.compiled), true, &[]),
+            Format::Json => as_json(&job.interim.certificate(&job.compiled), None),
+        };
+        Inferred { text, status: CertificateStatus::Unknown, is_at_fault: false }
+    });
+    output::print(|out| out.write_all(text.as_bytes()))?;
+    let (status, note): (Status, &str) = match status {
+        CertificateStatus::Rejected => {
+            (Status::Fault, "error: the solver rejected some inferred facts, so they are left out")
+        }
+        _ if is_at_fault => (Status::Fault, "error: Oblige caught itself being wrong, so these facts may be false"),
+        CertificateStatus::Unknown => {
+            (Status::Unknown, "warning: the solver could not check some inferred facts, so they are left out")
+        }
+        CertificateStatus::Accepted => return Ok(Status::Success),
+    };
+    output::unless_closed(writeln!(std::io::stderr(), "{note}; `oblige verify` says more"))?;
+    Ok(status)
+}
+
+fn as_json(certificate: &Certificate, points: Option<&[Point]>) -> String {
+    let mut certificate: Value = json!(certificate);
+    if let Some(points) = points {
+        let mut by_item: BTreeMap<&str, Vec<&Point>> = BTreeMap::new();
+        points.iter().for_each(|point| by_item.entry(&point.item).or_default().push(point));
+        for function in certificate["functions"].as_array_mut().into_iter().flatten() {
+            function["points"] =
+                json!(function["name"].as_str().and_then(|name| by_item.remove(name)).unwrap_or_default());
         }
     }
-    let (status, note): (Status, &str) = match verification.certificate_status() {
-        CertificateStatus::Accepted => return Ok(Status::Success),
-        CertificateStatus::Unknown => (Status::Unknown, "warning: the solver could not check some inferred facts"),
-        CertificateStatus::Rejected => (Status::Fault, "error: the solver rejected some inferred facts"),
-    };
-    output::unless_closed(writeln!(std::io::stderr(), "{note}, so they are left out; `oblige verify` says more"))?;
-    Ok(status)
+    format!("{certificate:#}\n")
 }

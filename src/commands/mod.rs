@@ -7,6 +7,8 @@ mod fuzz;
 mod help;
 mod infer;
 mod input;
+mod job;
+mod limit;
 mod output;
 mod precondition;
 mod progress;
@@ -85,16 +87,18 @@ impl Status {
 }
 
 pub(crate) fn main() -> Status {
-    let result: Result<Status, Failure> = match Arguments::parse().command {
-        Command::Verify(arguments) => verify::main(&arguments),
-        Command::Infer(arguments) => infer::main(&arguments),
-        Command::Certify(arguments) => certify::main(&arguments),
-        Command::Export(arguments) => export::main(&arguments),
-        Command::Precondition(arguments) => precondition::main(&arguments),
-        Command::Run(arguments) => run::main(&arguments),
-        Command::Solve(arguments) => solve::main(&arguments),
-        Command::Fuzz(arguments) => fuzz::main(&arguments),
-        Command::Completions { shell } => completions(shell),
+    // Work that a time limit leaves behind may use the arguments for as long as the process lives.
+    let arguments: &'static Arguments = Box::leak(Box::new(Arguments::parse()));
+    let result: Result<Status, Failure> = match &arguments.command {
+        Command::Verify(arguments) => verify::main(arguments),
+        Command::Infer(arguments) => infer::main(arguments),
+        Command::Certify(arguments) => certify::main(arguments),
+        Command::Export(arguments) => export::main(arguments),
+        Command::Precondition(arguments) => precondition::main(arguments),
+        Command::Run(arguments) => run::main(arguments),
+        Command::Solve(arguments) => solve::main(arguments),
+        Command::Fuzz(arguments) => fuzz::main(arguments),
+        Command::Completions { shell } => completions(*shell),
         Command::ServeSolver => Ok(oblige_certify::solver::serve().map_or(Status::Fault, |()| Status::Success)),
     };
     result.unwrap_or_else(Failure::report)

@@ -13,6 +13,10 @@ pub(super) enum Failure {
     Usage(String),
     Input(Box<BadInput>, Format),
     Output(io::Error),
+    /// The time limit passed before this was done.
+    Late(&'static str),
+    /// Oblige caught itself being wrong, with this consequence.
+    Fault(String),
 }
 
 impl From<io::Error> for Failure {
@@ -24,13 +28,20 @@ impl From<io::Error> for Failure {
 impl Failure {
     /// Tells the user, if anyone is still listening.
     pub(super) fn report(self) -> Status {
+        let status: Status = match self {
+            Failure::Late(_) => Status::Unknown,
+            Failure::Fault(_) => Status::Fault,
+            Failure::Usage(_) | Failure::Input(..) | Failure::Output(_) => Status::BadInput,
+        };
         let _ = match self {
+            Failure::Fault(so) => writeln!(io::stderr(), "error: Oblige caught itself being wrong, {so}"),
+            Failure::Late(what) => writeln!(io::stderr(), "error: the time limit was reached before {what}"),
             Failure::Usage(message) => writeln!(io::stderr(), "error: {message}"),
             Failure::Input(bad, Format::Text) => write_errors(&bad),
             Failure::Input(bad, Format::Json) => write_files(&[FileReport::of_errors(&bad.source, bad.errors)]),
             Failure::Output(error) => writeln!(io::stderr(), "error: cannot write the output: {error}"),
         };
-        Status::BadInput
+        status
     }
 }
 

@@ -1,11 +1,11 @@
 //! `oblige precondition`.
 
 use super::flags::{Format, Inferring};
+use super::job::Job;
+use super::limit::Limit;
 use super::output::{self, Failure};
-use super::{Status, input, run, verify};
-use oblige::driver::Compiled;
-use oblige::report::{self, CertificateStatus, PreconditionReport};
-use oblige_certify::solver::Pool;
+use super::{Status, run};
+use oblige::report::{self, PreconditionReport};
 use serde_json::json;
 use std::io::Write;
 use std::path::PathBuf;
@@ -22,12 +22,19 @@ pub(super) struct Arguments {
     inferring: Inferring,
 }
 
-pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
-    let compiled: Compiled = input::compile(&arguments.file).map_err(|bad| Failure::Input(bad, arguments.format))?;
-    let item: usize = run::item(&compiled.program, &arguments.function)?;
-    let pool: Pool = arguments.inferring.pool()?;
-    let (verification, PreconditionReport { function, condition, requires, .. }) =
-        arguments.inferring.verify(&compiled, &pool, |verification| verification.precondition(item));
+/// The part of a time limit that the forward analysis may take. The rest is for the backward one.
+const FORWARD: f64 = 0.6;
+
+pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
+    let limit: Limit = arguments.inferring.solving.limit();
+    let job: Job = Job::read(&arguments.file, limit)?.map_err(|unread| unread.failure(arguments.format))?;
+    let (function, item): (&str, usize) = (&arguments.function, run::item(&job.compiled.program, &arguments.function)?);
+    let found = job.verify(&arguments.inferring, FORWARD, move |verification, _, deliver| {
+        let PreconditionReport { condition, requires, .. } = verification.precondition_until(item, limit.after(1.0));
+        deliver((condition, requires, verification.is_at_fault()));
+    })?;
+    // Every run meets `true`.
+    let (condition, requires, is_wrong): (String, Option<String>, bool) = found.unwrap_or(("true".into(), None, false));
     let solver: String = arguments.inferring.solving.name();
     match arguments.format {
         Format::Json => output::print_json(
@@ -42,7 +49,5 @@ pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
             }
         })?,
     }
-    let is_wrong: bool =
-        verification.certificate_status() == CertificateStatus::Rejected || verify::disagreement(&pool).is_some();
     Ok(if is_wrong { Status::Fault } else { Status::Success })
 }

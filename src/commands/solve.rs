@@ -3,6 +3,7 @@
 use super::Status;
 use super::flags::{Format, Inferring};
 use super::input::{self, BadInput};
+use super::limit::{Deliver, Limit};
 use super::output::{self, Failure};
 use oblige::chc::{Answer, Dialect, Inference, Problem, ReadError, Solution};
 use oblige::driver::{Engine, Settings};
@@ -10,11 +11,6 @@ use oblige_certify::solver::{Pool, Unknown};
 use oblige_frontend::source::Source;
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
-
-/// How long past the time limit the search may take to end by itself.
-const GRACE: Duration = Duration::from_millis(300);
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -43,35 +39,48 @@ impl Report {
     }
 }
 
-pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
-    let bad_input = |bad: Box<BadInput>| Failure::Input(bad, arguments.format);
-    let source: Source = input::read(&arguments.file).map_err(bad_input)?;
-    let (pool, settings) = (arguments.inferring.solving.pool()?, arguments.inferring.settings());
-    let patience: Duration = settings.timeout.map_or(Duration::MAX, |timeout| timeout.saturating_add(GRACE));
-    // On a thread of its own, so that no stage can delay the answer, and nothing has to be freed before it.
-    let (sender, receiver) = mpsc::channel();
-    let text: Source = source.clone();
-    let search = move || solve(&text, &pool, &settings, &|result| drop(sender.send(result)));
-    std::thread::Builder::new().stack_size(oblige::STACK_SIZE).spawn(search)?;
-    let report: Report = match receiver.recv_timeout(patience) {
-        Ok(Ok(report)) => report,
-        Ok(Err(ReadError::Unsupported(why))) => {
-            let (line, column) = source.position(why.span.start);
-            Report::unknown(format!("{}:{line}:{column}: {why}", source.name()))
+pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
+    let limit: Limit = arguments.inferring.solving.limit();
+    let work = move |deliver: Deliver<Result<Report, Failure>>| {
+        let read = input::read(&arguments.file).map_err(|bad| Failure::Input(bad, arguments.format));
+        match read.and_then(|source| Ok((source, arguments.inferring.solving.pool()?))) {
+            Ok((source, pool)) => {
+                solve(arguments, limit, &source, &pool, &|result| deliver(report(arguments, &source, result)))
+            }
+            Err(failure) => deliver(Err(failure)),
         }
-        Ok(Err(error)) => return Err(bad_input(BadInput::new(&source, vec![error.into()]))),
-        Err(RecvTimeoutError::Timeout) => Report::unknown(Unknown::Deadline.to_string()),
-        Err(RecvTimeoutError::Disconnected) => return Ok(Status::Fault),
     };
+    let report: Report =
+        limit.first(work)?.transpose()?.unwrap_or_else(|| Report::unknown(Unknown::Deadline.to_string()));
     match arguments.format {
         Format::Text => output::print(|out| write_text(out, &report, arguments.model))?,
-        Format::Json => output::unless_closed(output::write_files(&[json(&source, &report)]))?,
+        Format::Json => {
+            output::unless_closed(output::write_files(&[json(&arguments.file.display().to_string(), &report)]))?
+        }
     }
     Ok(if matches!(report.answer, Answer::Fault(_)) { Status::Fault } else { Status::Success })
 }
 
+/// What is outside the fragment is unknown, and what is malformed is an error.
+fn report(arguments: &Arguments, source: &Source, result: Result<Report, ReadError>) -> Result<Report, Failure> {
+    match result {
+        Ok(report) => Ok(report),
+        Err(ReadError::Unsupported(why)) => {
+            let (line, column) = source.position(why.span.start);
+            Ok(Report::unknown(format!("{}:{line}:{column}: {why}", source.name())))
+        }
+        Err(error) => Err(Failure::Input(BadInput::new(source, vec![error.into()]), arguments.format)),
+    }
+}
+
 /// Races Spacer against the other engines. The first delivery counts, so `unknown` waits for both.
-fn solve(source: &Source, pool: &Pool, settings: &Settings, deliver: &(dyn Fn(Result<Report, ReadError>) + Sync)) {
+fn solve(
+    arguments: &Arguments,
+    limit: Limit,
+    source: &Source,
+    pool: &Pool,
+    deliver: Deliver<Result<Report, ReadError>>,
+) {
     let problem: Problem = match Problem::read(source) {
         Ok(problem) => problem,
         Err(error) => return deliver(Err(error)),
@@ -79,6 +88,7 @@ fn solve(source: &Source, pool: &Pool, settings: &Settings, deliver: &(dyn Fn(Re
     if let Some(error) = problem.missing_question() {
         return deliver(Err(ReadError::Malformed(Box::new(error))));
     }
+    let settings: &Settings = &arguments.inferring.settings(limit.time_until(1.0));
     let deliver_if_known = |solution: Solution| {
         let report: Report =
             Report { answer: solution.answer(), dialect: problem.dialect(), engines: solution.engines() };
@@ -126,8 +136,8 @@ fn write_derivation(out: &mut dyn Write, steps: &[Inference]) -> io::Result<()> 
     writeln!(out, ")")
 }
 
-fn json(source: &Source, report: &Report) -> serde_json::Value {
-    let mut file = serde_json::json!({ "path": source.name(), "answer": report.answer.word(report.dialect) });
+fn json(path: &str, report: &Report) -> serde_json::Value {
+    let mut file = serde_json::json!({ "path": path, "answer": report.answer.word(report.dialect) });
     match &report.answer {
         Answer::Model(model) => {
             (file["model"], file["engines"]) = (serde_json::json!(model), serde_json::json!(report.engines));

@@ -1,15 +1,20 @@
 //! `oblige verify`.
 
+use super::Status;
 use super::flags::Inferring;
+use super::input::BadInput;
+use super::job::{Job, Unread};
+use super::limit::Deliver;
 use super::output::{self, Failure};
-use super::{Status, input};
 use oblige::driver::{Compiled, Verification};
 use oblige::report::{self, Annotated, CertificateStatus, Detail, FileReport, Message, Verdict};
 use oblige_certify::solver::Pool;
 use oblige_frontend::diagnostic::{Diagnostic, Severity};
+use oblige_frontend::source::Source;
 use oblige_frontend::span::Span;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -44,14 +49,29 @@ pub(super) struct Arguments {
     inferring: Inferring,
 }
 
-pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
+/// What is printed of one file.
+struct Findings {
+    file: Annotated,
+    summaries: String,
+    statistics: String,
+}
+
+impl Findings {
+    fn bare(source: &Source, report: FileReport) -> Findings {
+        Findings { file: Annotated::new(source, report), summaries: String::new(), statistics: String::new() }
+    }
+}
+
+pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
     let mut status: Status = Status::Success;
     let mut files: Vec<Annotated> = Vec::new();
     for path in &arguments.files {
-        let pool: Pool = arguments.inferring.pool()?;
-        let file: Annotated = match input::compile(path) {
-            Ok(compiled) => verify(arguments, &compiled, &pool)?,
-            Err(bad) => {
+        // A missing solver is reported even if no file can be read.
+        arguments.inferring.solving.pool()?;
+        let file: Annotated = match Job::read(path, arguments.inferring.solving.limit())? {
+            Ok(job) => verify(arguments, &job)?,
+            Err(unread) => {
+                let bad: Box<BadInput> = if let Unread::Bad(bad) = unread { bad } else { unread_in_time(path) };
                 if arguments.format == Format::Text {
                     output::unless_closed(output::write_errors(&bad))?;
                 }
@@ -77,29 +97,59 @@ pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
     Ok(status)
 }
 
-fn verify(arguments: &Arguments, compiled: &Compiled, pool: &Pool) -> Result<Annotated, Failure> {
-    let (verification, mut report) = arguments.inferring.verify(compiled, pool, Verification::report);
-    report.diagnostics.extend(disagreement(pool).map(|fault| Message::new(&compiled.source, fault)));
+fn verify(arguments: &'static Arguments, job: &Job) -> Result<Annotated, Failure> {
+    let (compiled, source): (Arc<Compiled>, &Source) = (job.compiled.clone(), &job.compiled.source);
+    let found: Option<Findings> = job.verify(&arguments.inferring, 1.0, move |verification, pool, deliver| {
+        examine(arguments, &compiled, verification, pool, deliver);
+    })?;
+    let Findings { file, summaries, statistics } =
+        found.unwrap_or_else(|| Findings::bare(source, job.interim.report(&job.compiled)));
     if arguments.format == Format::Text {
         output::print(|out| {
-            if arguments.summaries {
-                write!(out, "{}", report::summaries(compiled, &verification.facts(), false, &[]))?;
-            }
             let detail: Detail = if arguments.quiet { Detail::Failures } else { Detail::Claims };
-            report::write_file(out, &compiled.source, &report, &arguments.inferring.solving.name(), detail)
+            write!(out, "{summaries}")?;
+            report::write_file(out, source, file.report(), &arguments.inferring.solving.name(), detail)
         })?;
     }
-    if arguments.stats {
-        output::unless_closed(write!(std::io::stderr(), "{}", verification.statistics()))?;
+    output::unless_closed(write!(std::io::stderr(), "{statistics}"))?;
+    Ok(file)
+}
+
+/// Delivers the verdicts, and then again with what the format and the flags add to them.
+fn examine(
+    arguments: &Arguments,
+    compiled: &Compiled,
+    verification: &Verification,
+    pool: &Pool,
+    deliver: Deliver<Findings>,
+) {
+    let mut report: FileReport = verification.report();
+    report.diagnostics.extend(disagreement(pool).map(|fault| Message::new(&compiled.source, fault)));
+    let has_summaries: bool = arguments.summaries && arguments.format == Format::Text;
+    if has_summaries || matches!(arguments.format, Format::Sarif | Format::Html) {
+        deliver(Findings::bare(&compiled.source, report.clone()));
     }
-    let mut file: Annotated = Annotated::new(&compiled.source, report);
+    let mut findings: Findings = Findings::bare(&compiled.source, report);
+    if has_summaries {
+        findings.summaries = report::summaries(compiled, &verification.facts(), false, &[]);
+    }
+    if arguments.stats {
+        findings.statistics = verification.statistics();
+    }
     if matches!(arguments.format, Format::Sarif | Format::Html) {
-        verification.add_traces(&mut file);
+        verification.add_traces(&mut findings.file);
     }
     if arguments.format == Format::Html {
-        verification.add_facts(&mut file);
+        verification.add_facts(&mut findings.file);
     }
-    Ok(file)
+    deliver(findings);
+}
+
+/// The warning for a file of which nothing is known, not even its obligations.
+pub(super) fn unread_in_time(path: &Path) -> Box<BadInput> {
+    let name: String = path.display().to_string();
+    let message: String = format!("the time limit was reached before `{name}` was read");
+    BadInput::new(&Source::new(name, ""), vec![Diagnostic::warning("timeout", Span::default(), message)])
 }
 
 /// The error for solvers that have contradicted each other.

@@ -79,7 +79,7 @@ impl Search<'_> {
         let has_cells: bool = stage.contents && rules.flat_map(|rule| &rule.vars).any(|var| has_contents(&var.ty));
         let (certificate, guesses): (&[Fact], &[Fact]) = if has_cells { (&[], facts) } else { (facts, &[]) };
         let outcome: Outcome =
-            timed(&mut effort.certifying, || self.prover.prove(items, certificate, guesses, &self.options));
+            timed(&mut effort.certifying, || self.prove(items, certificate, guesses, Engine::Analysis));
         let stands = |fact: &Fact| outcome.established.iter().any(|known| known.fact == *fact);
         if !has_cells || (!inference.gave_up && facts.iter().all(stands)) {
             return (inference, outcome);

@@ -4,6 +4,7 @@ use super::Verification;
 use super::search::premises;
 use crate::report::{Decision, Verdict};
 use oblige_certify::Doubt;
+use oblige_certify::solver::Unknown;
 use oblige_frontend::horn::{Fact, Obligation, RelationKind, System};
 use oblige_frontend::lower::{self, Points};
 use oblige_frontend::print;
@@ -62,7 +63,9 @@ pub(super) fn unknowns(verification: &Verification) -> BTreeMap<usize, Decision>
         oblige_certify::Verdict::Open(doubt) if open.contains(index) => {
             let obligation: &Obligation = &system.obligations[*index];
             let mut decision: Decision = Decision::of(Verdict::Unknown);
-            decision.reason = Some(doubt.to_string());
+            let is_early: bool = verification.search.was_cut_short && *doubt != Doubt::Solver(Unknown::Deadline);
+            decision.reason =
+                Some(format!("{doubt}{}", if is_early { ", and the time limit ended the search" } else { "" }));
             decision.known = known_at(verification, obligation, &points);
             decision.help = Some(help(verification, obligation, doubt));
             Some((*index, decision))
@@ -70,6 +73,14 @@ pub(super) fn unknowns(verification: &Verification) -> BTreeMap<usize, Decision>
         _ => None,
     });
     explained.collect()
+}
+
+const MORE_TIME: &str = "allow more time with `--timeout`";
+
+/// The decision on an obligation that the time limit left open.
+pub(super) fn out_of_time() -> Decision {
+    let (reason, help) = (Some(Unknown::Deadline.to_string()), Some(MORE_TIME.into()));
+    Decision { reason, help, ..Decision::of(Verdict::Unknown) }
 }
 
 fn known_at(verification: &Verification, obligation: &Obligation, points: &[Known]) -> Option<String> {
@@ -93,10 +104,9 @@ fn known_at(verification: &Verification, obligation: &Obligation, points: &[Know
 }
 
 fn help(verification: &Verification, obligation: &Obligation, doubt: &Doubt) -> String {
-    use oblige_certify::solver::Unknown;
     let system: &System = verification.system();
     match doubt {
-        Doubt::Solver(Unknown::Deadline) => return "allow more time with `--timeout`".into(),
+        Doubt::Solver(Unknown::Deadline) => return MORE_TIME.into(),
         Doubt::Solver(Unknown::Error { .. }) => {
             return "`--stats` shows what the solver said; you can choose another with `--solver`".into();
         }

@@ -1,45 +1,46 @@
 //! What a verification adds to a file's verdicts for a reader: traces, tables of cases and plots.
 
+use super::plot::{self, Plot};
 use super::samples::{self, LONG_RUNS, SHORT_RUNS, Samples};
-use super::{Verification, plot, trace};
+use super::{Verification, trace};
 use crate::report::{Annotated, Inferred, Table};
 use oblige_certify::Origin;
+use oblige_frontend::has_passed;
 use oblige_frontend::horn::{Fact, Relation, RelationKind, System};
 use oblige_frontend::program::Body;
 use oblige_frontend::term::Term;
 use oblige_frontend::value::Value;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use std::collections::BTreeMap;
+use std::time::Instant;
 
 /// About how many states of a loop are plotted from the short runs, and how many from the long ones.
 const MOST_STATES: usize = 600;
 
+/// So many loops get all their runs and states. More share that much between them.
+const FULL_PLOTS: usize = 32;
+
 impl Verification<'_> {
-    /// Adds the steps of each counterexample to this verification's report.
+    /// Adds the steps of each counterexample to this verification's report, as far as the time limit allows.
     pub fn add_traces(&self, file: &mut Annotated) {
-        for (&index, run) in &self.evidence.counterexamples {
+        let deadline: Option<Instant> = self.evidence.closing_time;
+        for (&index, run) in self.evidence.counterexamples.iter().take_while(|_| !has_passed(deadline)) {
             let obligation = &self.system().obligations[index];
-            file.traces.extend(trace::trace(self.compiled, obligation, run).map(|trace| (index, trace)));
+            file.traces.extend(trace::trace(self.compiled, obligation, run, deadline).map(|trace| (index, trace)));
         }
     }
 
-    /// Adds the summaries, and the loops' invariants with their plots, to this verification's report.
+    /// Adds the summaries, and the loops' invariants with their plots, to this verification's report. Plots are left out
+    /// once the time limit has passed.
     pub fn add_facts(&self, file: &mut Annotated) {
-        let system: &System = self.system();
-        let loops = system.relations.iter().filter(|relation| relation.kind == RelationKind::Loop);
-        let mut looping: Vec<usize> = loops.map(|relation| relation.item).collect();
-        looping.dedup();
-        let samples: [Samples; 2] =
-            [SHORT_RUNS, LONG_RUNS].map(|extent| samples::collect(self.compiled, &looping, extent));
-        for fact in self.facts() {
+        let (system, facts): (&System, Vec<Fact>) = (self.system(), self.facts());
+        let mut plots: BTreeMap<usize, Plot> = self.plots(&facts);
+        for fact in facts {
             let relation: &Relation = &system.relations[fact.relation];
-            let (offset, plot) = match relation.kind {
-                RelationKind::Summary => (self.end_of(relation.item), None),
-                RelationKind::Loop => {
-                    let runs = samples.iter().filter_map(|samples| samples.get(&fact.relation));
-                    let tuples: Vec<&[Value]> = runs.flat_map(|tuples| spread(tuples)).collect();
-                    (relation.span.start, plot::plot(system, &self.with_contracts(&fact), &tuples))
-                }
+            let offset: usize = match relation.kind {
+                RelationKind::Summary => self.end_of(relation.item),
+                RelationKind::Loop => relation.span.start,
                 RelationKind::Join | RelationKind::Point => continue,
             };
             file.inferred.push(Inferred {
@@ -47,9 +48,40 @@ impl Verification<'_> {
                 function: system.items[relation.item].name.to_string(),
                 line: self.compiled.source.position(offset).0,
                 table: Table::new(&fact.formula, relation, system),
-                plot,
+                plot: plots.remove(&fact.relation),
             });
         }
+    }
+
+    /// By the relation of the loop. One function's runs are held at a time, callers first: a caller may meet a
+    /// `requires` that random inputs do not, so the states that its runs reach are kept for the callee, up to a plotful.
+    fn plots(&self, facts: &[Fact]) -> BTreeMap<usize, Plot> {
+        let (system, deadline): (&System, Option<Instant>) = (self.system(), self.evidence.closing_time);
+        let is_loop = |relation: &usize| system.relations[*relation].kind == RelationKind::Loop;
+        let shares: usize = (0..system.relations.len()).filter(is_loop).count().div_ceil(FULL_PLOTS);
+        let most: usize = MOST_STATES.div_ceil(shares.max(1));
+        let (mut plots, mut states): (BTreeMap<usize, Plot>, Samples) = Default::default();
+        let items = self.search.components.iter().rev().flat_map(|component| &component.items);
+        for &item in items.filter(|&&item| system.items[item].relations.clone().any(|at| is_loop(&at))) {
+            if has_passed(deadline) {
+                break;
+            }
+            for extent in [SHORT_RUNS, LONG_RUNS] {
+                let samples: Samples = samples::collect(self.compiled, &[item], extent.share(shares as u32), deadline);
+                for (relation, tuples) in samples.into_iter().filter(|(relation, _)| is_loop(relation)) {
+                    let kept: &mut Vec<Vec<Value>> = states.entry(relation).or_default();
+                    if system.relations[relation].item == item || kept.len() < most {
+                        kept.extend(spread(tuples, most));
+                    }
+                }
+            }
+            for relation in system.items[item].relations.clone().filter(is_loop) {
+                let tuples: Vec<Vec<Value>> = states.remove(&relation).unwrap_or_default();
+                let plot: Option<Plot> = plot::plot(system, &self.with_contracts(&facts[relation]), &tuples);
+                plots.extend(plot.map(|plot| (relation, plot)));
+            }
+        }
+        plots
     }
 
     /// An inferred fact together with what the user has said of the same relation, where that is proved.
@@ -68,8 +100,9 @@ impl Verification<'_> {
     }
 }
 
-/// Some of the tuples, drawn at random: a stride could keep step with a loop, and suggest a pattern that is not there.
-fn spread(tuples: &[Vec<Value>]) -> impl Iterator<Item = &[Value]> {
-    let mut random: ChaCha8Rng = ChaCha8Rng::seed_from_u64(0);
-    tuples.iter().filter(move |_| random.random_range(0..tuples.len()) < MOST_STATES).map(Vec::as_slice)
+/// About so many of the tuples, drawn at random: a stride could keep step with a loop, and suggest a pattern that is
+/// not there.
+fn spread(tuples: Vec<Vec<Value>>, most: usize) -> impl Iterator<Item = Vec<Value>> {
+    let (mut random, count): (ChaCha8Rng, usize) = (ChaCha8Rng::seed_from_u64(0), tuples.len());
+    tuples.into_iter().filter(move |_| random.random_range(0..count) < most)
 }

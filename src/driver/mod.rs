@@ -1,10 +1,13 @@
 //! From a source text to verdicts: test, infer, certify, and come back with more for what is still open.
 
 mod analyse;
+mod certification;
 mod choices;
 mod effort;
 mod explain;
+mod hypotheses;
 mod illustrate;
+mod interim;
 pub(crate) mod plot;
 mod precondition;
 mod progress;
@@ -20,9 +23,15 @@ pub(crate) mod trace;
 mod verification;
 mod warnings;
 
+#[doc(hidden)]
+pub use certification::Certification;
 pub use choices::split_choices;
+#[doc(hidden)]
+pub use interim::Interim;
 pub use progress::Progress;
 pub use search::Engine;
+#[doc(hidden)]
+pub use settings::spare_time;
 pub use settings::{Domain, Settings};
 pub(crate) use stages::stages;
 pub use verification::Verification;

@@ -9,6 +9,7 @@ use oblige_frontend::print;
 use oblige_frontend::slice::Slice;
 use oblige_frontend::term::Term;
 use std::collections::BTreeMap;
+use std::time::Instant;
 
 /// Each suggestion takes several analyses, and nobody reads a long one.
 const MOST_SUGGESTIONS: usize = 12;
@@ -20,9 +21,15 @@ const SUGGESTION_SHARE: u32 = 16;
 impl Verification<'_> {
     /// A condition that every run meets which violates one of the item's obligations.
     pub fn precondition(&self, item: usize) -> PreconditionReport {
+        self.precondition_until(item, self.search.options.budget.deadline)
+    }
+
+    /// The same, with a deadline of its own.
+    #[doc(hidden)]
+    pub fn precondition_until(&self, item: usize, deadline: Option<Instant>) -> PreconditionReport {
         let proved = self.search.proofs();
         let unproved = self.system().items[item].obligations.clone().filter(|&obligation| proved[obligation].is_none());
-        self.failing_inputs(item, &unproved.collect::<Vec<usize>>(), 1)
+        self.failing_inputs(item, &unproved.collect::<Vec<usize>>(), 1, deadline)
     }
 
     /// For some refuted obligations, the `requires` that would prove them.
@@ -31,7 +38,7 @@ impl Verification<'_> {
         let suggestion = |(&obligation, _): (&usize, _)| {
             let item: usize = self.system().obligations[obligation].item;
             let PreconditionReport { function, requires, .. } =
-                self.failing_inputs(item, &[obligation], SUGGESTION_SHARE);
+                self.failing_inputs(item, &[obligation], SUGGESTION_SHARE, self.search.options.budget.deadline);
             let requires: String = requires.filter(|formula| formula.len() <= LONGEST_SUGGESTION)?;
             Some((obligation, format!("it holds if `{function}` is given `requires {requires}`")))
         };
@@ -50,7 +57,13 @@ impl Verification<'_> {
 
     /// The strongest condition found for which the solver proves the obligations on all other inputs. `true` needs no
     /// proof, and `false` needs none beyond those of the obligations.
-    pub(super) fn failing_inputs(&self, item: usize, obligations: &[usize], share: u32) -> PreconditionReport {
+    fn failing_inputs(
+        &self,
+        item: usize,
+        obligations: &[usize],
+        share: u32,
+        deadline: Option<Instant>,
+    ) -> PreconditionReport {
         let system: &System = self.system();
         let failing: Term = if obligations.is_empty() {
             Term::bool(false)
@@ -64,6 +77,7 @@ impl Verification<'_> {
             let slice: Slice = Slice::new(system, item, obligations, &facts);
             let (mut stage, mut options) = (self.search.stages[1].clone(), self.search.options);
             (stage.share, options.budget) = (share.into(), options.budget.share(share));
+            (stage.deadline, options.budget.deadline) = (deadline, deadline);
             let is_certified = |found: &oblige_analysis::Precondition| {
                 let rest: System = slice.requiring(&found.failing.negated());
                 let outcome = Prover::new(&rest, self.search.pool).prove(&[0], &[], &found.facts, &options);

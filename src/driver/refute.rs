@@ -2,20 +2,25 @@
 
 use super::samples::{self, Samples};
 use super::search::Refuter;
-use super::{Compiled, choices, steer};
+use super::{Compiled, Interim, Settings, choices, steer};
 use crate::parallel::in_parallel;
 use crate::report::{CounterexampleReport, Decision, Verdict};
 use oblige_certify::{Derivation, Options, Prover};
 use oblige_frontend::horn::{Item, Obligation, Variable};
 use oblige_frontend::interpret::{self, Budget, Replay, Run};
-use oblige_frontend::print;
 use oblige_frontend::testing::{self, Counterexample, Findings};
 use oblige_frontend::value::Value;
+use oblige_frontend::{has_passed, print};
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
 
 /// Interpreter steps for an item with an open obligation, and for one whose tests only show that it is not vacuous.
 const SEARCH_FUEL: u64 = 400_000;
 const SANITY_FUEL: u64 = 4_000;
+
+/// A solver may be wrong, so items whose obligations are all proved are tested too. They share the first number of
+/// steps, and each gets at most the second.
+const PROVED_FUEL: (u64, u64) = (1_200_000, 60_000);
 
 /// Interpreter steps for an item that the analyses have left open.
 const LONG_FUEL: u64 = 10_000_000;
@@ -28,6 +33,9 @@ const MOST_HINTS: usize = 2;
 pub(super) struct Evidence<'a> {
     compiled: &'a Compiled,
     jobs: usize,
+    interim: Option<Interim>,
+    /// When even short runs must stop.
+    pub(super) closing_time: Option<Instant>,
     /// By obligation. Each is shrunk and confirmed.
     pub(super) counterexamples: BTreeMap<usize, Counterexample>,
     /// The obligations that some run reached.
@@ -41,12 +49,8 @@ impl Refuter for Evidence<'_> {
         self.counterexamples.contains_key(&obligation)
     }
 
-    /// Tests every item, and those with open obligations for longer.
     fn test(&mut self, _: &Prover, open: &[usize], options: &Options) {
-        let doubted: BTreeSet<usize> = self.items_of(open);
-        let fuel =
-            |item: usize| if doubted.contains(&item) && !options.budget.expired() { SEARCH_FUEL } else { SANITY_FUEL };
-        self.search(&Vec::from_iter(0..self.compiled.system.items.len()), fuel);
+        self.test_all(if options.budget.expired() { &[] } else { open });
     }
 
     fn unroll(&mut self, prover: &Prover, obligation: usize, options: &Options) {
@@ -60,7 +64,7 @@ impl Refuter for Evidence<'_> {
             self.steer(prover, obligation, options);
         }
         let open: Vec<usize> = open.iter().copied().filter(|&obligation| !self.is_refuted(obligation)).collect();
-        self.search(&Vec::from_iter(self.items_of(&open)), |_| if options.budget.expired() { 0 } else { LONG_FUEL });
+        self.search(&Vec::from_iter(self.items_of(&open)), |_| LONG_FUEL, options.budget.deadline);
     }
 
     fn confirm(&mut self, obligation: usize, derivation: &Derivation) {
@@ -68,16 +72,18 @@ impl Refuter for Evidence<'_> {
         self.admit(obligation, &Counterexample { inputs: run.inputs, choices: run.choices });
     }
 
-    fn samples(&mut self, items: &[usize]) -> Samples {
-        samples::collect(self.compiled, items, samples::SHORT_RUNS)
+    fn samples(&mut self, items: &[usize], options: &Options) -> Samples {
+        samples::collect(self.compiled, items, samples::SHORT_RUNS, options.budget.deadline)
     }
 }
 
-impl Evidence<'_> {
-    pub(super) fn new(compiled: &Compiled, jobs: usize) -> Evidence<'_> {
+impl<'a> Evidence<'a> {
+    pub(super) fn new(compiled: &'a Compiled, settings: &Settings) -> Evidence<'a> {
         Evidence {
             compiled,
-            jobs,
+            jobs: settings.jobs,
+            interim: settings.interim.clone(),
+            closing_time: settings.closing_time(),
             counterexamples: BTreeMap::new(),
             reached: BTreeSet::new(),
             returned: BTreeSet::new(),
@@ -88,9 +94,26 @@ impl Evidence<'_> {
         obligations.iter().map(|&at| self.compiled.system.obligations[at].item).collect()
     }
 
-    fn search(&mut self, items: &[usize], fuel: impl Fn(usize) -> u64 + Sync) {
+    /// Tests every item, and those with these open obligations for longer.
+    pub(super) fn test_all(&mut self, open: &[usize]) {
+        let (items, doubted): (&[Item], BTreeSet<usize>) = (&self.compiled.system.items, self.items_of(open));
+        let claiming: u64 = items.iter().filter(|item| !item.obligations.is_empty()).count() as u64;
+        let share: u64 = (PROVED_FUEL.0 / claiming.max(1)).clamp(SANITY_FUEL, PROVED_FUEL.1);
+        let fuel = |item: usize| match item {
+            _ if doubted.contains(&item) => SEARCH_FUEL,
+            _ if items[item].obligations.is_empty() => SANITY_FUEL,
+            _ => share,
+        };
+        self.search(&Vec::from_iter(0..items.len()), fuel, self.closing_time);
+    }
+
+    fn search(&mut self, items: &[usize], fuel: impl Fn(usize) -> u64 + Sync, deadline: Option<Instant>) {
         let program = &self.compiled.program;
-        let search = |&item: &usize| testing::search(program, item, &testing::Options::with_fuel(fuel(item)));
+        let search = |&item: &usize| {
+            let mut options: testing::Options = testing::Options::with_fuel(fuel(item));
+            options.deadline = deadline;
+            if has_passed(deadline) { Findings::default() } else { testing::search(program, item, &options) }
+        };
         items
             .iter()
             .zip(in_parallel(items, self.jobs, search))
@@ -128,26 +151,30 @@ impl Evidence<'_> {
     }
 
     /// Records a run in which the interpreter has seen the violation. One that is too long to shrink need only be seen
-    /// again within the budget that its replay will have.
+    /// again within the budget that its replay will have, if there is time.
     fn admit_seen(&mut self, obligation: usize, run: &Counterexample) {
         let Obligation { item, at, .. } = self.compiled.system.obligations[obligation];
-        if !self.admit(obligation, run) {
-            let (program, mut oracle) = (&self.compiled.program, Replay::new(&run.choices));
-            let again: Run = interpret::run(program, item, &run.inputs, &mut oracle, Budget::default());
-            if again.violations.iter().any(|seen| seen.at == at && seen.depth == 0) {
-                self.counterexamples.insert(obligation, run.clone());
-            }
+        let (program, closing_time) = (&self.compiled.program, self.closing_time);
+        let is_seen_again = || {
+            let budget: Budget = Budget::default().until(closing_time);
+            let again: Run = interpret::run(program, item, &run.inputs, &mut Replay::new(&run.choices), budget);
+            again.violations.iter().any(|seen| seen.at == at && seen.depth == 0) || has_passed(closing_time)
+        };
+        if has_passed(closing_time) || (!self.admit(obligation, run) && is_seen_again()) {
+            self.record(obligation, run.clone());
         }
     }
 
-    /// Shrinks a run, and records it if the interpreter then sees it violate the obligation.
+    /// Records a run, shrunk, if the interpreter sees it violate the obligation.
     fn admit(&mut self, obligation: usize, run: &Counterexample) -> bool {
-        let compiled: &Compiled = self.compiled;
-        let Obligation { item, at, .. } = compiled.system.obligations[obligation];
-        let small: Counterexample = testing::shrink(&compiled.program, item, at, run);
-        let confirmed: bool = testing::violates(&compiled.program, item, at, &small);
-        self.counterexamples.extend(confirmed.then_some((obligation, small)));
-        confirmed
+        let Obligation { item, at, .. } = self.compiled.system.obligations[obligation];
+        let small: Option<Counterexample> = testing::shrunk(&self.compiled.program, item, at, run, self.closing_time);
+        small.map(|small| self.record(obligation, small)).is_some()
+    }
+
+    fn record(&mut self, obligation: usize, run: Counterexample) {
+        self.interim.iter().for_each(|interim| interim.add_counterexample(obligation, &run));
+        self.counterexamples.insert(obligation, run);
     }
 }
 
@@ -159,7 +186,10 @@ pub(super) fn decision(compiled: &Compiled, obligation: usize, run: &Counterexam
     };
     let inputs: Vec<(String, String)> = item.params.iter().zip(&run.inputs).map(input).collect();
     let choices: Vec<String> = run.choices.iter().map(|choice| choice.print(&compiled.program)).collect();
-    let mut words: Vec<String> = ["oblige", "run", compiled.source.name(), &item.name].map(quoted).into();
+    let file: &str = compiled.source.name();
+    let is_like_a_flag: bool = file.starts_with('-') && file != "-";
+    let file: String = if is_like_a_flag { format!("./{file}") } else { file.into() };
+    let mut words: Vec<String> = ["oblige", "run", &file, &item.name].map(quoted).into();
     words.extend(inputs.iter().map(|(_, value)| quoted(value)));
     if !choices.is_empty() {
         words.extend(["--choices".into(), quoted(&choices::join_choices(&choices))]);

@@ -7,6 +7,7 @@ use oblige_frontend::span::Span;
 use oblige_frontend::testing::Generator;
 use oblige_frontend::value::Value;
 use std::collections::BTreeMap;
+use std::time::Instant;
 
 /// How often each item is run, for how many steps at most, and how many tuples one run may give a relation.
 #[derive(Clone, Copy)]
@@ -19,15 +20,24 @@ pub(super) struct Extent {
 pub(super) const SHORT_RUNS: Extent = Extent { runs: 200, steps: 1_500, most_per_run: 32 };
 pub(super) const LONG_RUNS: Extent = Extent { runs: 6, steps: 40_000, most_per_run: 2_000 };
 
+impl Extent {
+    /// One of so many equal shares of the runs. A single run is shortened in turn.
+    pub(super) fn share(self, parts: u32) -> Extent {
+        let shorter: u64 = parts.div_ceil(self.runs).into();
+        Extent { runs: self.runs.div_ceil(parts), steps: self.steps / shorter, ..self }
+    }
+}
+
 /// Some tuples of each relation that has any, by the relation's index.
 pub(crate) type Samples = BTreeMap<usize, Vec<Vec<Value>>>;
 
 /// Runs each of these items, and watches its loops and its returns.
-pub(super) fn collect(compiled: &Compiled, items: &[usize], extent: Extent) -> Samples {
+pub(super) fn collect(compiled: &Compiled, items: &[usize], extent: Extent, deadline: Option<Instant>) -> Samples {
     let mut random: Generator = Generator::new(&compiled.program, 2);
-    let budget: Budget = Budget::of_steps(extent.steps);
+    let budget: Budget = Budget::of_steps(extent.steps).until(deadline);
     let mut samples: Samples = Samples::new();
-    for (&item, run) in items.iter().flat_map(|item| (0..extent.runs).map(move |run| (item, run))) {
+    let runs = items.iter().flat_map(|item| (0..extent.runs).map(move |run| (item, run)));
+    for (&item, run) in runs.take_while(|_| !oblige_frontend::has_passed(deadline)) {
         random.restart(if run % 4 == 0 { 4 + run } else { 4 + run % 16 });
         let inputs: Vec<Value> = compiled.system.items[item].params.iter().map(|it| random.draw(&it.ty)).collect();
         let mut sampler: Sampler =

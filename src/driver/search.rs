@@ -4,15 +4,17 @@
 use super::effort::{Effort, Laps};
 use super::samples::Samples;
 use super::spacer::Spacer;
-use super::{Domain, Settings, stages};
+use super::{Domain, Interim, Settings, stages};
 use oblige_certify::solver::Pool;
 use oblige_certify::{Acceptance, Derivation, Method, Options, Origin, Outcome, Prover, Verdict};
 use oblige_export::coq;
+use oblige_frontend::has_passed;
 use oblige_frontend::horn::{Fact, System};
 use oblige_frontend::program::Program;
 use oblige_frontend::source::Source;
 use oblige_frontend::term::Term;
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
 
 /// How often loops are unrolled before the costlier analyses are tried.
 const SHALLOW: usize = 4;
@@ -34,7 +36,7 @@ pub(crate) trait Refuter {
     fn confirm(&mut self, obligation: usize, derivation: &Derivation);
 
     /// Some tuples that concrete runs put into the relations of these items.
-    fn samples(&mut self, _items: &[usize]) -> Samples {
+    fn samples(&mut self, _items: &[usize], _options: &Options) -> Samples {
         Samples::new()
     }
 }
@@ -71,6 +73,10 @@ pub(crate) struct Search<'a> {
     pub(super) cases: BTreeMap<usize, usize>,
     pub(super) fallback: Option<oblige_analysis::Options>,
     pub(super) jobs: usize,
+    /// Whether the time limit kept some engine from its work.
+    pub(super) was_cut_short: bool,
+    interim: Option<Interim>,
+    closing_time: Option<Instant>,
 }
 
 /// Items that call each other, and how far they have got.
@@ -113,6 +119,7 @@ impl<'a> Search<'a> {
         }
         search.laps.begin("deep unrolling");
         search.unroll(refuter, options.max_depth);
+        search.was_cut_short = search.options.budget.expired();
         search.laps.begin("waiting for Spacer");
         spacer.finish(&mut search, refuter);
         search.laps.begin("reporting");
@@ -139,6 +146,9 @@ impl<'a> Search<'a> {
             cases: BTreeMap::new(),
             fallback: stages::fallback(settings, &stages[0]),
             jobs: settings.jobs,
+            was_cut_short: false,
+            interim: settings.interim.clone(),
+            closing_time: settings.closing_time(),
         };
         search.analyse(&Vec::from_iter(0..search.components.len()), &stages[0]);
         search
@@ -152,7 +162,9 @@ impl<'a> Search<'a> {
     }
 
     fn guess(&mut self, open: &[usize]) {
-        self.sift(open, &oblige_analysis::guesses(self.system, &self.items_bearing_on(open), open), Engine::Guesses);
+        let is_wanted: bool = !self.options.budget.expired();
+        let guesses = is_wanted.then(|| oblige_analysis::guesses(self.system, &self.items_bearing_on(open), open));
+        self.sift(open, &guesses.unwrap_or_default(), Engine::Guesses);
     }
 
     /// Analyses backward from the open obligations and then forward again, a few times.
@@ -177,8 +189,9 @@ impl<'a> Search<'a> {
     fn generalise(&mut self, refuter: &mut dyn Refuter) {
         let open: Vec<usize> = self.open(refuter);
         if !open.is_empty() && !self.options.budget.expired() {
-            let samples: Samples = refuter.samples(&self.items_bearing_on(&open));
-            let guesses = samples.iter().flat_map(|(&at, tuples)| oblige_analysis::equalities(self.system, at, tuples));
+            let samples: Samples = refuter.samples(&self.items_bearing_on(&open), &self.options);
+            let in_time = samples.iter().take_while(|_| !self.options.budget.expired());
+            let guesses = in_time.flat_map(|(&at, tuples)| oblige_analysis::equalities(self.system, at, tuples));
             self.sift(&open, &guesses.collect::<Vec<Fact>>(), Engine::Guesses);
         }
     }
@@ -194,11 +207,18 @@ impl<'a> Search<'a> {
             .get_or_insert_with(|| (0..self.system.relations.len()).map(|at| prover.established(at).len()).collect());
         for index in self.bearing_on(open) {
             if !guesses.is_empty() && !self.options.budget.expired() {
-                let outcome: Outcome = self.prover.prove(&self.components[index].items, &[], guesses, &self.options);
+                let outcome: Outcome = self.prove(&self.components[index].items, &[], guesses, engine);
                 self.record(index, outcome, engine);
             }
         }
         self.useful.take_if(|_| self.engines.len() > proved);
+    }
+
+    /// One call of the prover. What it settles is known to the interim record at once.
+    pub(super) fn prove(&self, items: &[usize], certificate: &[Fact], guesses: &[Fact], engine: Engine) -> Outcome {
+        let outcome: Outcome = self.prover.prove(items, certificate, guesses, &self.options);
+        self.interim.iter().for_each(|interim| interim.add_outcome(&outcome, Some(engine)));
+        outcome
     }
 
     /// A later inference that the solver cannot check is merely left out; one that it rejects is a fault.
@@ -253,18 +273,18 @@ impl<'a> Search<'a> {
         bearing
     }
 
-    /// All that is proved, as a Coq file for the module of this name.
+    /// All that is proved, as a Coq file for the module of this name. No proof is sought after the deadline.
     pub(crate) fn coq(
         &self,
         module: &str,
         source: &Source,
         program: &Program,
         is_refuted: &dyn Fn(usize) -> bool,
+        deadline: Option<Instant>,
     ) -> coq::Development {
         let (proved, refuted) = (&self.proofs(), &Vec::from_iter((0..self.system.obligations.len()).map(is_refuted)));
-        // The time limit is for deciding. What was proved within it is exported.
         let mut options: Options = self.options;
-        options.budget.deadline = None;
+        options.budget.deadline = deadline;
         let (system, prover, pool, options) = (self.system, &self.prover, self.pool, &options);
         coq::development(&coq::Input { module, source, program, system, prover, pool, options, proved, refuted })
     }
@@ -281,8 +301,9 @@ impl<'a> Search<'a> {
             let (inductions, formulas): (BTreeSet<usize>, Vec<Term>) =
                 established.map(|known| (known.induction, known.fact.formula)).unzip();
             // What a later analysis found often implies what an earlier one did.
+            let is_worth_thinning: bool = inductions.len() > 1 && !has_passed(self.closing_time);
             let formulas: Vec<Term> =
-                if inductions.len() > 1 { oblige_analysis::thinned(self.system, relation, formulas) } else { formulas };
+                if is_worth_thinning { oblige_analysis::thinned(self.system, relation, formulas) } else { formulas };
             Fact { relation, formula: Term::and(formulas) }
         };
         (0..self.system.relations.len()).map(inferred).collect()

@@ -1,6 +1,6 @@
 //! What the user can choose about a verification.
 
-use super::Progress;
+use super::{Interim, Progress};
 use oblige_analysis::numeric::{Numeric, UnknownDomain};
 use std::time::{Duration, Instant};
 
@@ -20,12 +20,27 @@ pub struct Settings {
     pub timeout: Option<Duration>,
     /// Kept up to date during the work. Another thread may display a clone of it.
     pub progress: Progress,
+    /// Where the work leaves what it has settled so far, if someone may need that before it ends.
+    #[doc(hidden)]
+    pub interim: Option<Interim>,
+}
+
+/// How long past a time limit a command may take: a second, or a tenth of the limit if that is more.
+#[doc(hidden)]
+pub fn spare_time(limit: Duration) -> Duration {
+    (limit / 10).max(Duration::from_secs(1))
 }
 
 impl Settings {
     /// Whether Z3's Horn engine may be asked.
     pub fn allows_spacer(&self) -> bool {
         !self.no_spacer && !self.summaries_only && matches!(self.domain, Domain::Auto)
+    }
+
+    /// With the clock started now: when to stop even the short runs that confirm and illustrate what was decided.
+    pub(super) fn closing_time(&self) -> Option<Instant> {
+        let limit: Duration = self.timeout?;
+        Instant::now().checked_add(limit.saturating_add(spare_time(limit) / 4))
     }
 
     /// The certifier's options, with the clock started now.

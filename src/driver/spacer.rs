@@ -104,7 +104,7 @@ impl<'a> Spacer<'a> {
     fn conclude(&mut self, search: &mut Search<'a>, refuter: &mut dyn Refuter) {
         let open: Vec<usize> = search.open(refuter).into_iter().filter(|it| self.asked.contains(it)).collect();
         let Some(Question { problem, query }) = self.running.take().filter(|_| !open.is_empty()) else { return };
-        match query.answer() {
+        match query.answer_by(self.deadline) {
             Some(HornAnswer::Model(model)) => search.sift(&open, &problem.facts(&model), Engine::Spacer),
             Some(HornAnswer::Refutation(proof)) => {
                 refute(search, refuter, &open, &proof.map_or(Vec::new(), |proof| problem.tuples(&proof)));

@@ -50,7 +50,7 @@ pub(super) fn search(compiled: &Compiled, item: usize, wanted: Span, hint: &[Bin
     for (length, pattern) in lengths.into_iter().flat_map(|length| PATTERNS.map(|pattern| (length, pattern))) {
         let place: Cell<Place> = Cell::default();
         let mut driver: Driver = Driver { place: &place, first: &first, pattern, length, has_steered: false };
-        let budget: Budget = Budget::of_steps(steps.min(fuel));
+        let budget: Budget = Budget::of_steps(steps.min(fuel)).until(clock.deadline);
         let run: Run = interpret::observe(&compiled.program, item, &inputs, &mut driver, budget, &mut Turns(&place));
         for violation in run.violations.iter().filter(|violation| violation.depth == 0) {
             let choices = run.choices[..violation.choices].to_vec();

@@ -9,6 +9,7 @@ use oblige_frontend::testing::Counterexample;
 use oblige_frontend::value::Value;
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::time::Instant;
 
 /// How many events of a long run are told from its start, and how many before its end.
 const HEAD: usize = 14;
@@ -38,10 +39,15 @@ pub(crate) struct Step {
     pub(crate) effects: Bindings,
 }
 
-/// Replays the run that violates an obligation.
-pub(super) fn trace(compiled: &Compiled, obligation: &Obligation, run: &Counterexample) -> Option<Trace> {
+/// Replays the run that violates an obligation, if that can be done by the deadline.
+pub(super) fn trace(
+    compiled: &Compiled,
+    obligation: &Obligation,
+    run: &Counterexample,
+    deadline: Option<Instant>,
+) -> Option<Trace> {
     let replay = |budget: Budget, recorder: &mut Recorder| -> Run {
-        let mut oracle: Replay = Replay::new(&run.choices);
+        let (mut oracle, budget): (Replay, Budget) = (Replay::new(&run.choices), budget.until(deadline));
         interpret::observe(&compiled.program, obligation.item, &run.inputs, &mut oracle, budget, recorder)
     };
     let count = |budget: Budget| {
@@ -57,7 +63,7 @@ pub(super) fn trace(compiled: &Compiled, obligation: &Obligation, run: &Countere
     recorder.enter(obligation.item, &run.inputs, 0);
     recorder.trace.state = recorder.trace.steps[0].effects.clone();
     replay(Budget::of_steps(steps), &mut recorder);
-    Some(recorder.trace)
+    (recorder.events >= events).then_some(recorder.trace)
 }
 
 /// A call under way: its latest step, and its variables before that step.

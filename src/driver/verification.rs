@@ -2,7 +2,7 @@
 
 use super::refute::{self, Evidence};
 use super::search::Search;
-use super::{Compiled, Settings, explain, warnings};
+use super::{Compiled, Settings, explain, hypotheses, warnings};
 use crate::report::{CertificateStatus, Decision, FileReport, Message, ObligationReport, Verdict};
 use oblige_certify::solver::Pool;
 use oblige_certify::{Method, Prover};
@@ -11,6 +11,7 @@ use oblige_frontend::certificate::Certificate;
 use oblige_frontend::diagnostic::Diagnostic;
 use oblige_frontend::horn::{Fact, System};
 use std::collections::BTreeMap;
+use std::time::Instant;
 
 /// A program with all that has been inferred, proved and refuted about it.
 pub struct Verification<'a> {
@@ -22,9 +23,19 @@ pub struct Verification<'a> {
 impl<'a> Verification<'a> {
     /// Infers, certifies and decides.
     pub fn run(compiled: &'a Compiled, pool: &'a Pool, settings: &Settings) -> Verification<'a> {
-        let mut evidence: Evidence = Evidence::new(compiled, settings.jobs);
+        let mut evidence: Evidence = Evidence::new(compiled, settings);
         let search: Search = Search::run(&compiled.system, pool, settings, settings.prover_options(), &mut evidence);
-        Verification { compiled, search, evidence }
+        let verification: Verification = Verification { compiled, search, evidence };
+        if verification.is_at_fault() {
+            pool.retract();
+        }
+        verification
+    }
+
+    /// Whether Oblige has caught itself being wrong: its certificate is rejected, two solvers disagree, or a run violates
+    /// what was proved.
+    pub fn is_at_fault(&self) -> bool {
+        !warnings::faults(self).is_empty() || self.search.pool.statistics().disagreement.is_some()
     }
 
     /// Where the time went, by stage and by function, as text for people.
@@ -73,8 +84,14 @@ impl<'a> Verification<'a> {
 
     /// All that is proved, as a Coq file for the module of this name.
     pub fn coq(&self, module: &str) -> coq::Development {
+        self.coq_until(module, None)
+    }
+
+    /// The same, without the proofs that are not found by a deadline.
+    #[doc(hidden)]
+    pub fn coq_until(&self, module: &str, deadline: Option<Instant>) -> coq::Development {
         let Compiled { source, program, .. } = self.compiled;
-        self.search.coq(module, source, program, &|at| self.evidence.counterexamples.contains_key(&at))
+        self.search.coq(module, source, program, &|at| self.evidence.counterexamples.contains_key(&at), deadline)
     }
 
     /// The worst that has become of the inferred facts.
@@ -92,6 +109,7 @@ impl<'a> Verification<'a> {
         let mut unknown: BTreeMap<usize, Decision> = explain::unknowns(self);
         let proofs: Vec<Option<Method>> = self.search.proofs();
         let mut suggestions: BTreeMap<usize, String> = self.suggestions();
+        let mut notes: BTreeMap<usize, Vec<String>> = hypotheses::notes(self);
         let mut diagnostics: Vec<Diagnostic> = warnings::warnings(self);
         diagnostics.extend(warnings::faults(self));
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
@@ -101,7 +119,8 @@ impl<'a> Verification<'a> {
                     Decision { help: suggestions.remove(&index), ..refute::decision(self.compiled, index, found) }
                 }
                 None if proofs[index].is_some() => {
-                    Decision { engine: self.search.engines.get(&index).copied(), ..Decision::of(Verdict::Proved) }
+                    let (engine, notes) = (self.search.engines.get(&index).copied(), notes.remove(&index));
+                    Decision { engine, notes: notes.unwrap_or_default(), ..Decision::of(Verdict::Proved) }
                 }
                 None => unknown.remove(&index).unwrap_or_else(|| Decision::of(Verdict::Unknown)),
             };

@@ -70,12 +70,17 @@ pub(super) fn faults(verification: &Verification) -> Vec<Diagnostic> {
     }
     for (index, verdict) in verification.search.verdicts() {
         if matches!(verdict, Verdict::Proved(_)) && verification.evidence.counterexamples.contains_key(index) {
-            faults.push(Diagnostic::error(
-                INTERNAL,
-                system.obligations[*index].span,
-                "this was proved, yet a run violates it",
-            ));
+            faults.push(contradiction(system, *index));
         }
     }
     faults
+}
+
+/// The error for an obligation that is both proved and refuted.
+pub(super) fn contradiction(system: &System, obligation: usize) -> Diagnostic {
+    let error =
+        Diagnostic::error(INTERNAL, system.obligations[obligation].span, "this was proved, yet a run violates it");
+    error.with_help(
+        "the solver or Oblige is at fault, so trust no `proved` of this run; a second `--solver` may tell which",
+    )
 }

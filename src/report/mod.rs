@@ -4,6 +4,7 @@ mod annotated;
 mod formulas;
 mod html;
 mod rejection;
+mod rules;
 mod sarif;
 mod table;
 mod text;
@@ -99,6 +100,9 @@ pub struct Decision {
     /// What the user could do.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub help: Option<String>,
+    /// If proved: what the proof assumes that the claim does not show.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
 /// The three answers.
@@ -252,11 +256,19 @@ impl ObligationReport {
 impl Decision {
     /// A bare verdict.
     pub fn of(verdict: Verdict) -> Decision {
-        Decision { verdict, engine: None, counterexample: None, reason: None, known: None, help: None }
+        Decision {
+            verdict,
+            engine: None,
+            counterexample: None,
+            reason: None,
+            known: None,
+            help: None,
+            notes: Vec::new(),
+        }
     }
 
     /// The lines that explain a verdict other than `proved`.
-    fn notes(&self) -> Vec<String> {
+    fn explanation(&self) -> Vec<String> {
         let mut notes: Vec<String> = Vec::new();
         if let Some(run) = &self.counterexample {
             notes.extend((!run.inputs.is_empty()).then(|| format!("with {}", assignments(&run.inputs))));
@@ -284,7 +296,7 @@ impl Message {
 }
 
 /// A piece of source on one line, cut short if it is long.
-fn abridged(text: &str) -> String {
+pub(crate) fn abridged(text: &str) -> String {
     const MOST_CHARACTERS: usize = 160;
     let mut characters = text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
     let start: String = characters.by_ref().take(MOST_CHARACTERS).collect();

@@ -1,5 +1,6 @@
 //! Reports in SARIF 2.1.0, the OASIS format that code review tools read.
 
+use super::rules::Rule;
 use super::{Annotated, CertificateStatus, Message, ObligationReport, Verdict, assignments};
 use crate::driver::trace::{Step, Trace};
 use oblige_frontend::diagnostic::Severity;
@@ -24,6 +25,9 @@ pub fn sarif(files: &[Annotated], root: &Path) -> Value {
         for (index, obligation) in file.report.obligations.iter().enumerate() {
             let flow = file.traces.get(&index).map(|trace| code_flow(file, &artifact, obligation, trace));
             log.obligation(&artifact, obligation, flow);
+            notifications.extend(obligation.decision.notes.iter().map(|note| {
+                json!({ "level": "note", "message": message(note), "locations": [artifact.location(obligation.span)] })
+            }));
         }
         file.report.diagnostics.iter().for_each(|message| log.diagnostic(&artifact, message));
         if file.report.certificate != CertificateStatus::Accepted && !file.report.has_errors() {
@@ -58,31 +62,36 @@ struct Log {
 
 impl Log {
     /// Adds a result, and its rule if that is new.
-    fn add(&mut self, rule: &str, description: &str, level: &str, lines: &[String], location: Value) -> &mut Value {
-        let index: usize = self.rules.iter().position(|known| known["id"] == rule).unwrap_or(self.rules.len());
+    fn add(&mut self, id: &str, rule: &Rule, level: &str, lines: &[String], location: Value) -> &mut Value {
+        let index: usize = self.rules.iter().position(|known| known["id"] == id).unwrap_or(self.rules.len());
         if index == self.rules.len() {
-            let (description, default) = (message(description), json!({ "level": level }));
-            self.rules.push(json!({ "id": rule, "shortDescription": description, "defaultConfiguration": default }));
+            self.rules.push(json!({
+                "id": id,
+                "shortDescription": message(&rule.title),
+                "fullDescription": message(&rule.description),
+                "help": { "text": rule.help, "markdown": rule.help },
+                "defaultConfiguration": { "level": level },
+            }));
         }
         let (message, at) = (message(&lines.join("\n")), self.results.len());
         self.results.push(
-            json!({ "ruleId": rule, "ruleIndex": index, "level": level, "message": message, "locations": [location] }),
+            json!({ "ruleId": id, "ruleIndex": index, "level": level, "message": message, "locations": [location] }),
         );
         &mut self.results[at]
     }
 
     fn obligation(&mut self, artifact: &Artifact, obligation: &ObligationReport, flow: Option<Value>) {
-        let failure: &str = obligation.kind.failure();
-        let (level, description): (&str, String) = match obligation.decision.verdict {
+        let verdict: Verdict = obligation.decision.verdict;
+        let level: &str = match verdict {
             Verdict::Proved => return,
-            Verdict::Refuted => ("error", format!("In some run, {failure}")),
-            Verdict::Unknown => ("warning", format!("It is not ruled out that {failure}")),
+            Verdict::Refuted => "error",
+            Verdict::Unknown => "warning",
         };
-        let rule: String = format!("{}-{}", obligation.decision.verdict.word(), obligation.kind_word());
-        let lines: Vec<String> = [vec![obligation.headline()], obligation.decision.notes()].concat();
+        let id: String = format!("{}-{}", verdict.word(), obligation.kind_word());
+        let lines: Vec<String> = [vec![obligation.headline()], obligation.decision.explanation()].concat();
         let mut location: Value = artifact.location(obligation.span);
         location["logicalLocations"] = json!([{ "name": obligation.item, "kind": "function" }]);
-        let result: &mut Value = self.add(&rule, &description, level, &lines, location);
+        let result: &mut Value = self.add(&id, &Rule::of_obligation(obligation.kind, verdict), level, &lines, location);
         if let Some(flow) = flow {
             result["codeFlows"] = json!([flow]);
         }
@@ -97,8 +106,8 @@ impl Log {
             location["id"] = id.into();
             location
         });
-        let description: String = format!("The {level} `{}`", found.code);
-        self.add(found.code, &description, level, &lines, artifact.location(found.diagnostic.span))["relatedLocations"] =
+        let rule: Rule = Rule::of_diagnostic(found.code, level);
+        self.add(found.code, &rule, level, &lines, artifact.location(found.diagnostic.span))["relatedLocations"] =
             related.collect();
     }
 }

@@ -38,10 +38,16 @@ pub fn write_file(
     };
     let listed: Vec<&ObligationReport> =
         report.obligations.iter().filter(|_| detail == Detail::Claims).filter(is_listed).collect();
-    for obligation in &listed {
+    for (at, obligation) in listed.iter().enumerate() {
         coloured(out, Color::Green, "proved")?;
         let credit: &str = if obligation.decision.engine == Some(Engine::Spacer) { "  (found by Spacer)" } else { "" };
         writeln!(out, "  {}, line {}: {}{credit}", obligation.item, obligation.line, obligation.text)?;
+        // A note that several conclusions share stands after the last of them.
+        let next: &[String] = listed.get(at + 1).map_or(&[], |next| &next.decision.notes);
+        for note in obligation.decision.notes.iter().filter(|note| !next.contains(note)) {
+            coloured(out, Color::Cyan, "  note")?;
+            writeln!(out, "  {note}")?;
+        }
     }
     if !listed.is_empty() {
         writeln!(out)?;
@@ -84,7 +90,7 @@ fn failure(obligation: &ObligationReport) -> Rendered<()> {
         .with_code(verdict.word())
         .with_message(obligation.headline())
         .with_label(Label::primary((), obligation.span.start..obligation.span.end))
-        .with_notes(obligation.decision.notes())
+        .with_notes(obligation.decision.explanation())
 }
 
 fn emit(out: &mut dyn WriteColor, source: &Source, rendered: &Rendered<()>) -> io::Result<()> {

@@ -187,3 +187,61 @@ fn a_client_proves_something_new_from_an_export() {
         .shell("oblige export coq scheduler.obl -o out --check && coqc -Q out Oblige SchedulerClient.v")
         .expect(0, "Closed under the global context");
 }
+
+#[test]
+fn a_dash_is_standard_output() {
+    let folder = Folder::with(format!("{COUNT}\nlemma wrong(int n) ensures n > 0"));
+    let export = |kind: &str, target: &str| folder.oblige(&["export", kind, "a.obl", "-o", target]).expect(0, "");
+    for (kind, target, file) in [("horn", "a.smt2", "a.smt2"), ("coq", "out", "out/A.v")] {
+        export(kind, target);
+        assert_eq!(export(kind, "-").stdout, std::fs::read_to_string(folder.path(file)).unwrap());
+    }
+    assert!(export("coq", "-").stderr.contains("left out: wrong"));
+    let answers = folder.shell("oblige export smtlib a.obl -o - | z3 -in").expect(0, "1 of the conditions").stdout;
+    assert!(answers.starts_with("unsat\nunsat\n") && answers.ends_with("unsat\nsat\n"), "{answers}");
+    folder.oblige(&["export", "coq", "a.obl", "-o", "-", "--check"]).expect(2, "need a folder");
+    assert!(!folder.path("-").exists());
+}
+
+#[test]
+fn ten_times_a_table_is_at_most_120_times_its_export() {
+    let stores = |size: usize| (0..size).map(|k| format!("[{k} -> {k}]")).collect::<String>();
+    let lines = |size: usize, line: fn(usize) -> String| (0..size).map(line).collect::<String>();
+    let kinds: [&dyn Fn(usize) -> String; 4] = [
+        &|n| format!("def f() : int[] = {{ ensures |result| = {n}  return new_array(int, {n}, 1){} }}", stores(n)),
+        &|n| {
+            let body = lines(n, |k| format!("a[{}] = a[{k}] + 1\n", k + 1));
+            format!("def f(int[] a) : int = {{ requires |a| > {n}  {body}  return 0 }}")
+        },
+        &|n| {
+            let body = lines(n, |k| format!("s = t[{k}]\n"));
+            format!("const t = new_array(int, {n}, -1){}  def f(int s) : int = {{ {body}  return 0 }}", stores(n))
+        },
+        &|n| format!("lemma l(int[] a) requires |a| = {n}  ensures |a{}| = {n}", stores(n)),
+    ];
+    // The last has one claim whatever its size, so its scripts must be linear.
+    for (program, most) in kinds.into_iter().zip([[120, 120, 40], [120, 120, 40], [120, 120, 40], [40, 120, 40]]) {
+        let sizes = |size: usize| {
+            let folder = Folder::with(program(size));
+            ["smtlib", "coq", "horn"].map(|kind| {
+                let output = folder.oblige(&["export", kind, "a.obl", "-o", "-", "--domain", "interval"]).expect(0, "");
+                assert_eq!(output.stderr, "", "{}", program(size));
+                output.stdout.len()
+            })
+        };
+        let (small, large) = (sizes(6), sizes(60));
+        assert!((0..3).all(|at| large[at] <= most[at] * small[at]), "{small:?} {large:?}\n{}", program(6));
+    }
+}
+
+#[test]
+fn a_condition_about_a_long_chain_of_stores_is_still_decided() {
+    let body: String = (0..60).map(|k| format!("a[{k}] = {k}\n")).collect();
+    let folder = Folder::with(format!(
+        "def f(int[] a) : int[] = {{ requires |a| = 61  ensures result[0] = 0 && result[60] = a[60]  {body} return a }}"
+    ));
+    folder.oblige(&["export", "smtlib", "a.obl", "-o", "out"]).expect(0, "wrote");
+    for solver in ["z3", "cvc5"] {
+        assert_eq!(folder.shell(&format!("timeout 60 {solver} out/f.*.ensures.smt2")).stdout, "unsat\n");
+    }
+}

@@ -163,3 +163,19 @@ fn users_text_stays_text_and_the_policy_lets_nothing_else_run() {
     });
     assert_eq!(seen, expected);
 }
+
+#[test]
+fn many_loops_share_the_dots_of_a_few() {
+    let page = |loops: usize| {
+        let function = |k| format!("def f{k}(int n) : int = {{ int i = 0  while i < n do i = i + 1 end  return i }}\n");
+        let output =
+            Folder::with((0..loops).map(function).collect::<String>()).shell("oblige verify --format html a.obl");
+        let page = output.expect(0, "</html>").stdout;
+        let dots: Vec<usize> =
+            page.split("\"states\":").skip(1).map(|it| it[..it.find('}').unwrap()].matches("],[").count()).collect();
+        assert!(dots.len() == loops && !dots.contains(&0), "{dots:?}");
+        dots.iter().sum::<usize>()
+    };
+    let (few, many) = (page(32), page(256));
+    assert!(many < 2 * few, "{few} dots, then {many}");
+}

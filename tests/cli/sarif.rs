@@ -10,6 +10,9 @@ fn run(folder: &Folder, arguments: &[&str], status: i32) -> Value {
     for result in list(&run["results"]) {
         let rule: &Value = &run["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize];
         assert_eq!((&rule["id"], &rule["defaultConfiguration"]["level"]), (&result["ruleId"], &result["level"]));
+        // GitHub requires these three, and cuts a description at 1,024 characters.
+        let texts = ["shortDescription", "fullDescription", "help"].map(|key| rule[key]["text"].as_str().unwrap());
+        assert!(texts.iter().all(|text| (10..1024).contains(&text.len())) && texts[0] != texts[1], "{rule}");
     }
     run
 }

@@ -127,3 +127,16 @@ fn wait_until(done: impl Fn() -> bool) {
         std::thread::sleep(Duration::from_millis(10));
     }
 }
+
+#[test]
+fn a_replay_line_runs_whatever_the_file_is_called_and_the_inputs_hold() {
+    let folder = Folder::with("");
+    let program = "def f(int n, string s) : int = { requires matches(s, \"[^a-z ]\") int m = any  check(n + m > -9 || n >= 0) return 0 }";
+    for name in ["-d.obl", "--help", "it's a $file.obl"] {
+        folder.write(name, program);
+        let file = folder.oblige(&["verify", "--format", "json", "--", name]).expect(1, "").file();
+        folder
+            .shell(file["obligations"][0]["counterexample"]["replay"].as_str().unwrap())
+            .expect(1, "`check` is false");
+    }
+}

@@ -9,10 +9,12 @@ mod store;
 pub(crate) use archive::Archive;
 pub(crate) use outline::outline;
 
+use crate::lock;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 use store::Store;
 
@@ -45,6 +47,8 @@ pub(crate) struct Cache {
     store: Store,
     versions: Key,
     hits: AtomicU64,
+    /// The entries that this run has read or written. There are none once it has been retracted.
+    used: Mutex<Option<Vec<Key>>>,
 }
 
 impl Cache {
@@ -52,7 +56,8 @@ impl Cache {
         // The link names the running program even after its file has been replaced.
         let tool: Key = Key::of_file(Path::new("/proc/self/exe"))?;
         let versions: Key = Key::of(&(env!("CARGO_PKG_VERSION"), tool, solvers));
-        Some(Cache { store: Store::open(folder, CAPACITY)?, versions, hits: AtomicU64::new(0) })
+        let (hits, used) = (AtomicU64::new(0), Mutex::new(Some(Vec::new())));
+        Some(Cache { store: Store::open(folder, CAPACITY)?, versions, hits, used })
     }
 
     pub fn get<T: DeserializeOwned>(&self, key: Key) -> Option<T> {
@@ -61,12 +66,31 @@ impl Cache {
 
     /// What `accept` makes of an entry.
     pub fn get_if<T: DeserializeOwned, U>(&self, key: Key, accept: impl FnOnce(T) -> Option<U>) -> Option<U> {
-        let bytes: Vec<u8> = self.store.read(Key::of(&(self.versions, key)))?;
+        let key: Key = Key::of(&(self.versions, key));
+        let bytes: Vec<u8> = self.store.read(key).filter(|_| self.note(key))?;
         accept(postcard::from_bytes(&bytes).ok()?).inspect(|_| _ = self.hits.fetch_add(1, Ordering::Relaxed))
     }
 
     pub fn put(&self, key: Key, value: &impl Serialize) {
-        let _ = self.store.write(Key::of(&(self.versions, key)), &encoded(value));
+        let key: Key = Key::of(&(self.versions, key));
+        if lock(&self.used).is_some() && self.store.write(key, &encoded(value)).is_ok() {
+            self.note(key);
+        }
+    }
+
+    /// Lists an entry as used, and says whether it may be. After a retraction it is removed instead.
+    fn note(&self, key: Key) -> bool {
+        let is_listed: bool = lock(&self.used).as_mut().map(|used| used.push(key)).is_some();
+        if !is_listed {
+            self.store.remove(key);
+        }
+        is_listed
+    }
+
+    /// Removes all that this run has written or believed, and keeps nothing more.
+    pub fn retract(&self) {
+        let used: Option<Vec<Key>> = lock(&self.used).take();
+        used.into_iter().flatten().for_each(|key| self.store.remove(key));
     }
 
     pub fn hits(&self) -> u64 {

@@ -87,6 +87,10 @@ impl Store {
         fs::write(&draft, bytes).and_then(|()| fs::rename(&draft, &path)).inspect_err(|_| _ = fs::remove_file(&draft))
     }
 
+    pub fn remove(&self, key: Key) {
+        let _ = fs::remove_file(self.path(key));
+    }
+
     /// Removes the least recently used files of a shard until it fits. Those that killed runs left unfinished go like any other.
     fn trim(&self, shard: usize) -> io::Result<()> {
         let describe = |entry: fs::DirEntry| {

@@ -2,7 +2,7 @@
 
 use super::decide::Goal;
 use super::{Options, Prover};
-use crate::encode::{Encoding, Head, Premises};
+use crate::encode::{Encoding, Head, Premises, Site};
 use crate::smt::{Builder, Expansion};
 use crate::{Condition, ConditionKind, Method, Unfolding, lock};
 use oblige_frontend::horn::{Fact, RelationKind, Rule, System};
@@ -17,56 +17,67 @@ struct Entry {
     method: Option<Method>,
 }
 
+/// An encoded rule, to which only a goal has to be added.
+struct Hypotheses<'a> {
+    base: Builder<'a>,
+    sites: Vec<Site>,
+}
+
+impl<'a> Hypotheses<'a> {
+    fn denying(&self, goal: &Goal) -> Builder<'a> {
+        goal.denied_at(&self.sites[goal.site], &self.base)
+    }
+}
+
 impl Prover<'_> {
     /// The conditions of a component's established facts and of all its obligations, in the order of its rules.
     ///
     /// Each assumes the established facts. Those of an open contract also assume that contract, and no other.
     pub fn conditions(&self, component: &[usize], options: &Options) -> Vec<Condition> {
-        let system = self.graph.system;
-        let mut entries = self.entries(component);
-        entries.sort_by_key(|entry| entry.head);
-        let mut conditions: Vec<Condition> = Vec::new();
-        let established = |relation: usize| self.formulas(relation);
-        for entries in entries.chunk_by(|a, b| a.head.rule == b.head.rule) {
-            let mut shared: BTreeMap<Unfolding, (Encoding, Builder)> = BTreeMap::new();
-            for Entry { head: Head { rule, site }, fact, obligation, method } in entries {
-                let unfolding = method.map_or(options.unfolding(), |method| method.unfolding);
-                let goal = Goal { fact: fact.as_ref().map(|fact| fact.formula.clone()), ..Goal::claim(*site) };
-                let denied = match fact.as_ref().filter(|_| method.is_none()) {
-                    Some(open) => {
-                        let facts = |relation: usize| -> Vec<Term> {
-                            let own = (relation == open.relation).then(|| open.formula.clone());
-                            established(relation).into_iter().chain(own).collect()
-                        };
-                        let (encoding, base) = self.encoded(*rule, Premises::Facts(&facts, unfolding), options);
-                        goal.denied(&encoding, &base)
-                    }
-                    None => {
-                        let encode = || self.encoded(*rule, Premises::Facts(&established, unfolding), options);
-                        let (encoding, base) = shared.entry(unfolding).or_insert_with(encode);
-                        goal.denied(encoding, base)
-                    }
-                };
-                let relation = fact.as_ref().map(|fact| fact.relation);
-                let span = obligation.map(|obligation| system.obligations[obligation].at);
-                conditions.push(Condition {
-                    span: span.or(relation.map(|relation| system.relations[relation].span)).unwrap_or_default(),
-                    kind: relation.map_or(ConditionKind::Claim, |relation| kind_of(system, *rule, relation)),
-                    rule: *rule,
-                    fact: fact.clone(),
-                    obligation: *obligation,
-                    method: *method,
-                    script: denied.finish(Expansion::Quantifiers).script,
-                });
-            }
-        }
-        conditions
+        self.each_condition(component, options).collect()
     }
 
-    fn encoded<'f>(&self, rule: usize, premises: Premises<'f>, options: &Options) -> (Encoding<'_, 'f>, Builder<'_>) {
-        let encoding = Encoding::of_rule(&self.graph, rule, premises, options.max_size);
-        let builder = encoding.builder();
-        (encoding, builder)
+    /// The same conditions, each printed only when it is asked for.
+    #[doc(hidden)]
+    pub fn each_condition(&self, component: &[usize], options: &Options) -> impl Iterator<Item = Condition> {
+        let mut entries = self.entries(component);
+        entries.sort_by_key(|entry| entry.head);
+        // The hypotheses of the latest rule, which most of its conditions share.
+        let mut shared: BTreeMap<(usize, Unfolding), Hypotheses> = BTreeMap::new();
+        entries.into_iter().map(move |Entry { head: Head { rule, site }, fact, obligation, method }| {
+            let system = self.graph.system;
+            let unfolding = method.map_or(options.unfolding(), |method| method.unfolding);
+            let goal = Goal { fact: fact.as_ref().map(|fact| fact.formula.clone()), ..Goal::claim(site) };
+            shared.retain(|(earlier, _), _| *earlier == rule);
+            let denied: Builder = match fact.as_ref().filter(|_| method.is_none()) {
+                open @ Some(_) => self.hypotheses(rule, open, unfolding, options).denying(&goal),
+                None => {
+                    let encode = || self.hypotheses(rule, None, unfolding, options);
+                    shared.entry((rule, unfolding)).or_insert_with(encode).denying(&goal)
+                }
+            };
+            let relation = fact.as_ref().map(|fact| fact.relation);
+            let span = obligation.map(|obligation| system.obligations[obligation].at);
+            Condition {
+                span: span.or(relation.map(|relation| system.relations[relation].span)).unwrap_or_default(),
+                kind: relation.map_or(ConditionKind::Claim, |relation| kind_of(system, rule, relation)),
+                rule,
+                fact,
+                obligation,
+                method,
+                script: denied.finish(Expansion::StandAlone).script,
+            }
+        })
+    }
+
+    /// A rule under the established facts, and under one that is open.
+    fn hypotheses(&self, rule: usize, open: Option<&Fact>, unfolding: Unfolding, options: &Options) -> Hypotheses<'_> {
+        let facts = |relation: usize| -> Vec<Term> {
+            let own = open.filter(|open| open.relation == relation).map(|open| open.formula.clone());
+            self.formulas(relation).into_iter().chain(own).collect()
+        };
+        let mut encoding = Encoding::of_rule(&self.graph, rule, Premises::Facts(&facts, unfolding), options.max_size);
+        Hypotheses { base: encoding.builder(), sites: std::mem::take(&mut encoding.instances[0].sites) }
     }
 
     fn entries(&self, component: &[usize]) -> Vec<Entry> {

@@ -1,7 +1,7 @@
 //! Decides the conditions of one rule, cheapest attempts first.
 
 use super::{Options, Prover};
-use crate::encode::{Encoding, Graph, Premises};
+use crate::encode::{Encoding, Graph, Premises, Site};
 use crate::smt::{Builder, Expansion, Model, Query};
 use crate::solver::{Answer, Budget, Session, Start, Unknown};
 use crate::{Doubt, Method, Unfolding, Verdict};
@@ -28,15 +28,23 @@ impl Goal {
 
     /// A formula that is satisfiable, with the encoding, when the goal can fail.
     pub fn violation(&self, encoding: &Encoding, builder: &mut Builder) -> Term {
-        let site = &encoding.instances[0].sites[self.site];
+        self.violation_at(&encoding.instances[0].sites[self.site], builder)
+    }
+
+    fn violation_at(&self, site: &Site, builder: &mut Builder) -> Term {
         let formula = self.fact.as_ref().map_or_else(|| site.terms[0].clone(), |fact| fact.substitute(&site.terms));
         Term::and([site.reached.clone(), builder.refutation(&formula)])
     }
 
     /// The hypotheses of `base`, and the violation of this goal alone.
     pub fn denied<'a>(&self, encoding: &Encoding, base: &Builder<'a>) -> Builder<'a> {
+        self.denied_at(&encoding.instances[0].sites[self.site], base)
+    }
+
+    /// The same, given the goal's site.
+    pub fn denied_at<'a>(&self, site: &Site, base: &Builder<'a>) -> Builder<'a> {
         let mut builder = base.clone();
-        let violation = self.violation(encoding, &mut builder);
+        let violation = self.violation_at(site, &mut builder);
         builder.assert(violation);
         builder
     }

@@ -34,7 +34,7 @@ impl Prover<'_> {
             let denied = goal.denied(&encoding, &encoding.builder());
             decider.real_model(&denied, &start, &mut |model| Some(bindings(params, model.values(&start)?)))
         };
-        heads.iter().filter_map(suspect).collect()
+        heads.iter().take_while(|_| !options.budget.expired()).filter_map(suspect).collect()
     }
 
     /// Like [`Prover::derivation`] for each obligation, but through these tuples. Each should follow from earlier ones
@@ -62,7 +62,8 @@ impl Prover<'_> {
             }),
             None => decider.step(*self.graph.claims[obligation].first()?, None, &derived),
         };
-        obligations.iter().filter_map(|&obligation| Some((obligation, violation(obligation)?.0))).collect()
+        let obligations = obligations.iter().take_while(|_| !options.budget.expired());
+        obligations.filter_map(|&obligation| Some((obligation, violation(obligation)?.0))).collect()
     }
 }
 

@@ -90,6 +90,24 @@ impl<'a> Prover<'a> {
         Prover { graph: Graph::new(system), pool, relations, proofs, memory }
     }
 
+    /// A prover for this system with more lemmas after its items. It starts with the facts established here, unless the
+    /// system differs in some other way.
+    #[doc(hidden)]
+    pub fn for_more_lemmas<'b>(&self, system: &'b System) -> Prover<'b>
+    where
+        'a: 'b,
+    {
+        let (prover, own): (Prover, &System) = (Prover::new(system, self.pool), self.graph.system);
+        let is_same = |item: usize| crate::cache::outline(own, item) == crate::cache::outline(system, item);
+        let is_longer: bool = system.relations.len() == own.relations.len() && system.items.len() >= own.items.len();
+        if is_longer && (0..own.items.len()).all(is_same) {
+            for (relation, known) in prover.relations.iter().enumerate() {
+                lock(known).facts = self.established(relation);
+            }
+        }
+        prover
+    }
+
     /// Establishes the greatest inductive subset of the certificate, the contracts and the candidates, then decides
     /// the claims.
     ///

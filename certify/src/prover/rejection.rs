@@ -33,6 +33,9 @@ impl<'a> Decider<'a> {
 
     /// Shows a goal false, with as much unfolded as the solver can bear, but never less than the joins.
     pub fn rejection(&mut self, rule: usize, goal: &Goal, fact: &Fact, facts: Facts) -> Option<Rejection> {
+        if self.options.budget.expired() {
+            return None;
+        }
         let system = self.graph.system;
         let relation = &system.relations[fact.relation];
         let shallow = self.encode(rule, facts, Unfolding::Joins);

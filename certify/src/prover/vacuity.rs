@@ -12,14 +12,17 @@ const SHARE: u32 = 8;
 impl Prover<'_> {
     /// Whether no run of a function returns, given the established facts. False of a lemma.
     pub fn never_returns(&self, item: usize, options: &Options) -> bool {
-        self.graph.system.items[item].summary.is_some_and(|summary| self.is_empty(summary, options))
+        let summary: Option<usize> = self.graph.system.items[item].summary;
+        !options.budget.expired() && summary.is_some_and(|summary| self.is_empty(summary, options))
     }
 
     /// Whether no run reaches an obligation, given the established facts.
     pub fn is_unreachable(&self, obligation: usize, options: &Options) -> bool {
         let facts = |relation: usize| self.formulas(relation);
         let contract = &self.graph.system.obligations[obligation].contract;
-        contract.iter().all(|contract| self.is_empty(contract.relation, options))
+        let is_dead_code: bool = contract.is_none() && self.graph.claims[obligation].is_empty();
+        (is_dead_code || !options.budget.expired())
+            && contract.iter().all(|contract| self.is_empty(contract.relation, options))
             && self.graph.claims[obligation].iter().all(|head| {
                 let premises = Premises::Facts(&facts, options.unfolding());
                 let encoding = Encoding::of_rule(&self.graph, head.rule, premises, options.max_size / SHARE as usize);

@@ -5,9 +5,10 @@
 
 use super::linear::Linear;
 use super::print::Printer;
-use super::{Vars, at_most, axioms, strings};
+use super::{Vars, at_most, axioms};
 use oblige_frontend::horn::Definition;
 use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
+use oblige_frontend::regex::Regex;
 use oblige_frontend::term::{Term, TermKind};
 use oblige_frontend::types::Type;
 use std::collections::{HashMap, HashSet, VecDeque};
@@ -56,6 +57,9 @@ pub(crate) struct Builder<'a> {
     pub(super) universals: Vec<Universal>,
     /// For each container type, the indices or keys at which some container of that type is used.
     pub(super) indices: HashMap<Type, Vec<Term>>,
+    /// Each read of a container, as its type and the index or key, and how many of them the prefix has.
+    pub(super) reads: Vec<(Type, Term)>,
+    pub(super) reads_of_hypotheses: usize,
     /// The terms that denote arrays or maps.
     pub(super) containers: Vec<Term>,
     /// The terms that ask whether a map has a key.
@@ -94,6 +98,8 @@ impl<'a> Builder<'a> {
             prefix: "".into(),
             universals: Vec::new(),
             indices: HashMap::new(),
+            reads: Vec::new(),
+            reads_of_hypotheses: 0,
             containers: Vec::new(),
             lookups: Vec::new(),
             witnesses: Vec::new(),
@@ -112,6 +118,7 @@ impl<'a> Builder<'a> {
         };
         builder.printer.declare(&builder.vars.0);
         hypotheses.iter().for_each(|hypothesis| builder.assert(hypothesis.clone()));
+        builder.reads_of_hypotheses = builder.reads.len();
         builder.prefix = builder.printer.take().into();
         builder
     }
@@ -220,6 +227,9 @@ impl<'a> Builder<'a> {
         {
             self.indices.entry(container.ty().clone()).or_default().push(index.clone());
         }
+        if let (Op::Select | Op::Contains, [container, index]) = (op, operands.as_slice()) {
+            self.reads.push((container.ty().clone(), index.clone()));
+        }
         match (op, operands.as_slice()) {
             (Op::Length, _) if self.noted.insert(term.clone()) => self.pending.push_back(at_most(&Term::int(0), term)),
             (Op::Contains, _) if self.noted.insert(term.clone()) => self.lookups.push(term.clone()),
@@ -229,8 +239,8 @@ impl<'a> Builder<'a> {
                     self.pending.push_back(axioms::extensionality(left, right));
                 }
             }
-            (Op::Matches(expression), _) if strings::is_wide(expression) => {
-                let is_encoded = Term::apply(Op::Matches(strings::anything().into()), operands.clone(), Type::bool());
+            (Op::Matches(expression), _) if expression.is_wide() => {
+                let is_encoded = Term::apply(Op::Matches(Regex::anything().into()), operands.clone(), Type::bool());
                 if self.noted.insert(is_encoded.clone()) {
                     self.pending.push_back(is_encoded);
                 }
@@ -291,9 +301,7 @@ impl<'a> Builder<'a> {
 
     /// A closed term, or a variable that equals it if it is large.
     fn abbreviated(&mut self, term: &Term) -> Term {
-        let mut nodes: usize = 0;
-        term.walk(&mut |_| nodes += 1);
-        if nodes <= LARGEST_ARGUMENT {
+        if term.is_within(LARGEST_ARGUMENT) {
             return term.clone();
         } else if let Some(name) = self.names.get(term) {
             return name.clone();

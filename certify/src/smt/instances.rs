@@ -20,6 +20,9 @@ const MAX_PER_ROUND: usize = 48;
 /// How many instances of the user's quantifiers a query gets, and how many of any kind.
 const MAX_STATED: usize = 4_000;
 const MAX_INSTANCES: usize = 20_000;
+/// In a stand-alone script, axioms are instantiated at all the indices of a type if there are at most the first number,
+/// and otherwise at the second number of those that were read last.
+const STAND_ALONE_INDICES: (usize, usize) = (12, 4);
 /// How many nodes the instances of a query may have in all.
 const MAX_WORK: usize = 1_000_000;
 /// How many subterms the search for a quantifier's patterns may visit.
@@ -32,6 +35,8 @@ pub(crate) enum Expansion {
     Instances,
     /// Those instances, and the quantified formulas as well. `unsat` is sound.
     Quantifiers,
+    /// The same, but with few instances of the axioms, so that the script is linear in its code. It is for people to keep.
+    StandAlone,
     /// Every instance, for containers and ranges of at most this size. Models are real; `unsat` proves nothing.
     Finite(usize),
 }
@@ -75,12 +80,12 @@ impl<'a> Builder<'a> {
     pub fn finish(mut self, expansion: Expansion) -> Query<'a> {
         let is_exact = match expansion {
             Expansion::Finite(size) => self.enumerate(size),
-            Expansion::Instances | Expansion::Quantifiers => {
-                self.instantiate();
+            Expansion::Instances | Expansion::Quantifiers | Expansion::StandAlone => {
+                self.instantiate(expansion == Expansion::StandAlone);
                 self.is_finite()
             }
         };
-        if expansion == Expansion::Quantifiers {
+        if matches!(expansion, Expansion::Quantifiers | Expansion::StandAlone) {
             self.quantify();
         }
         Query {
@@ -108,13 +113,14 @@ impl<'a> Builder<'a> {
         self.assert(applies.implies(universal.body.instantiate(element)));
     }
 
-    fn instantiate(&mut self) {
+    fn instantiate(&mut self, is_sparing: bool) {
         let mut done: HashSet<(usize, Term)> = HashSet::new();
         // The axioms come last, once the indices are all known.
         for axioms in std::iter::repeat_n(false, ROUNDS).chain([true]) {
-            let (indices, witnesses) = (self.indices.clone(), self.witnesses.clone());
+            let indices = if axioms && is_sparing { self.few_indices() } else { self.indices.clone() };
+            let witnesses = self.witnesses.clone();
             let (limit, each) =
-                if axioms { (MAX_INSTANCES, self.share_of_an_axiom()) } else { (MAX_STATED, MAX_PER_ROUND) };
+                if axioms { (MAX_INSTANCES, self.share_of_an_axiom(&indices)) } else { (MAX_STATED, MAX_PER_ROUND) };
             // Instances add universals of their own, which take part in the same round.
             let mut at = 0;
             while let Some(universal) =
@@ -131,10 +137,27 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// For each container type, a bounded number of its indices. A solver finds the other instances from the axioms
+    /// themselves, but gives up on a long chain of stores, so the goal's indices must be among these.
+    fn few_indices(&self) -> HashMap<Type, Vec<Term>> {
+        let (all, latest): (usize, usize) = STAND_ALONE_INDICES;
+        let few = |(ty, indices): (&Type, &Vec<Term>)| {
+            if indices.len() <= all {
+                return (ty.clone(), indices.clone());
+            }
+            // The goal comes after the hypotheses, and only the instances of the user's quantifiers come after the goal.
+            let mut seen: HashSet<&Term> = HashSet::new();
+            let reads = self.reads[self.reads_of_hypotheses..].iter().chain(self.reads.iter().rev());
+            let read = reads.filter(|(of, index)| of == ty && seen.insert(index)).map(|(_, index)| index.clone());
+            (ty.clone(), read.take(latest).collect())
+        };
+        self.indices.iter().map(few).collect()
+    }
+
     /// How many instances each axiom may have. If not all fit, every link in a chain of stores must still get the
     /// newest indices.
-    fn share_of_an_axiom(&self) -> usize {
-        let indices = |container: &Term| self.indices.get(container.ty()).map_or(0, Vec::len);
+    fn share_of_an_axiom(&self, indices: &HashMap<Type, Vec<Term>>) -> usize {
+        let indices = |container: &Term| indices.get(container.ty()).map_or(0, Vec::len);
         let axioms = self.universals.iter().filter(|universal| universal.is_axiom);
         let wanted = axioms.map(|axiom| match &axiom.range {
             Range::Keys(map) => indices(map),

@@ -5,7 +5,7 @@
 
 use super::theory;
 use oblige_frontend::types::{Type, TypeKind};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// A source name as the start of a simple symbol. Distinct names stay distinct.
 pub(super) fn sanitise(name: &str) -> String {
@@ -33,6 +33,8 @@ pub(super) struct Sorts {
     digests: HashMap<Type, String>,
     /// Whether containers are built from the theory of arrays, rather than left uninterpreted.
     pub use_theory: bool,
+    /// There, the array types that keep a filler beside their cells.
+    pub masked: HashSet<Type>,
 }
 
 impl Sorts {

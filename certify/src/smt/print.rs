@@ -10,6 +10,9 @@ use oblige_frontend::term::{Term, TermKind};
 use oblige_frontend::types::Type;
 use std::collections::HashMap;
 
+/// In a term of more nodes than the first number, a repeated part of more than the second is printed once.
+const SHARING: (usize, usize) = (256, 16);
+
 /// A script in the making.
 #[derive(Clone)]
 pub(super) struct Printer<'a> {
@@ -18,13 +21,15 @@ pub(super) struct Printer<'a> {
     /// The symbol of each variable of the query.
     constants: Vec<String>,
     predicates: HashMap<usize, String>,
+    /// The parts of the current term that a `let` has named.
+    abbreviations: HashMap<Term, String>,
     text: String,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(definitions: &'a [Definition]) -> Printer<'a> {
-        let (sorts, constants, predicates, text) = Default::default();
-        Printer { definitions, sorts, constants, predicates, text }
+        let (sorts, constants, predicates, abbreviations, text) = Default::default();
+        Printer { definitions, sorts, constants, predicates, abbreviations, text }
     }
 
     /// The commands written since the last call.
@@ -56,7 +61,7 @@ impl<'a> Printer<'a> {
 
     pub fn term(&mut self, term: &Term) -> String {
         let constants = std::mem::take(&mut self.constants);
-        let text = self.print(term, &constants, &mut Vec::new());
+        let text = self.print_shared(term, &constants, &mut Vec::new());
         self.constants = constants;
         text
     }
@@ -70,7 +75,24 @@ impl<'a> Printer<'a> {
         self.sorts.symbol(name, ty)
     }
 
-    pub fn print(&mut self, term: &Term, vars: &[String], bound: &mut Vec<String>) -> String {
+    /// A term in a scope of its own. The guards of nested partial operations repeat their operands, which written out
+    /// would be quadratic.
+    pub fn print_shared(&mut self, term: &Term, vars: &[String], bound: &mut Vec<String>) -> String {
+        let outer: HashMap<Term, String> = std::mem::take(&mut self.abbreviations);
+        let mut text: String = String::new();
+        for part in repeated_parts(term) {
+            let name: String = format!("part!s{}", self.abbreviations.len());
+            text += &format!("(let (({name} {})) ", self.print(&part, vars, bound));
+            self.abbreviations.insert(part, name);
+        }
+        text += &self.print(term, vars, bound);
+        text + &")".repeat(std::mem::replace(&mut self.abbreviations, outer).len())
+    }
+
+    fn print(&mut self, term: &Term, vars: &[String], bound: &mut Vec<String>) -> String {
+        if let Some(name) = self.abbreviations.get(term) {
+            return name.clone();
+        }
         match term.kind() {
             TermKind::Var(index) => vars[*index].clone(),
             TermKind::Bound(index) => bound[bound.len() - 1 - index].clone(),
@@ -95,7 +117,7 @@ impl<'a> Printer<'a> {
                     }
                 };
                 bound.push(symbol.clone());
-                let body = self.print(body, vars, bound);
+                let body = self.print_shared(body, vars, bound);
                 bound.pop();
                 match quantifier {
                     Quantifier::Forall => format!("(forall (({symbol} {sort})) (=> {guard} {body}))"),
@@ -170,10 +192,26 @@ impl<'a> Printer<'a> {
             params.iter().enumerate().map(|(at, p)| format!("{}!a{at}", sanitise(&p.name))).collect();
         let params: Vec<String> =
             vars.iter().zip(params).map(|(var, p)| format!("({var} {})", self.sort(&p.ty))).collect();
-        let (sort, body) = (self.sort(body.ty()), self.print(body, &vars, &mut Vec::new()));
+        let (sort, body) = (self.sort(body.ty()), self.print_shared(body, &vars, &mut Vec::new()));
         let symbol = format!("{}!p{}", sanitise(name), self.predicates.len());
         self.text.push_str(&format!("(define-fun {symbol} ({}) {sort} {body})\n", params.join(" ")));
         self.predicates.insert(index, symbol.clone());
         symbol
     }
+}
+
+/// The parts of a large term that are worth a name, each after its own. Those under a quantifier are left to its body.
+fn repeated_parts(term: &Term) -> Vec<Term> {
+    fn count<'t>(term: &'t Term, uses: &mut HashMap<&'t Term, usize>, order: &mut Vec<&'t Term>) {
+        let TermKind::Apply(_, operands) = term.kind() else { return };
+        if *uses.entry(term).and_modify(|uses| *uses += 1).or_insert(1) == 1 {
+            operands.iter().for_each(|operand| count(operand, uses, order));
+            order.push(term);
+        }
+    }
+    let (mut uses, mut order): (HashMap<&Term, usize>, Vec<&Term>) = Default::default();
+    if !term.is_within(SHARING.0) {
+        count(term, &mut uses, &mut order);
+    }
+    order.into_iter().filter(|part| uses[part] > 1 && !part.is_within(SHARING.1)).cloned().collect()
 }

@@ -86,17 +86,3 @@ fn class((low, high): (char, char)) -> Vec<String> {
     }
     alternatives
 }
-
-/// Whether an expression is open-ended enough to tell encoded strings from other sequences of units.
-pub(super) fn is_wide(expression: &Regex) -> bool {
-    match expression {
-        Regex::Class(ranges) => ranges.iter().any(|(_, high)| *high > '\u{d7ff}'),
-        Regex::Sequence(parts) | Regex::Either(parts) => parts.iter().any(is_wide),
-        Regex::Star(part) => is_wide(part),
-    }
-}
-
-/// The expression that every string matches.
-pub(super) fn anything() -> Regex {
-    Regex::Star(Regex::Class(vec![('\0', char::MAX)]).into())
-}

@@ -2,6 +2,9 @@
 //!
 //! An array is a size and its cells, and has length 0 if that size is negative. A map takes each key to an entry that
 //! may be absent. `=` on arrays also sees the cells past the length, so it can pass values on but not compare them.
+//!
+//! A *masked* array also has a filler, and says which cells have been written since it was made. It needs no constant
+//! array of the filler.
 
 use super::names::{Sorts, sanitise};
 use super::print::Printer;
@@ -9,6 +12,8 @@ use super::read::TheoryReader;
 use oblige_frontend::op::Op;
 use oblige_frontend::term::Term;
 use oblige_frontend::types::{Type, TypeKind};
+use oblige_frontend::value::Value;
+use std::collections::HashSet;
 
 /// Prints terms without predicate calls and reads of maps, in the theories of integers, datatypes, arrays and strings.
 pub struct TheoryPrinter(Printer<'static>);
@@ -22,6 +27,14 @@ impl Default for TheoryPrinter {
 }
 
 impl TheoryPrinter {
+    /// A printer for which the arrays of these types are masked. Its reader cannot read those.
+    #[doc(hidden)]
+    pub fn with_masks(arrays: HashSet<Type>) -> TheoryPrinter {
+        let mut printer: TheoryPrinter = TheoryPrinter::default();
+        printer.0.sorts.masked = arrays;
+        printer
+    }
+
     /// A symbol made of a name and a number. It is not reserved, and differs for different numbers.
     pub fn symbol(name: &str, number: usize) -> String {
         format!("{}!{number}", sanitise(&name.replace('.', "_")))
@@ -34,7 +47,7 @@ impl TheoryPrinter {
 
     /// A term whose variables have these symbols.
     pub fn term(&mut self, term: &Term, symbols: &[String]) -> String {
-        self.0.print(term, symbols, &mut Vec::new())
+        self.0.print_shared(term, symbols, &mut Vec::new())
     }
 
     /// A reader for terms over the sorts printed so far.
@@ -53,7 +66,17 @@ pub(super) fn constructors(sorts: &Sorts, ty: &Type, parts: &[String]) -> String
     let symbol = |name: &str| sorts.symbol(name, ty);
     match parts {
         [_, value] => format!("({}) ({} ({} {value}))", symbol("absent"), symbol("present"), symbol("value")),
-        _ => format!("({} ({} Int) ({} (Array Int {})))", symbol("array"), symbol("size"), symbol("cells"), parts[0]),
+        _ => {
+            let mask = || format!(" ({} (Array Int Bool)) ({} {})", symbol("written"), symbol("filler"), parts[0]);
+            let mask: String = sorts.masked.contains(ty).then(mask).unwrap_or_default();
+            format!(
+                "({} ({} Int) ({} (Array Int {})){mask})",
+                symbol("array"),
+                symbol("size"),
+                symbol("cells"),
+                parts[0]
+            )
+        }
     }
 }
 
@@ -69,7 +92,24 @@ pub(super) fn operation(
     let (sort, cell) = (printer.sort(ty), printer.sort(ty.cell()?));
     let [array, size, cells, absent, present] =
         ["array", "size", "cells", "absent", "present"].map(|name| printer.sorts.symbol(name, ty));
+    let [written, filler] = ["written", "filler"].map(|name| printer.sorts.symbol(name, ty));
+    let is_masked: bool = printer.sorts.masked.contains(ty);
     Some(match (op, operands, matches!(ty.kind(), TypeKind::Array(_))) {
+        (Op::NewArray, [length, filler], _) if is_masked => {
+            let blank: Term = Term::from_value(&Value::simplest(ty.cell()?), ty.cell()?);
+            let blank: String = printer.print_shared(&blank, &[], &mut Vec::new());
+            format!(
+                "({array} {length} ((as const (Array Int {cell})) {blank}) ((as const (Array Int Bool)) false) {filler})"
+            )
+        }
+        (Op::Select, [a, index], _) if is_masked => {
+            format!("(let ((a {a}) (i {index})) (ite (select ({written} a) i) (select ({cells} a) i) ({filler} a)))")
+        }
+        (Op::Store, [a, index, new], _) if is_masked => {
+            let parts: String =
+                format!("({size} a) (store ({cells} a) i {new}) (store ({written} a) i true) ({filler} a)");
+            format!("(let ((a {a}) (i {index})) ({array} {parts}))")
+        }
         (Op::NewArray, [length, filler], _) => format!("({array} {length} ((as const (Array Int {cell})) {filler}))"),
         (Op::Length, [a], _) => format!("(let ((n ({size} {a}))) (ite (< n 0) 0 n))"),
         (Op::Select, [a, index], true) => format!("(select ({cells} {a}) {index})"),

@@ -67,14 +67,26 @@ impl Pool {
 
 impl HornQuery {
     /// Waits for the answer as long as the budget allows. One that is ready is taken even after that.
-    pub fn answer(mut self) -> Option<HornAnswer> {
+    pub fn answer(self) -> Option<HornAnswer> {
+        self.answer_by(None)
+    }
+
+    /// Like [`HornQuery::answer`], but it gives up at this moment even on an answer that is being printed.
+    #[doc(hidden)]
+    pub fn answer_by(mut self, last: Option<Instant>) -> Option<HornAnswer> {
+        let bounded = |moment: Instant| last.map_or(moment, |last| last.min(moment));
         let deadline = if self.process.has_output() { Instant::now() + TRANSFER } else { self.deadline };
-        let status = self.process.exchange("", deadline).ok()?;
+        let status = self.process.exchange("", bounded(deadline)).ok()?;
         let mut ask = |question: &str| {
-            self.process.exchange(&format!("(set-option :rlimit 0)\n({question})\n"), Instant::now() + TRANSFER).ok()
+            let commands: String = format!("(set-option :rlimit 0)\n({question})\n");
+            self.process.exchange(&commands, bounded(Instant::now() + TRANSFER)).ok()
         };
         match status.symbol()? {
-            "sat" => ask("get-model").and_then(|model| self.without_quantifiers(model)).map(HornAnswer::Model),
+            "sat" => {
+                let model: Sexpr = ask("get-model")?;
+                let deadline: Instant = bounded(self.deadline.max(Instant::now() + LEAST_ELIMINATION));
+                self.without_quantifiers(model, deadline).map(HornAnswer::Model)
+            }
             "unsat" if self.sorts.is_some() => Some(HornAnswer::Refutation(None)),
             "unsat" => Some(HornAnswer::Refutation(ask("get-proof"))),
             _ => None,
@@ -82,9 +94,8 @@ impl HornQuery {
     }
 
     /// Has Z3 rewrite the definitions of inlined relations.
-    fn without_quantifiers(&mut self, mut model: Sexpr) -> Option<Sexpr> {
+    fn without_quantifiers(&mut self, mut model: Sexpr, deadline: Instant) -> Option<Sexpr> {
         let (Some(sorts), SexprKind::List(definitions)) = (&self.sorts, &mut model.kind) else { return Some(model) };
-        let deadline: Instant = self.deadline.max(Instant::now() + LEAST_ELIMINATION);
         let mut start: String = format!("(reset)\n{sorts}");
         for definition in definitions {
             let SexprKind::List(parts) = &mut definition.kind else { continue };

@@ -3,6 +3,7 @@
 //! A solver may ignore its own limits, exhaust memory or crash, so it never runs in the caller's process. Whatever
 //! goes wrong is an [`Unknown`], never an answer.
 
+mod group;
 mod horn;
 mod pool;
 mod process;
@@ -10,6 +11,8 @@ mod program;
 mod serve;
 mod worker;
 
+#[doc(hidden)]
+pub use group::Group;
 pub use horn::{HornAnswer, HornQuery};
 pub use pool::{Pool, Session, Statistics};
 pub use program::Solver;
@@ -76,7 +79,7 @@ impl Budget {
 
     /// Whether the deadline has passed.
     pub fn expired(&self) -> bool {
-        self.deadline.is_some_and(|deadline| deadline <= Instant::now())
+        oblige_frontend::has_passed(self.deadline)
     }
 }
 

@@ -61,6 +61,12 @@ impl Pool {
         Pool { cache: identities.and_then(|solvers| Cache::open(folder, &solvers)), ..self }
     }
 
+    /// Takes out of the cache all that this pool has put there or taken from there, since some of it is wrong.
+    #[doc(hidden)]
+    pub fn retract(&self) {
+        self.cache.iter().for_each(Cache::retract);
+    }
+
     /// Borrows workers. This never waits: there are as many as there are sessions at once.
     pub fn session(&self) -> Session<'_> {
         let idle = lock(&self.idle).pop();
@@ -115,6 +121,7 @@ impl Session<'_> {
                 let [sat, unsat] = [sat, unsat].map(|worker| self.workers[worker].solver.name.clone());
                 let disagreement = Unknown::Disagreement { sat, unsat };
                 self.is_repeatable = false;
+                self.pool.retract();
                 statistics.disagreement.get_or_insert_with(|| disagreement.clone());
                 Answer::Unknown(disagreement)
             }

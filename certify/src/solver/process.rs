@@ -1,11 +1,11 @@
 //! A child process that can be talked to under a deadline, and that cannot outlive this one.
 
-use super::Solver;
+use super::{Group, Solver};
 use crate::sexpr::{self, ReadError, Sexpr};
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::process::CommandExt;
-use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+use std::process::{ChildStdin, ChildStdout, Command, Stdio};
 use std::time::{Duration, Instant};
 
 /// A response longer than this many bytes is an error.
@@ -24,40 +24,6 @@ pub(super) enum Fault {
     Unexpected(String),
 }
 
-/// A process group, led by a shell that kills it when its standard input closes.
-///
-/// Only this process holds the other end of that pipe, so the kernel closes it however this process dies. Unlike
-/// `PR_SET_PDEATHSIG`, this does not depend on the spawning thread, and it reaches the children of a wrapper script.
-struct Group {
-    leader: Child,
-    member: Option<Child>,
-}
-
-impl Group {
-    fn new() -> io::Result<Group> {
-        let mut shell = Command::new("/bin/sh");
-        shell.args(["-c", "read -r line; kill -s KILL 0"]).process_group(0);
-        let leader = shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
-        Ok(Group { leader, member: None })
-    }
-
-    fn id(&self) -> libc::pid_t {
-        self.leader.id() as libc::pid_t
-    }
-}
-
-impl Drop for Group {
-    fn drop(&mut self) {
-        // SAFETY: no memory is involved. The leader has not been waited for, so the id is still this group's.
-        unsafe { libc::killpg(self.id(), libc::SIGKILL) };
-        for child in self.member.iter_mut().chain([&mut self.leader]) {
-            // The member may have left the group. Either call fails only if the child is already gone.
-            let _ = child.kill();
-            let _ = child.wait();
-        }
-    }
-}
-
 /// A running solver. Dropping it kills it.
 pub(super) struct Process {
     input: ChildStdin,
@@ -67,9 +33,8 @@ pub(super) struct Process {
 
 impl Process {
     pub fn spawn(solver: &Solver) -> io::Result<Process> {
-        let mut group = Group::new()?;
         let mut command = Command::new(&solver.program);
-        command.args(&solver.args).process_group(group.id());
+        command.args(&solver.args);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
         if std::env::var_os(TUNABLES).is_none() {
             command.env(TUNABLES, ALLOCATION);
@@ -85,7 +50,8 @@ impl Process {
                 Ok(())
             })
         };
-        let child = group.member.insert(command.spawn()?);
+        let mut group: Group = Group::spawn(&mut command)?;
+        let child = group.child();
         let (input, output) = child.stdin.take().zip(child.stdout.take()).ok_or(ErrorKind::BrokenPipe)?;
         // SAFETY: the descriptor is open, and `input` owns it.
         if unsafe { libc::fcntl(input.as_raw_fd(), libc::F_SETFL, libc::O_NONBLOCK) } < 0 {

@@ -24,7 +24,8 @@ pub(super) struct Dialect {
 const Z3: Dialect = Dialect { name: "z3", args: &["-smt2", "-in"], resource_limit: Some((":rlimit", 1)) };
 const CVC5: Dialect = Dialect {
     name: "cvc5",
-    args: &["--lang=smt2", "--incremental", "--strings-exp"],
+    // The test for inclusion in cvc5 1.0.3 is unsound: it finds `[0-9]` within `[1-9]`.
+    args: &["--lang=smt2", "--incremental", "--strings-exp", "--no-strings-regexp-inclusion"],
     resource_limit: Some((":reproducible-resource-limit", 16)),
 };
 const STANDARD: Dialect = Dialect { name: "", args: &[], resource_limit: None };

@@ -59,6 +59,8 @@ pub struct Development {
     pub dropped: Vec<(usize, usize)>,
     /// The first line of each part of the module, from 1 and in order, with the place that it is about.
     pub origins: Vec<(usize, Span)>,
+    /// Whether the deadline of the budget cut some search short.
+    pub was_hurried: bool,
 }
 
 /// States and proves all that it can. What it finds no proof for is left out, never assumed.

@@ -4,12 +4,29 @@
 //! a letter or a digit marks a name that proofs use among themselves, and it cannot clash.
 
 use oblige_frontend::horn::Variable;
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
-/// Coq's keywords, and the names of its library that the export mentions without a qualifier.
-const RESERVED: &str = "_ as at by cofix else end exists exists2 fix for forall fun if in let match mod return struct \
-    then using where with IF Prop SProp Set Type Axiom CoFixpoint Definition Fixpoint Hypothesis Parameter Theorem \
+/// The keywords of Coq and of Rocq, and the names of their library that the export mentions without a qualifier.
+const RESERVED: &str = "_ as at by cofix else end exists exists2 fix for forall fun if in is let match mod of return \
+    struct then until using where with IF Prop SProp Set Type Axiom CoFixpoint Definition Fixpoint Hypothesis Parameter Theorem \
     Variable Eval Inline Z bool true false True False unit tt list string";
+
+/// Each qualifier that the export uses after its library, with the module or folder that it lies in. The library's own
+/// modules lie in the exported file.
+const QUALIFIERS: [(&str, Option<&str>); 11] = [
+    ("Array", None),
+    ("Bool", Some("Bool")),
+    ("Dec", None),
+    ("Int", None),
+    ("Lang", None),
+    ("List", Some("Lists")),
+    ("Logic", Some("Init")),
+    ("Map", None),
+    ("Rule", None),
+    ("Str", None),
+    ("String", Some("Strings")),
+];
 
 /// What Coq defines beside an inductive type.
 pub(super) const SCHEMES: [&str; 4] = ["_ind", "_rec", "_rect", "_sind"];
@@ -34,6 +51,29 @@ pub fn module_name(stem: &str) -> String {
         name.push('_');
     }
     name
+}
+
+/// The text, with its qualified names safe from the definitions of the module that it stands in or imports.
+///
+/// Coq resolves any suffix of a full name, so in a module `Map` the user's `has` is `Map.has` too. A user's name has the
+/// full name `Oblige.Module.name`, so `Map.Map.has` cannot be one.
+pub(super) fn uncaptured<'t>(text: &'t str, module: &str) -> Cow<'t, str> {
+    let Some((_, parent)) = QUALIFIERS.iter().find(|(qualifier, _)| *qualifier == module) else { return text.into() };
+    let (qualifier, mut safe): (String, String) = (format!("{module}."), String::new());
+    // Every other piece lies in a string literal, where a doubled quote leaves an empty piece.
+    for (number, mut piece) in text.split_inclusive('"').enumerate() {
+        while let Some((before, after)) = piece.split_once(&qualifier).filter(|_| number % 2 == 0) {
+            safe += before;
+            let continues: bool = safe.ends_with(|c: char| c.is_alphanumeric() || "_'.".contains(c));
+            if !continues && after.starts_with(|c: char| c.is_alphabetic()) {
+                safe.extend([parent.unwrap_or(module), "."]);
+            }
+            safe += &qualifier;
+            piece = after;
+        }
+        safe += piece;
+    }
+    safe.into()
 }
 
 impl Names {

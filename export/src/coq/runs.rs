@@ -57,10 +57,13 @@ pub(super) fn derivations(input: &Input, clauses: &Clauses) -> Vec<Vec<Vec<Infer
             || clauses.is_too_large[item]
             || never_returns
             || functions.next().is_none()
+            || input.options.budget.expired()
         {
             return Vec::new();
         }
-        let samples = testing::search(input.program, item, &testing::Options::default()).samples;
+        let mut tests: testing::Options = testing::Options::default();
+        tests.deadline = input.options.budget.deadline;
+        let samples = testing::search(input.program, item, &tests).samples;
         let mut runs: Vec<Vec<Inference>> =
             samples.iter().filter_map(|it| retrace(item, &it.inputs, &it.choices)).collect();
         if runs.is_empty() && solved.next().is_some() {

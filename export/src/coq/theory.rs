@@ -14,6 +14,7 @@ use oblige_frontend::horn::{Atom, RelationKind, Variable};
 use oblige_frontend::op::Op;
 use oblige_frontend::term::{Term, TermKind};
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
 
 /// A named formula: the user's, or one that the export defines.
 pub(super) struct Predicate {
@@ -56,8 +57,13 @@ pub(super) struct Theory<'a> {
     pub predicates: Vec<Predicate>,
     /// By relation.
     pub knowledge: Vec<Knowledge>,
+    /// Whether a search has failed for lack of time.
+    pub was_hurried: bool,
     session: Session<'a>,
 }
+
+/// With a deadline, one goal may take this part of the time that is left, so that a hard one does not starve the rest.
+const GOAL_SHARE: u32 = 4;
 
 /// The name of the hypothesis for the premise at this position.
 pub(super) fn premise_name(position: usize) -> String {
@@ -81,7 +87,8 @@ impl<'a> Theory<'a> {
             Predicate { params: definition.params.clone(), body: Some(body), witnessed: None }
         });
         let (predicates, session) = (predicates.collect(), input.pool.session());
-        let mut theory = Theory { input, clauses, vocabulary, predicates, knowledge: Vec::new(), session };
+        let mut theory =
+            Theory { input, clauses, vocabulary, predicates, knowledge: Vec::new(), was_hurried: false, session };
         facts.iter().enumerate().for_each(|(relation, facts)| theory.add_facts(relation, facts));
         clauses.unfoldable.iter().for_each(|relation| theory.add_cases(*relation));
         clauses.groups.iter().for_each(|group| theory.induct(group));
@@ -183,7 +190,10 @@ impl<'a> Theory<'a> {
                 self.knowledge[relation].proofs.clear();
                 for clause in &clauses.deriving[relation] {
                     let (goal, _) = self.known(&Atom { relation, args: clause.head.clone() });
-                    let Some(proof) = self.prove(clause, goal) else {
+                    let Knowledge { inferred, promised, .. } = &self.knowledge[relation];
+                    let is_trivial: bool = inferred.is_empty() && promised.is_empty();
+                    let proof = if is_trivial { self.prove_outright(clause, goal) } else { self.prove(clause, goal) };
+                    let Some(proof) = proof else {
                         self.weaken(relation, clause);
                         continue 'attempt;
                     };
@@ -216,7 +226,13 @@ impl<'a> Theory<'a> {
 
     /// Proves a goal from a clause's premises.
     pub fn prove(&mut self, clause: &Clause, goal: Term) -> Option<Refutation> {
-        let vars = &self.input.system.rules[clause.rule].vars;
+        let (vars, mut budget) = (&self.input.system.rules[clause.rule].vars, self.input.options.budget);
+        let now: Instant = Instant::now();
+        budget.deadline = budget.deadline.map(|deadline| now + deadline.saturating_duration_since(now) / GOAL_SHARE);
+        if budget.expired() {
+            self.was_hurried = true;
+            return None;
+        }
         let mut sequent = Sequent { vars, lets: Vec::new(), hypotheses: Vec::new(), goal };
         for (position, premise) in clause.premises.iter().enumerate() {
             match premise {
@@ -229,7 +245,17 @@ impl<'a> Theory<'a> {
                 }
             }
         }
-        search::prove(&sequent, &self.vocabulary, &self.predicates, &mut self.session, self.input.options.budget)
+        let proof = search::prove(&sequent, &self.vocabulary, &self.predicates, &mut self.session, budget);
+        self.was_hurried |= proof.is_none() && budget.expired();
+        proof
+    }
+
+    /// Proves the facts of a relation that has none. That needs no premise, and so little time that it has no deadline.
+    fn prove_outright(&mut self, clause: &Clause, goal: Term) -> Option<Refutation> {
+        let (vars, mut budget) = (&self.input.system.rules[clause.rule].vars, self.input.options.budget);
+        budget.deadline = None;
+        let sequent = Sequent { vars, lets: Vec::new(), hypotheses: Vec::new(), goal };
+        search::prove(&sequent, &self.vocabulary, &self.predicates, &mut self.session, budget)
     }
 
     /// Marks the cases that the inductions or these other proofs need.

@@ -2,6 +2,7 @@
 
 mod clauses;
 mod plain;
+mod portable;
 mod problem;
 mod total;
 
@@ -25,9 +26,11 @@ pub fn script(system: &System) -> String {
         .iter()
         .flat_map(|obligation| &obligation.contract)
         .for_each(|contract| plain.add_contract(contract));
+    portable::assume_real_strings(&mut plain.rules);
+    let mut printer: TheoryPrinter = TheoryPrinter::with_masks(portable::filled_with_variables(&plain.rules));
     format!(
         "; {MARK}: `sat` means that every obligation holds.\n{}(check-sat)\n(exit)\n",
-        commands(plain, &mut TheoryPrinter::default())
+        commands(plain, &mut printer)
     )
 }
 

@@ -158,8 +158,11 @@ impl Checker<'_> {
         let ExprKind::Value(Value::String(source)) = self.check(pattern, &Type::string())?.kind else {
             return self.fail(Diagnostic::error("type", pattern.span, "a regular expression is a string literal"));
         };
-        match Regex::parse(&source) {
-            Ok(regex) => Ok((ExprKind::Apply(Op::Matches(Arc::new(regex)), vec![text]), Type::bool())),
+        match Regex::parse(&source).map(Arc::new) {
+            Ok(regex) => {
+                self.program.patterns.push(regex.clone());
+                Ok((ExprKind::Apply(Op::Matches(regex), vec![text]), Type::bool()))
+            }
             Err(error) => self.fail(Diagnostic::error("regex", pattern.span, error.to_string())),
         }
     }

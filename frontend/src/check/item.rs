@@ -34,6 +34,8 @@ impl<'a> Checker<'a> {
         self.each(items, Self::item)?;
         self.program.literals.sort();
         self.program.literals.dedup();
+        self.program.patterns.sort();
+        self.program.patterns.dedup();
         Ok(())
     }
 

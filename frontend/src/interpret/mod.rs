@@ -15,6 +15,7 @@ use crate::types::Type;
 use crate::value::Value;
 pub use choices::{Choice, Oracle, Replay, Script};
 use std::collections::BTreeSet;
+use std::time::Instant;
 
 /// How much a run may do.
 #[derive(Clone, Copy, Debug)]
@@ -24,11 +25,13 @@ pub struct Budget {
     pub steps: u64,
     /// How deeply calls may nest.
     pub depth: usize,
+    /// A run that is still going then is out of budget within milliseconds.
+    pub deadline: Option<Instant>,
 }
 
 impl Default for Budget {
     fn default() -> Budget {
-        Budget { steps: 100_000_000, depth: 10_000 }
+        Budget { steps: 100_000_000, depth: 10_000, deadline: None }
     }
 }
 
@@ -36,6 +39,11 @@ impl Budget {
     /// A budget of this many steps, and the default depth.
     pub fn of_steps(steps: u64) -> Budget {
         Budget { steps, ..Budget::default() }
+    }
+
+    /// The same budget with this deadline.
+    pub fn until(self, deadline: Option<Instant>) -> Budget {
+        Budget { deadline, ..self }
     }
 }
 
@@ -170,6 +178,10 @@ pub trait Observer {
     /// A loop's condition is about to be tested. The span is that of its `Loop` relation.
     fn loop_head(&mut self, _frame: &Frame, _span: Span) {}
 
+    /// The call after a lemma's `let` is about to be evaluated.
+    #[doc(hidden)]
+    fn binding(&mut self, _frame: &Frame, _call: Span) {}
+
     /// A function returns.
     fn returned(&mut self, _frame: &Frame, _result: &Value) {}
 
@@ -201,7 +213,7 @@ pub fn observe(
         Err(Halt::Stopped(why, at)) => Outcome::Stopped(why, at),
         Err(Halt::Exhausted) => Outcome::OutOfBudget,
     };
-    Run { outcome, violations: machine.violations, choices: machine.choices, steps: budget.steps - machine.fuel.0 }
+    Run { outcome, violations: machine.violations, choices: machine.choices, steps: budget.steps - machine.fuel.left() }
 }
 
 /// Reads a value of a type from source syntax. The program's constants and type names may be used.
@@ -254,7 +266,7 @@ impl<'p, 'r> Machine<'p, 'r> {
             program,
             oracle,
             observer,
-            fuel: Fuel(budget.steps),
+            fuel: Fuel::new(budget.steps, budget.deadline),
             budget,
             nesting: 0,
             violations: Vec::new(),
@@ -275,7 +287,7 @@ impl<'p, 'r> Machine<'p, 'r> {
         if let Some(index) = item.obligation_at(at)
             && self.violated.insert((at, frame.depth > 0))
         {
-            let (kind, steps) = (item.obligations[index].kind, self.budget.steps - self.fuel.0);
+            let (kind, steps) = (item.obligations[index].kind, self.budget.steps - self.fuel.left());
             let choices = self.choices.len();
             self.violations.push(Violation { item: frame.item, kind, at, depth: frame.depth, steps, choices });
         }

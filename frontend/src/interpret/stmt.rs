@@ -69,6 +69,7 @@ impl<'p> Machine<'p, '_> {
                 LemmaStep::Requires(clause) => return Err(Halt::Stopped(Stop::Requires, clause.keyword)),
                 LemmaStep::Ensures(clause) => self.claim(frame, clause)?,
                 LemmaStep::Let(variable, call) => {
+                    self.observer.binding(frame, call.span);
                     let result = self.value(frame, call)?;
                     frame.declare(variable, result);
                 }

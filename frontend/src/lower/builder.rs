@@ -5,6 +5,7 @@ use crate::horn::{Atom, Choice, Fact, Relation, RelationKind, Rule, Step, System
 use crate::program::Item;
 use crate::span::Span;
 use crate::term::Term;
+use crate::value::Value;
 
 /// An open end of a rule. One in an arm of a choice must be merged or ended with a `Derive`, since it would
 /// otherwise run on into the steps after that choice.
@@ -15,6 +16,8 @@ pub(super) struct Cursor {
     pub environment: Environment,
     /// How many paths lead here from the start of the rule.
     pub paths: usize,
+    /// The large constants that every path to here has named.
+    pub constants: Vec<(Value, Term)>,
 }
 
 /// The open ends from which control reaches one place. There are none in dead code.
@@ -89,7 +92,7 @@ impl<'a> Builder<'a> {
         self.system.rules.push(Rule { item: self.index, vars, from, steps: Vec::new() });
         self.lists.push(Vec::new());
         self.roots.push((rule, list));
-        Cursor { rule, list, environment, paths: 1 }
+        Cursor { rule, list, environment, paths: 1, constants: Vec::new() }
     }
 
     pub fn push(&mut self, cursor: &Cursor, step: Step) {

@@ -6,8 +6,9 @@ use crate::horn::{Atom, Step, Variable};
 use crate::op::{Cmp, Op};
 use crate::program::{Access, Expr, ExprKind, arrange};
 use crate::span::Span;
-use crate::term::Term;
+use crate::term::{Term, TermKind};
 use crate::types::Type;
+use crate::value::Value;
 use std::convert::Infallible;
 
 /// A term with more nodes than this is named before it is used twice.
@@ -15,6 +16,9 @@ const SHARED_NODES: usize = 12;
 
 /// The same for the condition that guards a claim. It is larger, since a named condition hides its comparisons.
 const GUARD_NODES: usize = 64;
+
+/// A constant with more nodes than this is named where a path first uses it.
+const CONSTANT_NODES: usize = 64;
 
 fn temporary(name: &str, ty: &Type) -> Variable {
     Variable { name: name.into(), ty: ty.clone() }
@@ -64,6 +68,32 @@ impl Builder<'_> {
         if term.is_within(SHARED_NODES) { term } else { self.define(cursor, &temporary("value", term.ty()), term) }
     }
 
+    /// A large constant, such as a table, is written out once on a path however often it is used.
+    fn constant(&mut self, cursor: &mut Cursor, value: &Value, ty: &Type) -> Term {
+        if let Some((_, name)) = cursor.constants.iter().find(|(known, name)| name.ty() == ty && known == value) {
+            return name.clone();
+        }
+        let term: Term = Term::from_value(value, ty);
+        if term.is_within(CONSTANT_NODES) {
+            return term;
+        }
+        let term: Term = self.in_links(cursor, &term);
+        let name: Term = self.define(cursor, &temporary("value", ty), term);
+        cursor.constants.push((value.clone(), name.clone()));
+        name
+    }
+
+    /// A closed term with names along its chains of stores, as code has them. A proof about each link then mentions only
+    /// the one before.
+    fn in_links(&mut self, cursor: &Cursor, term: &Term) -> Term {
+        let TermKind::Apply(op, operands) = term.kind() else { return term.clone() };
+        let mut operands: Vec<Term> = operands.iter().map(|operand| self.in_links(cursor, operand)).collect();
+        if *op == Op::Store {
+            operands[0] = self.shared(cursor, operands[0].clone());
+        }
+        Term::apply(op.clone(), operands, term.ty().clone())
+    }
+
     /// `whole`, with the part at the end of `path` replaced by a right side of type `ty`.
     pub(super) fn replaced(
         &mut self,
@@ -105,7 +135,7 @@ impl Builder<'_> {
     /// The guard is empty if the expression has a call.
     fn guarded(&mut self, cursor: &mut Cursor, expr: &Expr, guard: &mut Guard) -> Term {
         let (op, mut operands) = match &expr.kind {
-            ExprKind::Value(value) => return Term::from_value(value, &expr.ty),
+            ExprKind::Value(value) => return self.constant(cursor, value, &expr.ty),
             ExprKind::Local(slot) => return cursor.environment.locals[*slot].clone(),
             ExprKind::Call(callee, args) => {
                 return self.call(cursor, *callee, args, expr.at, &temporary("call", &expr.ty));

@@ -10,6 +10,9 @@ use crate::types::{Type, TypeKind};
 use std::collections::HashSet;
 use std::convert::Infallible;
 
+/// The nodes of a chain of stores that a guard may repeat.
+const LONG_CHAIN: usize = 32;
+
 /// The values of the variables at one place.
 #[derive(Clone, Default)]
 pub(crate) struct Environment {
@@ -44,11 +47,21 @@ pub(super) fn defined(op: &Op, operands: &[Term]) -> Term {
         (Op::NewArray, [length, _]) => compare(Cmp::Le, &Term::int(0), length),
         (Op::Payload(index), [sum]) if sum.ty().members().len() > 1 => sum.is(*index),
         (Op::Select | Op::Store, [array, index, ..]) if matches!(array.ty().kind(), TypeKind::Array(_)) => {
-            Term::and([compare(Cmp::Le, &Term::int(0), index), compare(Cmp::Lt, index, &array.length())])
+            Term::and([compare(Cmp::Le, &Term::int(0), index), compare(Cmp::Lt, index, &length(array))])
         }
         (Op::Select, [map, key]) => contains(map, key),
         _ => Term::bool(true),
     }
+}
+
+/// The length of an array. That of a long chain of stores is said of its start, or each guard would repeat the chain.
+fn length(mut array: &Term) -> Term {
+    if !array.is_within(LONG_CHAIN) {
+        while let TermKind::Apply(Op::Store, operands) = array.kind() {
+            array = &operands[0];
+        }
+    }
+    array.length()
 }
 
 fn contains(map: &Term, key: &Term) -> Term {

@@ -41,6 +41,23 @@ impl Regex {
         Regex::sequence(text.chars().map(|c| Regex::Class(vec![(c, c)])).collect())
     }
 
+    /// The expression that every string matches.
+    #[doc(hidden)]
+    pub fn anything() -> Regex {
+        Regex::Star(Regex::Class(complement(&[])).into())
+    }
+
+    /// Whether it has a character past the surrogates of UTF-16, as `.` has. Only such an expression can tell encoded
+    /// strings from other sequences of code units.
+    #[doc(hidden)]
+    pub fn is_wide(&self) -> bool {
+        match self {
+            Regex::Class(ranges) => ranges.iter().any(|(_, high)| *high > '\u{d7ff}'),
+            Regex::Sequence(parts) | Regex::Either(parts) => parts.iter().any(Regex::is_wide),
+            Regex::Star(part) => part.is_wide(),
+        }
+    }
+
     fn sequence(mut parts: Vec<Regex>) -> Regex {
         if parts.len() == 1 { parts.remove(0) } else { Regex::Sequence(parts) }
     }

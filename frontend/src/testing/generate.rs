@@ -1,8 +1,10 @@
 //! Seeded random values that are small, or near what a program mentions.
 
+use super::strings::near_match;
 use crate::Int;
 use crate::interpret::Oracle;
 use crate::program::Program;
+use crate::regex::Regex;
 use crate::types::{Type, TypeKind};
 use crate::value::Value;
 use rand::seq::IndexedRandom;
@@ -21,6 +23,7 @@ pub struct Generator {
     rng: ChaCha8Rng,
     integers: Vec<Int>,
     strings: Vec<Arc<str>>,
+    patterns: Vec<Arc<Regex>>,
     /// Conditions often ask for equal or adjacent values, which independent draws seldom give.
     recent: Vec<(Type, Value)>,
     scale: u32,
@@ -29,7 +32,7 @@ pub struct Generator {
 }
 
 impl Generator {
-    /// A generator that favours the literals and constants of the program.
+    /// A generator that favours the literals, constants and regular expressions of the program.
     pub fn new(program: &Program, seed: u64) -> Generator {
         let (mut integers, mut strings) = (vec![Int::ZERO], vec!["".into(), "a".into(), "b".into()]);
         for value in program.literals.iter().chain(program.constants.iter().map(|constant| &constant.value)) {
@@ -39,7 +42,8 @@ impl Generator {
                 _ => {}
             }
         }
-        Generator { rng: ChaCha8Rng::seed_from_u64(seed), integers, strings, recent: Vec::new(), scale: 4, parts: 0 }
+        let (rng, patterns) = (ChaCha8Rng::seed_from_u64(seed), program.patterns.clone());
+        Generator { rng, integers, strings, patterns, recent: Vec::new(), scale: 4, parts: 0 }
     }
 
     /// Forgets earlier values, and sets how large the small integers and the containers are from now on.
@@ -92,6 +96,12 @@ impl Generator {
                 _ => Int::from(self.rng.random_range(0..=self.scale)),
             }),
             TypeKind::Bool => Value::Bool(self.rng.random()),
+            TypeKind::String if !self.patterns.is_empty() && self.rng.random_ratio(2, 3) => {
+                let index = self.below(self.patterns.len());
+                let text: String = near_match(&self.patterns[index], &mut self.rng);
+                self.parts += text.len();
+                Value::String(text.into())
+            }
             TypeKind::String => {
                 let pieces = 1 + length * usize::from(self.rng.random_ratio(1, 4));
                 let text: String =

@@ -8,6 +8,7 @@ use crate::span::Span;
 use crate::types::Type;
 use crate::value::Value;
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
 
 /// One run may spend the total fuel divided by this, so that a few endless runs do not end the search.
 const SHARES: u64 = 25;
@@ -28,11 +29,13 @@ pub struct Options {
     pub seed: u64,
     /// The interpreter's steps, over all runs.
     pub fuel: u64,
+    /// When to stop, whatever fuel is left.
+    pub deadline: Option<Instant>,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { seed: 0, fuel: 100_000 }
+        Options { seed: 0, fuel: 100_000, deadline: None }
     }
 }
 
@@ -102,6 +105,7 @@ pub fn search(program: &Program, item: usize, options: &Options) -> Findings {
     let mut findings = Findings::default();
     let mut explorer = Explorer { generator: Generator::new(program, options.seed), decisions: Vec::new(), next: 0 };
     let mut fuel = options.fuel;
+    let is_over = |fuel: u64| fuel == 0 || crate::has_passed(options.deadline);
     for scale in [1, 2, 3, 2, 4, 3, 6, 4, 10, 3, 20].into_iter().cycle() {
         explorer.generator.restart(scale);
         explorer.decisions.clear();
@@ -110,21 +114,22 @@ pub fn search(program: &Program, item: usize, options: &Options) -> Findings {
         let share = if params.is_empty() && fuel == options.fuel { fuel / 2 } else { options.fuel / SHARES };
         for _ in 0..RETRIES {
             explorer.next = 0;
-            let (budget, mut reached) = (Budget::of_steps(share.min(fuel)), Reached(&mut findings.reached));
+            let budget: Budget = Budget::of_steps(share.min(fuel)).until(options.deadline);
+            let mut reached = Reached(&mut findings.reached);
             let run = interpret::observe(program, item, &inputs, &mut explorer, budget, &mut reached);
             // Setting up a run is work too, however soon it ends.
             fuel = fuel.saturating_sub(run.steps + 50);
             findings.record(&inputs, &run);
             let guard = Stop::Undefined(ObligationKind::Constructor);
             let discarded = matches!(run.outcome, Outcome::Stopped(why, _) if why == Stop::Assumption || why == guard);
-            if fuel == 0 || !discarded || !explorer.backtrack() {
+            if !discarded || is_over(fuel) || !explorer.backtrack() {
                 break;
             }
         }
         fuel = fuel.saturating_sub(explorer.generator.parts() as u64);
         let is_only_run = params.is_empty() && explorer.generator.parts() == 0 && explorer.next == 0;
         let all_known = findings.counterexamples.len() == obligations && findings.samples.len() == SAMPLES;
-        if fuel == 0 || is_only_run || all_known {
+        if is_over(fuel) || is_only_run || all_known {
             break;
         }
     }

@@ -1,15 +1,17 @@
 //! Making a counterexample smaller, greedily, for as long as it violates the same obligation.
 
 use super::{Counterexample, violation_at};
-use crate::Int;
-use crate::interpret::Choice;
+use crate::evaluate::Fuel;
+use crate::interpret::{Budget, Choice};
 use crate::program::Program;
 use crate::span::Span;
 use crate::types::Type;
 use crate::value::Value;
+use crate::{Int, has_passed};
 use dashu_base::BitTest;
 use std::iter::once;
 use std::sync::Arc;
+use std::time::Instant;
 
 /// The steps for all attempts together.
 const FUEL: u64 = 3_000_000;
@@ -19,8 +21,20 @@ type Candidates<'a, T> = Box<dyn Iterator<Item = T> + 'a>;
 /// A counterexample to the obligation at `at` that is no larger, and lists exactly the choices made up to the
 /// violation. One that does not violate that obligation comes back unchanged.
 pub fn shrink(program: &Program, item: usize, at: Span, counterexample: &Counterexample) -> Counterexample {
+    shrunk(program, item, at, counterexample, None).unwrap_or_else(|| counterexample.clone())
+}
+
+/// Like [`shrink`], as far as it gets by a deadline. What it returns, the interpreter has seen violate the obligation.
+#[doc(hidden)]
+pub fn shrunk(
+    program: &Program,
+    item: usize,
+    at: Span,
+    counterexample: &Counterexample,
+    deadline: Option<Instant>,
+) -> Option<Counterexample> {
     let mut best = counterexample.clone();
-    let Some((run, violation)) = best.run_to(program, item, at) else { return best };
+    let (run, violation) = best.run_to(program, item, at, deadline)?;
     let mut made: Vec<Choice> = run.choices[..violation.choices].to_vec();
     let (mut fuel, mut steps) = (FUEL, violation.steps);
     let types: Vec<&Type> = program.items[item].params.iter().map(|param| &param.ty).collect();
@@ -29,20 +43,20 @@ pub fn shrink(program: &Program, item: usize, at: Span, counterexample: &Counter
         best.choices.truncate(made.len());
         let overhead = 200 + best.choices.len() as u64 + best.inputs.iter().map(weight).sum::<u64>();
         let smaller = candidates(&best, &types).map_while(|candidate| {
-            fuel = fuel.checked_sub(overhead)?;
-            let run = candidate.run(program, item, fuel.min(2 * steps + 1_000))?;
+            fuel = fuel.checked_sub(overhead).filter(|_| !has_passed(deadline))?;
+            let run = candidate.run(program, item, Budget::of_steps(fuel.min(2 * steps + 1_000)).until(deadline))?;
             fuel -= run.steps;
             Some(violation_at(&run, at).map(|violation| (candidate, run, violation)))
         });
         let Some((candidate, run, violation)) = smaller.flatten().next() else { break };
         (best, made, steps) = (candidate, run.choices[..violation.choices].to_vec(), violation.steps);
     }
-    Counterexample { choices: made, ..best }
+    Some(Counterexample { choices: made, ..best })
 }
 
 fn weight(value: &Value) -> u64 {
-    let mut fuel = crate::evaluate::Fuel(FUEL);
-    fuel.traverse(value).map_or(FUEL, |()| FUEL - fuel.0)
+    let mut fuel = Fuel::new(FUEL, None);
+    fuel.traverse(value).map_or(FUEL, |()| FUEL - fuel.left())
 }
 
 fn candidates<'a>(best: &'a Counterexample, types: &'a [&Type]) -> impl Iterator<Item = Counterexample> + 'a {
@@ -91,8 +105,12 @@ fn simpler<'a>(value: &'a Value, ty: &'a Type) -> Candidates<'a, Value> {
             Box::new(small.chain((*n < Int::ZERO).then(|| -n)).chain(nearer).map(Value::Int))
         }
         (Value::String(text), _) => {
-            let without = |(at, c): (usize, char)| [&text[..at], &text[at + c.len_utf8()..]].concat().into();
-            Box::new(text.char_indices().map(without).map(Value::String))
+            let replaced = |(at, c): (usize, char), new: &str| [&text[..at], new, &text[at + c.len_utf8()..]].concat();
+            // A solver likes control characters, which a command line may not be able to hold.
+            let controls = text.char_indices().filter(|(_, c)| c.is_control());
+            let printable = controls.flat_map(move |old| ["a", "0", "A", "#"].map(|new| replaced(old, new)));
+            let shorter = text.char_indices().map(move |old| replaced(old, ""));
+            Box::new(shorter.chain(printable).map(|text| Value::String(text.into())))
         }
         (Value::Record(fields), _) => {
             let changed = one_changed(fields, |index, field| simpler(field, &ty.members()[index].ty));

@@ -1,22 +1,22 @@
 //! `oblige export coq`.
 
-use super::{ToFolder, bad_input};
+use super::{NOTHING_WRITTEN, ToFolder, bad_input, coqc, is_standard_output, remark};
 use crate::commands::Status;
 use crate::commands::flags::is_installed;
 use crate::commands::input::{self, BadInput};
+use crate::commands::job::Job;
+use crate::commands::limit::Limit;
 use crate::commands::output::{self, Failure};
 use oblige::chc::{Answer, Problem, Solution};
 use oblige::driver::Compiled;
-use oblige::report::INTERNAL;
 use oblige_certify::solver::Pool;
 use oblige_export::coq::{self, Development};
 use oblige_export::project::{self, Project};
-use oblige_frontend::diagnostic::Diagnostic;
 use oblige_frontend::horn::System;
 use oblige_frontend::source::Source;
 use std::io::Write;
 use std::path::Path;
-use std::process::{Command, Output};
+use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub(in crate::commands) struct Arguments {
@@ -30,88 +30,116 @@ pub(in crate::commands) struct Arguments {
     check: bool,
 }
 
-pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
+/// The parts of a time limit after which verifying stops, and then the search for Coq proofs.
+#[derive(Clone, Copy)]
+struct Shares {
+    verifying: f64,
+    proving: f64,
+}
+
+const ALONE: Shares = Shares { verifying: 0.6, proving: 0.95 };
+const BEFORE_COQC: Shares = Shares { verifying: 0.4, proving: 0.65 };
+
+/// A development, and the lines that say what it lacks.
+type Exported = (Development, String);
+
+pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
+    let ToFolder { file, output: folder, inferring } = &arguments.target;
     if arguments.check && !is_installed(Path::new("coqc")) {
         let advice: &str = "install Coq 8.16 or later, for example with `apt install coq` or `opam install coq`";
         return Err(Failure::Usage(format!("`--check` needs `coqc`, which is not on the path: {advice}")));
+    } else if is_standard_output(folder) && (arguments.stubs || arguments.check) {
+        return Err(Failure::Usage("`--stubs` and `--check` need a folder, not `-o -`".into()));
     }
-    let ToFolder { file, output: folder, inferring } = &arguments.target;
+    let (limit, shares): (Limit, Shares) =
+        (inferring.solving.limit(), if arguments.check { BEFORE_COQC } else { ALONE });
     let stem = if input::is_standard_input(file) {
         "stdin".into()
     } else {
         file.file_stem().unwrap_or_default().to_string_lossy()
     };
     let module: String = coq::module_name(&stem);
-    let write = |source: &Source, system: &System, development: &Development| {
-        let project: Project = project::write(folder, &module, development, arguments.stubs)?;
-        output::print(|out| describe(out, source, system, development, &project))?;
-        if arguments.check { check(source, development, folder, &module) } else { Ok(Status::Success) }
-    };
-    let source: Source = input::read(file).map_err(bad_input)?;
-    if !input::is_smtlib(file, &source) {
-        let compiled: Compiled = input::compile_source(&source).map_err(bad_input)?;
-        return arguments.target.export(&compiled, |proofs| write(&source, &compiled.system, &proofs.coq(&module)));
+    let source: Source = in_time(limit, || input::read(file).map_err(bad_input))?;
+    let export = if input::is_smtlib(file, &source) { of_clauses } else { of_program };
+    let (development, mut remarks): Exported =
+        export(&arguments.target, source.clone(), module.clone(), limit, shares)?;
+    if is_standard_output(folder) {
+        output::print(|out| out.write_all(project::main_text(&development).as_bytes()))?;
+    } else {
+        remarks += &written(&project::write(folder, &module, &development, arguments.stubs)?);
     }
-    let problem: Problem =
-        Problem::read(&source).map_err(|error| bad_input(BadInput::new(&source, vec![error.into()])))?;
-    let pool: Pool = inferring.solving.pool()?;
-    let solution: Solution = Solution::search(&problem, &pool, &inferring.settings());
-    if let Answer::Fault(how) = solution.answer() {
-        eprintln!("error: Oblige caught itself being wrong, so nothing is exported: {how}");
-        return Ok(Status::Fault);
-    }
-    write(&source, problem.system(), &solution.coq(&module))
+    remark(folder, &remarks)?;
+    if arguments.check { coqc::check(&source, &development, folder, &module, limit) } else { Ok(Status::Success) }
 }
 
-fn describe(
-    out: &mut dyn Write,
-    source: &Source,
-    system: &System,
-    development: &Development,
-    project: &Project,
-) -> std::io::Result<()> {
+fn in_time<T: Send + 'static>(
+    limit: Limit,
+    work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
+) -> Result<T, Failure> {
+    limit.result(work)?.ok_or(Failure::Late(NOTHING_WRITTEN))?
+}
+
+fn of_program(
+    target: &'static ToFolder,
+    source: Source,
+    module: String,
+    limit: Limit,
+    shares: Shares,
+) -> Result<Exported, Failure> {
+    let job: Job = Job::new(in_time(limit, move || input::compile_source(&source).map_err(bad_input))?, limit);
+    let compiled: Arc<Compiled> = job.compiled.clone();
+    target.export(&job, shares.verifying, move |verification| {
+        let development: Development = verification.coq_until(&module, limit.after(shares.proving));
+        Ok(with_gaps(development, &compiled.source, &compiled.system))
+    })
+}
+
+fn of_clauses(
+    target: &'static ToFolder,
+    source: Source,
+    module: String,
+    limit: Limit,
+    shares: Shares,
+) -> Result<Exported, Failure> {
+    in_time(limit, move || {
+        let problem: Problem =
+            Problem::read(&source).map_err(|error| bad_input(BadInput::new(&source, vec![error.into()])))?;
+        let pool: Pool = target.inferring.solving.pool()?;
+        let solution: Solution =
+            Solution::search(&problem, &pool, &target.inferring.settings(limit.time_until(shares.verifying)));
+        if let Answer::Fault(how) = solution.answer() {
+            return Err(Failure::Fault(format!("so nothing is exported: {how}")));
+        }
+        Ok(with_gaps(solution.coq_until(&module, limit.after(shares.proving)), &source, problem.system()))
+    })
+}
+
+fn with_gaps(development: Development, source: &Source, system: &System) -> Exported {
+    let mut gaps: String = String::new();
     for (relation, count) in &development.dropped {
         let relation = &system.relations[*relation];
         let (item, line) = (&system.items[relation.item].name, source.position(relation.span.start).0);
-        writeln!(
-            out,
-            "left out: {item}, line {line}, {count} of the proved facts: the search for a Coq proof gave up"
-        )?;
+        gaps += &format!(
+            "left out: {item}, line {line}, {count} of the proved facts: the search for a Coq proof gave up\n"
+        );
     }
     for (index, why) in &development.left_out {
         let obligation = &system.obligations[*index];
         let (item, line) = (&system.items[obligation.item].name, source.position(obligation.at.start).0);
         let kind: String = format!("{:?}", obligation.kind).to_lowercase();
-        writeln!(out, "left out: {item}, line {line}, {kind}: {why}")?;
+        gaps += &format!("left out: {item}, line {line}, {kind}: {why}\n");
     }
-    writeln!(out, "wrote {}", project.main.display())?;
-    match &project.stubs {
-        Some((path, true)) => writeln!(out, "wrote {}, for you to prove", path.display()),
-        Some((path, false)) => {
-            writeln!(out, "kept {} as it is; remove it to get the current statements", path.display())
-        }
-        None => Ok(()),
+    if development.was_hurried {
+        gaps += "the time limit cut the export short: a longer `--timeout` may leave out less\n";
     }
+    (development, gaps)
 }
 
-fn check(source: &Source, development: &Development, folder: &Path, module: &str) -> Result<Status, Failure> {
-    let file: String = format!("{module}.v");
-    let run: Output = Command::new("coqc")
-        .args(["-q", "-Q", ".", project::LIBRARY, &file])
-        .current_dir(folder)
-        .output()
-        .map_err(|error| Failure::Usage(format!("cannot run `coqc`: {error}")))?;
-    if run.status.success() {
-        output::print(|out| writeln!(out, "coqc accepted {}", folder.join(&file).display()))?;
-        return Ok(Status::Success);
-    }
-    let complaint: String = String::from_utf8_lossy(&run.stderr).into_owned();
-    // Warnings come before the error, and each has a position too.
-    let position: Option<&str> = complaint.lines().rfind(|line| line.starts_with("File \""));
-    let line: usize = position.and_then(|it| it.split(", line ").nth(1)?.split(',').next()?.parse().ok()).unwrap_or(0);
-    let span = development.origins.iter().rfind(|(first, _)| *first <= line).map(|(_, span)| *span).unwrap_or_default();
-    let error = Diagnostic::error(INTERNAL, span, format!("coqc rejects line {line} of {file}, which comes from here"));
-    let error: Diagnostic = error.with_help(format!("coqc said:\n{}", complaint.trim_end()));
-    output::unless_closed(output::write_errors(&BadInput::new(source, vec![error])))?;
-    Ok(Status::Fault)
+fn written(project: &Project) -> String {
+    let stubs: String = match &project.stubs {
+        Some((path, true)) => format!("wrote {}, for you to prove\n", path.display()),
+        Some((path, false)) => format!("kept {} as it is; remove it to get the current statements\n", path.display()),
+        None => String::new(),
+    };
+    format!("wrote {}\n{stubs}", project.main.display())
 }

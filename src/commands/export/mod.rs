@@ -1,16 +1,22 @@
 //! `oblige export`.
 
 mod coq;
+mod coqc;
 
 use super::flags::{Format, Inferring};
+use super::job::Job;
+use super::limit::Limit;
 use super::output::{self, Failure};
-use super::{Status, input, verify};
+use super::{Status, input};
 use oblige::driver::{Compiled, Verification};
-use oblige::report::CertificateStatus;
-use oblige_certify::solver::Pool;
 use oblige_export::files::{self, WriteError};
+use oblige_export::smtlib::{self, Export, Tally};
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// The part of a time limit that verifying may take before conditions are written.
+const BEFORE_CONDITIONS: f64 = 0.7;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Arguments {
@@ -22,12 +28,12 @@ pub(super) enum Arguments {
     Horn {
         /// The program, or `-` for standard input
         file: PathBuf,
-        /// The file to write
+        /// The file to write, or `-` for standard output
         #[arg(short, long, value_name = "OUT.smt2")]
         output: PathBuf,
         // Accepted like everywhere else, though the clauses depend on the program alone.
         #[command(flatten)]
-        _inferring: Inferring,
+        inferring: Inferring,
     },
 }
 
@@ -35,7 +41,7 @@ pub(super) enum Arguments {
 pub(super) struct ToFolder {
     /// The program, or `-` for standard input
     file: PathBuf,
-    /// The folder to write to
+    /// The folder to write to, or `-` for standard output
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
     #[command(flatten)]
@@ -52,48 +58,88 @@ fn bad_input(bad: Box<input::BadInput>) -> Failure {
     Failure::Input(bad, Format::Text)
 }
 
-pub(super) fn main(arguments: &Arguments) -> Result<Status, Failure> {
+/// Whether `-o` names standard output.
+fn is_standard_output(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// Prints a remark on an export, apart from the export itself.
+fn remark(target: &Path, text: &str) -> Result<(), Failure> {
+    if is_standard_output(target) {
+        return output::unless_closed(std::io::stderr().write_all(text.as_bytes()));
+    }
+    output::print(|out| out.write_all(text.as_bytes()))
+}
+
+fn read(file: &'static Path, limit: Limit) -> Result<Job, Failure> {
+    Job::read(file, limit)?.map_err(|unread| unread.failure(Format::Text))
+}
+
+pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
     match arguments {
         Arguments::Coq(arguments) => coq::main(arguments),
-        Arguments::Smtlib(target) => {
-            let compiled: Compiled = input::compile(&target.file).map_err(bad_input)?;
-            target.export(&compiled, |verification| {
-                let (prover, options) = verification.prover();
-                let count: usize =
-                    oblige_export::smtlib::write(&compiled.source, &compiled.system, prover, options, &target.output)?;
-                output::print(|out| {
-                    writeln!(out, "wrote {count} conditions and index.json to {}", target.output.display())
-                })?;
-                Ok(Status::Success)
-            })
-        }
-        Arguments::Horn { file, output, .. } => {
-            let compiled: Compiled = input::compile(file).map_err(bad_input)?;
-            if output.canonicalize().is_ok_and(|output| file.canonicalize().is_ok_and(|file| file == output)) {
-                return Err(Failure::Usage(format!(
-                    "`{}` is the program itself: choose another output",
-                    output.display()
-                )));
-            }
-            files::write_named(output, &oblige_export::horn::script(&compiled.system))?;
-            Ok(Status::Success)
-        }
+        Arguments::Smtlib(target) => conditions(target),
+        Arguments::Horn { file, output, inferring } => clauses(file, output, inferring.solving.limit()),
     }
 }
 
-impl ToFolder {
-    /// Verifies the program, and hands the result to `write` unless Oblige has caught itself being wrong.
-    fn export(
-        &self,
-        compiled: &Compiled,
-        write: impl FnOnce(&Verification) -> Result<Status, Failure>,
-    ) -> Result<Status, Failure> {
-        let pool: Pool = self.inferring.pool()?;
-        let (verification, ()) = self.inferring.verify(compiled, &pool, |_| ());
-        if verification.certificate_status() == CertificateStatus::Rejected || verify::disagreement(&pool).is_some() {
-            eprintln!("error: Oblige caught itself being wrong, so nothing is exported; `oblige verify` says more");
-            return Ok(Status::Fault);
+fn conditions(target: &'static ToFolder) -> Result<Status, Failure> {
+    let job: Job = read(&target.file, target.inferring.solving.limit())?;
+    let (compiled, deadline): (Arc<Compiled>, _) = (job.compiled.clone(), job.limit.after(1.0));
+    let (tally, text): (Tally, String) = target.export(&job, BEFORE_CONDITIONS, move |verification| {
+        let (prover, options) = verification.prover();
+        let export: Export = Export { source: &compiled.source, system: &compiled.system, prover, options, deadline };
+        if is_standard_output(&target.output) {
+            return Ok(export.in_one_script());
         }
-        write(&verification)
+        Ok((export.write(&target.output)?, String::new()))
+    })?;
+    output::print(|out| out.write_all(text.as_bytes()))?;
+    let mut remarks: String = String::new();
+    if !is_standard_output(&target.output) {
+        remarks += &format!("wrote {} conditions and index.json to {}\n", tally.written, target.output.display());
+    }
+    if tally.unproved > 0 {
+        remarks += &format!("{} of the conditions are not proved, and {}\n", tally.unproved, smtlib::INEXACT);
+    }
+    if !tally.is_complete {
+        remarks += "the time limit was reached, so the other conditions are left out\n";
+    }
+    remark(&target.output, &remarks)?;
+    Ok(if tally.is_complete { Status::Success } else { Status::Unknown })
+}
+
+fn clauses(file: &'static Path, target: &Path, limit: Limit) -> Result<Status, Failure> {
+    let compiled: Arc<Compiled> = read(file, limit)?.compiled;
+    let is_the_program = || target.canonicalize().is_ok_and(|target| file.canonicalize().is_ok_and(|it| it == target));
+    if !is_standard_output(target) && is_the_program() {
+        return Err(Failure::Usage(format!("`{}` is the program itself: choose another output", target.display())));
+    }
+    let script: Option<String> = limit.result(move || oblige_export::horn::script(&compiled.system))?;
+    let script: String = script.ok_or(Failure::Late(NOTHING_WRITTEN))?;
+    if is_standard_output(target) {
+        output::print(|out| out.write_all(script.as_bytes()))?;
+    } else {
+        files::write_named(target, &script)?;
+    }
+    Ok(Status::Success)
+}
+
+const NOTHING_WRITTEN: &str = "anything could be exported";
+
+impl ToFolder {
+    /// Verifies the program in this part of the time, and hands the result to `make` unless Oblige has caught itself
+    /// being wrong.
+    fn export<T: Send + 'static>(
+        &'static self,
+        job: &Job,
+        part: f64,
+        make: impl FnOnce(&Verification) -> Result<T, Failure> + Send + 'static,
+    ) -> Result<T, Failure> {
+        let made = job.verify(&self.inferring, part, |verification, _, deliver| {
+            let at_fault = || Failure::Fault("so nothing is exported; `oblige verify` says more".into());
+            deliver(if verification.is_at_fault() { Err(at_fault()) } else { make(verification) });
+        })?;
+        made.ok_or(Failure::Late(NOTHING_WRITTEN))?
     }
 }

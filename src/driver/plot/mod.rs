@@ -17,19 +17,26 @@ use std::collections::BTreeSet;
 const MOST_CANDIDATES: usize = 64;
 const MOST_AXES: usize = 12;
 
-/// What the page's script draws. Integers are decimal strings, since they may have any size.
-#[derive(Serialize)]
+/// A plot, in the compact form in which it waits for the page.
 pub(crate) struct Plot {
     pub(crate) axes: Vec<String>,
     /// The pair of axes to show first.
     pub(crate) first: (usize, usize),
+    /// A [`Drawing`] as JSON.
+    pub(crate) data: String,
+    /// Whether the regions come from all of the invariant.
+    pub(crate) is_exact: bool,
+}
+
+/// What the page's script draws. Integers are decimal strings, since they may have any size.
+#[derive(Serialize)]
+struct Drawing<'a> {
+    axes: &'a [String],
+    first: (usize, usize),
     /// `regions[y][x]`, for `x < y`, is the projection on these two axes: a union of polygons.
     regions: Vec<Vec<Vec<Polygon>>>,
     /// A value on each axis, or none where the state has another constructor.
-    states: Vec<Vec<Option<String>>>,
-    /// Whether the regions come from all of the invariant.
-    #[serde(skip)]
-    pub(crate) is_exact: bool,
+    states: BTreeSet<Vec<Option<String>>>,
 }
 
 /// Each `[a, b, c]` says that `a * x + b * y + c >= 0`.
@@ -42,7 +49,7 @@ struct Axis {
 }
 
 /// The plot of a fact about a loop, with these tuples of its relation. There is none without two integers.
-pub(super) fn plot(system: &System, fact: &Fact, tuples: &[&[Value]]) -> Option<Plot> {
+pub(super) fn plot(system: &System, fact: &Fact, tuples: &[Vec<Value>]) -> Option<Plot> {
     let params: &[Variable] = &system.relations[fact.relation].params;
     let axes: Vec<Axis> = axes(system, fact, tuples);
     if axes.len() < 2 {
@@ -58,23 +65,21 @@ pub(super) fn plot(system: &System, fact: &Fact, tuples: &[&[Value]]) -> Option<
     let regions: Vec<Vec<Vec<Polygon>>> = (0..axes.len()).map(|y| (0..y).map(|x| region(x, y)).collect()).collect();
     let state = |at: usize| axes.iter().map(|axis| axis.values[at].as_ref().map(Int::to_string)).collect();
     let states: BTreeSet<Vec<Option<String>>> = (0..tuples.len()).map(state).collect();
-    Some(Plot {
-        axes: axes.iter().map(|axis| print::term(&axis.term, params, system)).collect(),
-        first: most_telling(&regions),
-        regions,
-        states: states.into_iter().collect(),
-        is_exact: reader.is_exact,
-    })
+    let axes: Vec<String> = axes.iter().map(|axis| print::term(&axis.term, params, system)).collect();
+    let first: (usize, usize) = most_telling(&regions);
+    let mut data: String = serde_json::to_string(&Drawing { axes: &axes, first, regions, states }).ok()?;
+    data.shrink_to_fit();
+    Some(Plot { axes, first, data, is_exact: reader.is_exact })
 }
 
 /// The loop's integers. Those of which the invariant speaks come first, and among them those that change most often.
-fn axes(system: &System, fact: &Fact, tuples: &[&[Value]]) -> Vec<Axis> {
+fn axes(system: &System, fact: &Fact, tuples: &[Vec<Value>]) -> Vec<Axis> {
     let mut mentioned: Vec<Term> = Vec::new();
     let mut all: Vec<Term> = Vec::new();
     system.generic_atom(fact.relation).args.iter().for_each(|variable| integers(variable, &mut all));
     fact.formula.walk(&mut |part| mentioned.extend(all.iter().find(|term| *term == part).cloned()));
     let axis = |term: Term| {
-        let value = |tuple: &&[Value]| match evaluate::term(&term, tuple, &system.definitions) {
+        let value = |tuple: &Vec<Value>| match evaluate::term(&term, tuple, &system.definitions) {
             Some(Value::Int(n)) => Some(n),
             _ => None,
         };

@@ -80,6 +80,16 @@ impl Finding<'_> {
     }
 }
 
+/// What a proof assumes that its claim does not show.
+pub(super) fn note(out: &mut Markup, note: &str) {
+    out.with("details", &[("class", "card inferred note"), ("open", "")], |out| {
+        out.element("summary", |out| {
+            out.leaf("b", "note");
+            out.prose(note);
+        });
+    });
+}
+
 fn row(out: &mut Markup, term: &str, body: impl FnOnce(&mut Markup)) {
     out.leaf("dt", term);
     out.element("dd", body);

@@ -55,7 +55,6 @@ fn conjuncts(out: &mut Markup, conjuncts: &[String]) {
 }
 
 fn figure(out: &mut Markup, plot: &Plot) {
-    let Ok(data) = serde_json::to_string(plot) else { return };
     let menu = |out: &mut Markup, label: &str, chosen: usize| {
         out.element("label", |out| {
             out.text(label);
@@ -66,7 +65,7 @@ fn figure(out: &mut Markup, plot: &Plot) {
             });
         });
     };
-    out.with("figure.plot", &[("data-plot", &data), ("hidden", "")], |out| {
+    out.with("figure.plot", &[("data-plot", &plot.data), ("hidden", "")], |out| {
         out.element("div.controls", |out| {
             menu(out, "across", plot.first.0);
             menu(out, "up", plot.first.1);

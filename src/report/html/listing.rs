@@ -1,11 +1,11 @@
 //! The source, with verdicts in the margin and cards under the lines that they are about.
 
-use super::cards::Finding;
+use super::cards::{self, Finding};
 use super::facts;
 use super::highlight::Colours;
 use super::markup::Markup;
 use crate::report::{Annotated, Inferred, ObligationReport, Verdict};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 /// How many obligations a mark in the margin names when it is pointed at.
@@ -53,6 +53,8 @@ pub(super) fn write(out: &mut Markup, id: &str, file: &Annotated, findings: &[Fi
                 });
             }
             notes.findings.iter().for_each(|finding| finding.card(out, id, file));
+            let remarks: BTreeSet<&String> = notes.obligations.iter().flat_map(|it| &it.decision.notes).collect();
+            remarks.into_iter().for_each(|note| cards::note(out, note));
             notes.inferred.iter().for_each(|inferred| facts::card(out, inferred));
             out.literal("\n");
             start += line.len() + 1;

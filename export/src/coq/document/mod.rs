@@ -7,6 +7,7 @@ mod theorems;
 
 use super::Development;
 use super::claims::Claims;
+use super::names::uncaptured;
 use super::runs::Inference;
 use super::search::Lemmas;
 use super::theory::Theory;
@@ -92,11 +93,14 @@ pub(super) fn write(mut theory: Theory, claims: &Claims, runs: &[Vec<Vec<Inferen
          Its parts: Library, Program, Facts, Proofs, Theorems, Runs. *)",
     );
     document.library(claims);
+    let library: usize = document.out.text.len();
     document.program();
     document.facts();
     document.proofs(claims);
     document.theorems(claims);
     document.examples(runs);
+    let own: String = document.out.text.split_off(library);
+    document.out.text += &uncaptured(&own, theory.input.module);
     document.finish()
 }
 
@@ -135,6 +139,9 @@ impl Document<'_> {
             _ if input.refuted[at] => "it is refuted",
             None => "it is not proved",
             Some(_) if is_too_large(at) => "an expression that it depends on has too many paths",
+            Some(_) if self.theory.was_hurried => {
+                "it is proved, but the search for a Coq proof gave up or ran out of time"
+            }
             Some(_) => "it is proved, but the search for a Coq proof gave up",
         };
         let missing = (0..self.system.obligations.len()).filter(|at| !self.stated.contains(at));
@@ -149,8 +156,9 @@ impl Document<'_> {
             };
             stubs = format!(
                 "(* The claims that the export does not prove. This file is yours: no export replaces it. *)\n\n\
-                 {strings}From Oblige Require Import {}.\n{stubs}",
-                input.module
+                 {strings}From Oblige Require Import {}.\n{}",
+                input.module,
+                uncaptured(&stubs, input.module)
             );
         }
         if !left_out.is_empty() {
@@ -161,6 +169,13 @@ impl Document<'_> {
         self.out.text.pop();
         let dropped = self.theory.knowledge.iter().map(|it| it.dropped).enumerate();
         let dropped = dropped.filter(|(_, count)| *count > 0).collect();
-        Development { text: self.out.text, stubs, left_out, dropped, origins: self.out.origins }
+        Development {
+            text: self.out.text,
+            stubs,
+            left_out,
+            dropped,
+            origins: self.out.origins,
+            was_hurried: self.theory.was_hurried,
+        }
     }
 }

@@ -180,6 +180,9 @@ impl Search<'_> {
     fn run(&mut self, session: &mut Session, budget: Budget) -> Option<usize> {
         let mut models = 0;
         while self.sat.conflicts < MAX_CONFLICTS && self.nodes.len() < MAX_NODES && self.visits < MAX_VISITS {
+            if budget.expired() {
+                break;
+            }
             if let Err(conflict) = self.sat.settle() {
                 return Some(conflict);
             }

@@ -1,0 +1,67 @@
+//! The work on one program, within the time limit and with a line of progress.
+
+use super::flags::Inferring;
+use super::input::{self, BadInput};
+use super::limit::{Deliver, Limit};
+use super::output::Failure;
+use super::progress;
+use oblige::driver::{Compiled, Interim, Settings, Verification};
+use oblige_certify::solver::Pool;
+use std::path::Path;
+use std::sync::Arc;
+
+/// A program that has been read, and the clock that was started before that.
+pub(super) struct Job {
+    pub(super) compiled: Arc<Compiled>,
+    pub(super) limit: Limit,
+    /// What the work has settled, for when it is left behind.
+    pub(super) interim: Interim,
+}
+
+/// Why there is no program to work on.
+pub(super) enum Unread {
+    Bad(Box<BadInput>),
+    Late,
+}
+
+impl Unread {
+    pub(super) fn failure(self, format: super::flags::Format) -> Failure {
+        match self {
+            Unread::Bad(bad) => Failure::Input(bad, format),
+            Unread::Late => Failure::Late("the program was read"),
+        }
+    }
+}
+
+impl Job {
+    pub(super) fn read(path: &'static Path, limit: Limit) -> std::io::Result<Result<Job, Unread>> {
+        Ok(match limit.result(|| input::compile(path))? {
+            Some(Ok(compiled)) => Ok(Job::new(compiled, limit)),
+            Some(Err(bad)) => Err(Unread::Bad(bad)),
+            None => Err(Unread::Late),
+        })
+    }
+
+    pub(super) fn new(compiled: Compiled, limit: Limit) -> Job {
+        Job { compiled: Arc::new(compiled), limit, interim: Interim::default() }
+    }
+
+    /// Verifies the program until this part of the time has passed, and gives the latest that `read` delivers in time.
+    pub(super) fn verify<T: Send + 'static>(
+        &self,
+        inferring: &'static Inferring,
+        part: f64,
+        read: impl FnOnce(&Verification, &Pool, Deliver<T>) + Send + 'static,
+    ) -> Result<Option<T>, Failure> {
+        let (compiled, limit, pool) = (self.compiled.clone(), self.limit, inferring.solving.pool()?);
+        let mut settings: Settings = inferring.settings(None);
+        settings.interim = limit.last_moment().map(|_| self.interim.clone());
+        let progress = settings.progress.clone();
+        let work = move |deliver: Deliver<T>| {
+            let pool: Pool = inferring.with_cache(pool);
+            settings.timeout = limit.time_until(part);
+            read(&Verification::run(&compiled, &pool, &settings), &pool, deliver);
+        };
+        Ok(progress::showing(move || progress.to_string(), || limit.latest(work))?)
+    }
+}

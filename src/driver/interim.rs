@@ -1,0 +1,85 @@
+//! What a verification has settled so far, for when its time is up before some step returns.
+
+use super::{Compiled, Engine, explain, refute, warnings};
+use crate::report::{CertificateStatus, Decision, FileReport, Message, ObligationReport, Verdict};
+use oblige_certify::{Origin, Outcome};
+use oblige_frontend::certificate::Certificate;
+use oblige_frontend::diagnostic::Diagnostic;
+use oblige_frontend::horn::Fact;
+use oblige_frontend::term::Term;
+use oblige_frontend::testing::Counterexample;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// A record that the work adds to and another thread may read. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct Interim(Arc<Mutex<Settled>>);
+
+#[derive(Debug, Default)]
+struct Settled {
+    /// By obligation: what found the proof, if that is known.
+    proofs: BTreeMap<usize, Option<Engine>>,
+    counterexamples: BTreeMap<usize, Counterexample>,
+    /// By relation: what has been inferred and certified.
+    facts: BTreeMap<usize, Vec<Term>>,
+}
+
+impl Interim {
+    pub(super) fn add_outcome(&self, outcome: &Outcome, engine: Option<Engine>) {
+        let mut settled: MutexGuard<Settled> = self.settled();
+        for (obligation, verdict) in &outcome.obligations {
+            if matches!(verdict, oblige_certify::Verdict::Proved(_)) {
+                settled.proofs.entry(*obligation).or_insert(engine);
+            }
+        }
+        for known in outcome.established.chunk_by(|a, b| a.fact.relation == b.fact.relation) {
+            let inferred = known.iter().filter(|it| it.origin != Origin::Contract).map(|it| it.fact.formula.clone());
+            settled.facts.insert(known[0].fact.relation, inferred.collect());
+        }
+    }
+
+    pub(super) fn add_counterexample(&self, obligation: usize, run: &Counterexample) {
+        self.settled().counterexamples.insert(obligation, run.clone());
+    }
+
+    /// The verdicts so far. All others are unknown for lack of time.
+    pub fn report(&self, compiled: &Compiled) -> FileReport {
+        let (Compiled { source, system, program }, settled) = (compiled, self.settled());
+        let obligation = |index: usize| {
+            let decision: Decision = match (settled.counterexamples.get(&index), settled.proofs.get(&index)) {
+                (Some(run), _) => refute::decision(compiled, index, run),
+                (None, Some(&engine)) => Decision { engine, ..Decision::of(Verdict::Proved) },
+                (None, None) => explain::out_of_time(),
+            };
+            ObligationReport::new(source, system, index, decision)
+        };
+        let contradicted = settled.counterexamples.keys().filter(|index| settled.proofs.contains_key(index));
+        let mut diagnostics: Vec<Diagnostic> = program.warnings.clone();
+        diagnostics.extend(contradicted.map(|&index| warnings::contradiction(system, index)));
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+        FileReport {
+            path: source.name().into(),
+            certificate: CertificateStatus::Unknown,
+            obligations: (0..system.obligations.len()).map(obligation).collect(),
+            diagnostics: diagnostics.into_iter().map(|diagnostic| Message::new(source, diagnostic)).collect(),
+        }
+    }
+
+    /// What has been certified so far, with one fact for each relation.
+    pub fn facts(&self, compiled: &Compiled) -> Vec<Fact> {
+        let settled: MutexGuard<Settled> = self.settled();
+        let formula = |relation: usize| Term::and(settled.facts.get(&relation).into_iter().flatten().cloned());
+        (0..compiled.system.relations.len()).map(|relation| Fact { relation, formula: formula(relation) }).collect()
+    }
+
+    /// The same as text, without the numbers of cases.
+    pub fn certificate(&self, compiled: &Compiled) -> Certificate {
+        let mut certificate = Certificate::from_facts(&self.facts(compiled), |_| 0, &compiled.source, &compiled.system);
+        certificate.functions.iter_mut().for_each(|function| function.cases = None);
+        certificate
+    }
+
+    fn settled(&self) -> MutexGuard<'_, Settled> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
