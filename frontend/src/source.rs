@@ -1,5 +1,8 @@
 //! A named text, and the lines and columns of its offsets.
 
+use codespan_reporting::files::{Error, Files};
+use std::ops::Range;
+
 /// Characters are counted ahead of time once in this many bytes.
 const STRIDE: usize = 64;
 
@@ -64,5 +67,34 @@ impl Source {
     /// The file as codespan-reporting wants it.
     pub fn to_codespan(&self) -> codespan_reporting::files::SimpleFile<&str, &str> {
         codespan_reporting::files::SimpleFile::new(&self.name, &self.text)
+    }
+}
+
+/// Unlike [`Source::to_codespan`], this does not index the text anew.
+impl<'a> Files<'a> for Source {
+    type FileId = ();
+    type Name = &'a str;
+    type Source = &'a str;
+
+    fn name(&'a self, (): ()) -> Result<&'a str, Error> {
+        Ok(&self.name)
+    }
+
+    fn source(&'a self, (): ()) -> Result<&'a str, Error> {
+        Ok(&self.text)
+    }
+
+    fn line_index(&'a self, (): (), offset: usize) -> Result<usize, Error> {
+        Ok(self.position(offset).0 - 1)
+    }
+
+    fn column_number(&'a self, (): (), _: usize, offset: usize) -> Result<usize, Error> {
+        Ok(self.position(offset).1)
+    }
+
+    fn line_range(&'a self, (): (), line: usize) -> Result<Range<usize>, Error> {
+        let too_large = || Error::LineTooLarge { given: line, max: self.line_starts.len() - 1 };
+        let start: usize = *self.line_starts.get(line).ok_or_else(too_large)?;
+        Ok(start..self.line_starts.get(line + 1).copied().unwrap_or(self.text.len()))
     }
 }

@@ -7,8 +7,10 @@ use super::output::Failure;
 use super::progress;
 use oblige::driver::{Compiled, Interim, Settings, Verification};
 use oblige_certify::solver::Pool;
+use oblige_frontend::source::Source;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 /// A program that has been read, and the clock that was started before that.
 pub(super) struct Job {
@@ -35,8 +37,13 @@ impl Unread {
 
 impl Job {
     pub(super) fn read(path: &'static Path, limit: Limit) -> std::io::Result<Result<Job, Unread>> {
-        Ok(match limit.result(|| input::compile(path))? {
-            Some(Ok(compiled)) => Ok(Job::new(compiled, limit)),
+        let compile = || -> Result<(Compiled, Duration), Box<BadInput>> {
+            let (source, began): (Source, Instant) = (input::read(path)?, Instant::now());
+            Ok((input::compile_source(&source)?, began.elapsed()))
+        };
+        Ok(match limit.result(compile)? {
+            // Printing a report takes up to about as long as compiling its program.
+            Some(Ok((compiled, time))) => Ok(Job::new(compiled, limit.before_printing(time))),
             Some(Err(bad)) => Err(Unread::Bad(bad)),
             None => Err(Unread::Late),
         })

@@ -42,6 +42,13 @@ impl Limit {
         self.after(1.0)?.checked_add(spare_time(self.length?).mul_f64(PATIENCE))
     }
 
+    /// The limit for work whose results take this long to print.
+    pub(super) fn before_printing(self, printing: Duration) -> Limit {
+        let Some(length) = self.length else { return self };
+        let excess: Duration = printing.saturating_sub(spare_time(length).mul_f64(1.0 - PATIENCE));
+        Limit { began: self.began.checked_sub(excess).unwrap_or(self.began), ..self }
+    }
+
     /// The result of some work, unless it comes too late.
     pub(super) fn result<T: Send + 'static>(self, work: impl FnOnce() -> T + Send + 'static) -> io::Result<Option<T>> {
         self.latest(|deliver| deliver(work()))
@@ -109,6 +116,14 @@ mod tests {
             deliver(4);
         });
         assert_eq!(latest.unwrap(), Some(3));
+    }
+
+    #[test]
+    fn printing_that_needs_more_than_the_spare_time_shortens_the_work() {
+        let limit = Limit::start(Some(Duration::from_secs(5)));
+        let end = |millis: u64| limit.before_printing(Duration::from_millis(millis)).last_moment().unwrap();
+        assert_eq!(end(400), end(0));
+        assert_eq!((end(2000) - limit.began).as_secs_f64().round(), 4.0);
     }
 
     #[test]

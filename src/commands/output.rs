@@ -67,7 +67,12 @@ pub(super) fn write_errors(bad: &BadInput) -> io::Result<()> {
 }
 
 pub(super) fn write_files(files: &[impl Serialize]) -> io::Result<()> {
-    write_json(&serde_json::json!({ "version": report::VERSION, "files": files }))
+    #[derive(Serialize)]
+    struct Files<'a, T> {
+        version: u32,
+        files: &'a [T],
+    }
+    write_json(&Files { version: report::VERSION, files })
 }
 
 fn write_json(value: &impl Serialize) -> io::Result<()> {

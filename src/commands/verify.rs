@@ -13,6 +13,7 @@ use oblige_frontend::diagnostic::{Diagnostic, Severity};
 use oblige_frontend::source::Source;
 use oblige_frontend::span::Span;
 use std::io::Write;
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -87,7 +88,9 @@ pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
             output::unless_closed(output::write_files(&Vec::from_iter(files.iter().map(Annotated::report))))?
         }
         Format::Sarif => {
-            output::print_json(&report::sarif(&files, &std::env::current_dir().unwrap_or_else(|_| ".".into())))?
+            let root: PathBuf = std::env::current_dir().unwrap_or_else(|_| ".".into());
+            // Freeing a long log would take as long as printing it.
+            output::print_json(&*ManuallyDrop::new(report::sarif(&files, &root)))?
         }
         Format::Html => {
             let page: String = report::html(&files, &arguments.inferring.solving.name());

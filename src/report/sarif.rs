@@ -37,21 +37,24 @@ pub fn sarif(files: &[Annotated], root: &Path) -> Value {
     }
     let count = |verdict: Verdict| files.iter().map(|file| file.report.count(verdict)).sum::<usize>();
     let is_successful: bool = !files.iter().any(|file| file.report.has_errors());
-    json!({
+    let mut whole: Value = json!({
         "$schema": SCHEMA,
         "version": "2.1.0",
         "runs": [{
             "tool": { "driver": { "name": "Oblige", "version": env!("CARGO_PKG_VERSION"), "rules": log.rules } },
             "invocations": [{ "executionSuccessful": is_successful, "toolExecutionNotifications": notifications }],
             "columnKind": "unicodeCodePoints",
-            "results": log.results,
+            "results": [],
             "properties": {
                 "proved": count(Verdict::Proved),
                 "refuted": count(Verdict::Refuted),
                 "unknown": count(Verdict::Unknown),
             },
         }],
-    })
+    });
+    // The macro would copy them.
+    whole["runs"][0]["results"] = log.results.into();
+    whole
 }
 
 #[derive(Default)]
@@ -74,9 +77,8 @@ impl Log {
             }));
         }
         let (message, at) = (message(&lines.join("\n")), self.results.len());
-        self.results.push(
-            json!({ "ruleId": id, "ruleIndex": index, "level": level, "message": message, "locations": [location] }),
-        );
+        self.results.push(json!({ "ruleId": id, "ruleIndex": index, "level": level, "message": message }));
+        self.results[at]["locations"] = vec![location].into();
         &mut self.results[at]
     }
 

@@ -3,6 +3,7 @@
 use super::{CertificateStatus, FileReport, ObligationReport, Verdict};
 use crate::driver::Engine;
 use codespan_reporting::diagnostic::{Diagnostic as Rendered, Label};
+use codespan_reporting::files::Files;
 use codespan_reporting::term::termcolor::{Color, ColorSpec, WriteColor};
 use oblige_frontend::diagnostic::{Diagnostic, Severity};
 use oblige_frontend::horn::ObligationKind;
@@ -96,15 +97,14 @@ fn failure(obligation: &ObligationReport) -> Rendered<()> {
 fn emit(out: &mut dyn WriteColor, source: &Source, rendered: &Rendered<()>) -> io::Result<()> {
     use codespan_reporting::term::{Config, DisplayStyle, emit_to_write_style};
     let is_long = |label: &Label<()>| {
-        let start: usize = source.text()[..label.range.start].rfind('\n').map_or(0, |at| at + 1);
-        let end: usize =
-            source.text()[label.range.end..].find('\n').map_or(source.text().len(), |at| label.range.end + at);
-        source.text()[start..end].lines().any(|line| line.len() > LONGEST_QUOTED_LINE)
+        let mut lines = source.position(label.range.start).0 - 1..source.position(label.range.end).0;
+        // The range of a line includes its end.
+        lines.any(|line| source.line_range((), line).is_ok_and(|range| range.len() > LONGEST_QUOTED_LINE + 1))
     };
     let brief: bool = source.text().is_empty() || rendered.labels.iter().any(is_long);
     let config: Config =
         Config { display_style: if brief { DisplayStyle::Medium } else { DisplayStyle::Rich }, ..Config::default() };
-    emit_to_write_style(&mut &mut *out, &config, &source.to_codespan(), rendered).map_err(|error| match error {
+    emit_to_write_style(&mut &mut *out, &config, source, rendered).map_err(|error| match error {
         codespan_reporting::files::Error::Io(error) => error,
         other => io::Error::other(other),
     })
