@@ -179,3 +179,15 @@ fn many_loops_share_the_dots_of_a_few() {
     let (few, many) = (page(32), page(256));
     assert!(many < 2 * few, "{few} dots, then {many}");
 }
+
+#[test]
+fn a_long_formula_is_not_made_longer_by_colours() {
+    let name = "n".repeat(2_000);
+    let folder = Folder::with(format!(
+        "def f(int {name}) : int = {{ requires {name} > 0  ensures result = {name}
+           int i = 0  while i < {name} do i = i + 1 end  return i }}"
+    ));
+    let page = folder.shell("oblige verify --format html --domain interval a.obl").expect(3, "known here").stdout;
+    let shown = page.split("known here</dt>").nth(1).unwrap().split("</dd>").next().unwrap();
+    assert!(shown.len() > 2_000 && !shown.contains("<span"), "{shown}");
+}

@@ -24,6 +24,7 @@ mod limits;
 mod maps;
 mod precondition;
 mod relational;
+mod released;
 mod run;
 mod sarif;
 mod scale;

@@ -48,6 +48,11 @@ impl Colours {
 
 /// Writes a formula, a statement or a value.
 pub(super) fn code(out: &mut Markup, text: &str) {
+    // Colours make a text several times as long, and many cards may repeat it.
+    const LONGEST_COLOURED: usize = 2_000;
+    if text.len() > LONGEST_COLOURED {
+        return out.leaf("code", text);
+    }
     out.element("code", |out| Colours::of(text).write(out, text, 0..text.len()));
 }
 
