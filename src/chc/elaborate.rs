@@ -6,15 +6,14 @@
 
 use super::signature::{Function, Signature, list, pairs, symbol};
 use super::text::negative_digits;
-use super::{Result, beyond_limit, malformed, simplify, unsupported};
+use super::{Result, beyond_limit, malformed, shape, simplify, unsupported};
 use oblige_certify::sexpr::{Sexpr, SexprKind};
-use oblige_frontend::Int;
 use oblige_frontend::horn::Variable;
-use oblige_frontend::limits;
 use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
 use oblige_frontend::span::Span;
 use oblige_frontend::term::Term;
 use oblige_frontend::types::{Type, TypeKind};
+use oblige_frontend::{Int, limits};
 use std::collections::{HashMap, HashSet};
 
 /// The most distinct terms in one command.
@@ -143,14 +142,12 @@ impl<'a> Elaborator<'a> {
                 let quantifier = if keyword == "forall" { Quantifier::Forall } else { Quantifier::Exists };
                 Ok(Term::quantified(quantifier, "".into(), Range::Between(Term::int(0), Term::int(0)), formula))
             }
-            ("!", [body, ..]) => self.term(body),
+            ("!", [body, attributes @ ..]) => shape::attributes(attributes).and_then(|()| self.term(body)),
             ("as", [body, sort]) => {
                 let (ty, term) = (self.signature.sort(sort)?, self.term(body)?);
                 self.expect(&term, &ty, body.span).map(|()| term)
             }
-            ("let" | "forall" | "exists" | "!" | "as", _) => {
-                Err(malformed(span, format!("this `{keyword}` has the wrong number of parts")))
-            }
+            ("let" | "forall" | "exists" | "!" | "as", _) => Err(shape::wrong_parts(keyword, span)),
             ("match", _) => Err(unsupported(head.span, "`match`")),
             ("_", [name, ..]) => Err(unsupported(span, format!("the indexed symbol `{}`", symbol(name)?))),
             _ => self.application(head, rest, span),

@@ -1,14 +1,15 @@
 //! The names that `:named` gives to terms. Most are never used, so one becomes a definition only when it is.
 
-use super::{Result, malformed};
+use super::{Result, malformed, unsupported};
 use oblige_certify::sexpr::Sexpr;
 use std::collections::HashMap;
 
 /// The labels of a script that have not been used yet.
 #[derive(Default)]
 pub(super) struct Labels<'f> {
-    /// Each with the terms that it names, which is one unless the script is at fault.
-    unused: HashMap<&'f str, Vec<&'f Sexpr>>,
+    /// Each with the terms that it names, which is one unless the script is at fault. Only a closed term has a meaning
+    /// elsewhere, and only those are kept.
+    unused: HashMap<&'f str, Vec<Option<&'f Sexpr>>>,
     /// The variables in scope, outermost first.
     bound: Vec<&'f str>,
 }
@@ -36,7 +37,8 @@ impl<'f> Labels<'f> {
             let [term] = self.unused.remove(name).unwrap_or_default()[..] else {
                 return Err(malformed(form.span, format!("`{name}` names more than one term")));
             };
-            uses.push((form, term));
+            let open = || unsupported(form.span, format!("the label `{name}` of a term with variables"));
+            uses.push((form, term.ok_or_else(open)?));
             return Ok(());
         };
         match (items.first().and_then(Sexpr::symbol), items) {
@@ -44,10 +46,7 @@ impl<'f> Labels<'f> {
                 self.visit(term, is_declared, uses)?;
                 let labels = attributes.windows(2).filter(|pair| pair[0].symbol() == Some(":named"));
                 for label in labels.filter_map(|pair| pair[1].symbol()) {
-                    // Only a closed term has a meaning elsewhere.
-                    if !mentions(term, &self.bound) {
-                        self.unused.entry(label).or_default().push(term);
-                    }
+                    self.unused.entry(label).or_default().push((!mentions(term, &self.bound)).then_some(term));
                 }
                 Ok(())
             }

@@ -16,6 +16,7 @@ mod restate;
 mod schedule;
 mod script;
 mod seed;
+mod shape;
 mod signature;
 mod simplify;
 mod simulate;
@@ -110,7 +111,8 @@ impl Problem {
     pub fn missing_question(&self) -> Option<Diagnostic> {
         let end: usize = self.source.text().trim_end().len();
         let error = Diagnostic::error("smtlib", Span::new(end, end), "the file ends without a query or a `check-sat`");
-        let is_missing: bool = !self.question.is_asked() && self.system.obligations.is_empty();
+        let is_missing: bool =
+            !self.question.is_asked() && !self.system.obligations.iter().any(|it| self.question.is_assert(it.span));
         is_missing.then(|| error.with_help("it may have been cut short"))
     }
 }

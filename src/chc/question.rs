@@ -41,6 +41,10 @@ impl Question {
         self.check.or(self.query).is_some()
     }
 
+    pub(super) fn is_assert(&self, command: Span) -> bool {
+        self.asserts.binary_search(&command).is_ok()
+    }
+
     pub(super) fn check_sat(&mut self, command: Span) {
         self.check.get_or_insert(command);
     }

@@ -3,6 +3,7 @@
 use super::elaborate::{Elaborator, Mentions};
 use super::labels::Labels;
 use super::question::{Caveat, Question};
+use super::shape::{self, STATEMENTS};
 use super::signature::{Function, Signature, list, pairs, symbol};
 use super::{Dialect, Problem, Result, clause, malformed, print, restate, schedule, text, unsupported};
 use oblige_certify::sexpr::Sexpr;
@@ -12,10 +13,6 @@ use oblige_frontend::span::Span;
 use oblige_frontend::term::Term;
 use oblige_frontend::types::Type;
 
-const STATEMENTS: &str = "assert rule query declare-fun declare-rel declare-const declare-var define-fun define-const \
-    define-sort declare-datatype declare-datatypes";
-const IGNORED: &str = "set-logic set-info set-option get-model get-proof get-info get-option get-value get-assertions \
-    get-assignment get-unsat-core echo";
 const UNSUPPORTED: &str = "push pop reset reset-assertions check-sat-assuming declare-sort define-fun-rec \
     define-funs-rec declare-codatatypes declare-heap";
 
@@ -36,6 +33,7 @@ pub(super) fn read(source: &Source) -> Result<Problem> {
         let Some([head, rest @ ..]) = form.list() else { return Err(malformed(form.span, "expected a command")) };
         let command: &str = symbol(head)?;
         if command == "exit" {
+            shape::words(rest)?;
             break;
         }
         if let Some((term, params)) = term_of(command, rest) {
@@ -82,21 +80,27 @@ impl Problem {
         let is_among = |names: &str| names.split(' ').any(|name| name == command);
         match (command, parts) {
             ("assert", [formula]) => self.state(formula, Statement::Assert, span),
-            ("rule", [formula, ..]) => self.state(formula, Statement::Rule, span),
+            ("rule", [formula, name @ ..]) => {
+                shape::words(name).and_then(|()| self.state(formula, Statement::Rule, span))
+            }
             ("query", _) if self.dialect() != Dialect::Query && !self.system.obligations.is_empty() => {
                 Err(unsupported(self.system.obligations[0].span, "a clause without a head, beside a `query`"))
             }
-            ("query", [formula, ..]) => self.state(formula, Statement::Query, span),
+            ("query", [formula, options @ ..]) => {
+                shape::attributes(options).and_then(|()| self.state(formula, Statement::Query, span))
+            }
             ("check-sat", [assumption, ..]) | ("check-sat-using", [_, assumption, ..])
                 if !assumption.symbol().is_some_and(|word| word.starts_with(':')) =>
             {
                 Err(unsupported(assumption.span, format!("an assumption of `{command}`")))
             }
             ("check-sat" | "check-sat-using", _) => {
+                parts.iter().try_for_each(shape::no_command)?;
                 self.question.check_sat(span);
                 Ok(())
             }
-            ("declare-rel", [name, sorts, ..]) => {
+            ("declare-rel", [name, sorts, kinds @ ..]) => {
+                shape::words(kinds)?;
                 self.signature.for_rules.insert(self.system.relations.len());
                 self.declare_relation(name, list(sorts)?)
             }
@@ -116,11 +120,9 @@ impl Problem {
             }
             ("declare-datatype", [name, body]) => self.declare_datatypes(vec![(name, constructors(body)?)]),
             ("declare-datatypes", [names, bodies]) => self.declare_datatypes(datatypes(names, list(bodies)?)?),
-            _ if is_among(IGNORED) => Ok(()),
+            _ if shape::is_ignored(command, parts, span)? => Ok(()),
             _ if is_among(UNSUPPORTED) => Err(unsupported(span, format!("the command `{command}`"))),
-            _ if is_among(STATEMENTS) => {
-                Err(malformed(span, format!("this `{command}` has the wrong number of parts")))
-            }
+            _ if is_among(STATEMENTS) => Err(shape::wrong_parts(command, span)),
             _ => Err(malformed(span, format!("there is no command `{command}`"))),
         }
     }
@@ -202,13 +204,18 @@ impl Problem {
         Ok(())
     }
 
-    /// For the name of a relation that has parameters, the formula that it holds of some values.
-    fn with_arguments(&self, name: &Sexpr) -> Option<Sexpr> {
+    /// For the name of a relation, which Z3 also takes with its signature, the formula that it holds of some values.
+    fn with_arguments(&self, form: &Sexpr) -> Option<Sexpr> {
+        let is_bool = |sort: &Sexpr| sort.symbol() == Some("Bool") && !self.signature.functions.contains_key("Bool");
+        let name: &Sexpr = match form.list() {
+            Some([name, sorts, result]) if sorts.list().is_some() && is_bool(result) => name,
+            _ => form,
+        };
         let Function::Relation(_, types) = self.signature.functions.get(name.symbol()?)? else { return None };
         let args: Vec<String> = (0..types.len()).map(|at| self.signature.variable(at)).collect();
         let atom: String = print::application(&print::symbol(name.symbol()?), &args);
         let formula: String = format!("(exists {} {atom})", self.signature.binders(types.iter()));
-        text::form_at(&formula, name.span).filter(|_| !types.is_empty())
+        if types.is_empty() { Some(name.clone()) } else { text::form_at(&formula, name.span) }
     }
 }
 

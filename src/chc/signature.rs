@@ -68,6 +68,15 @@ pub(super) fn pairs(forms: &[Sexpr]) -> Result<Vec<(&str, &Sexpr)>> {
 }
 
 impl Function {
+    /// Whether the two belong to different datatypes, so that a solver could tell them apart if they had one name.
+    fn is_overloaded_by(&self, other: &Function) -> bool {
+        match (self, other) {
+            (Function::Constructor(one, _), Function::Constructor(other, _))
+            | (Function::Selector(one, ..), Function::Selector(other, ..)) => one != other,
+            _ => false,
+        }
+    }
+
     fn arity(&self) -> usize {
         match self {
             Function::Relation(_, types) => types.len(),
@@ -93,9 +102,21 @@ impl Signature {
         if self.reserved.contains(name) {
             return Err(unsupported(span, format!("a new meaning for `{name}`, which a `define-fun` has used")));
         }
-        match self.functions.insert(name.into(), function) {
-            Some(_) => Err(malformed(span, format!("`{name}` is already declared"))),
-            None => Ok(()),
+        if let Function::Relation(_, types) = &function
+            && let Some(Function::Constructor(ty, _)) = name.strip_prefix("is-").and_then(|it| self.functions.get(it))
+            && matches!(types.as_slice(), [only] if only == ty)
+        {
+            return Err(malformed(span, format!("`{name}` is already declared, as the tester of a constructor")));
+        }
+        match self.functions.get(name) {
+            Some(earlier) if earlier.is_overloaded_by(&function) => {
+                Err(unsupported(span, format!("the overloading of `{name}`")))
+            }
+            Some(_) => Err(malformed(span, format!("`{name}` is already declared, and cannot be overloaded"))),
+            None => {
+                self.functions.insert(name.into(), function);
+                Ok(())
+            }
         }
     }
 
@@ -185,6 +206,9 @@ impl Signature {
                 name.span,
                 format!("this datatype has more than {} parts when written out", limits::TYPE_SIZE),
             ));
+        }
+        if self.sort_names.contains_key(&ty) && !self.sorts.contains_key(symbol(name)?) {
+            return Err(unsupported(name.span, "the overloading of another datatype's names"));
         }
         for ((constructor, fields), form) in constructors.iter().zip(forms) {
             let index: Option<usize> = ty.member(constructor).filter(|_| is_sum);

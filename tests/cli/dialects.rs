@@ -123,7 +123,7 @@ fn a_label_stands_for_its_term() {
     answers(&format!("{twice} (check-sat)"), "sat");
     solve(&format!("{twice} (assert (not a))"), &[]).expect(2, "`a` names more than one term");
     let open = "(declare-fun p (Int) Bool) (assert (forall ((x Int)) (! (p x) :named a))) (assert (not a))";
-    solve(open, &[]).expect(2, "`a` is not declared");
+    solve(open, &[]).expect(0, "unknown\n; a.smt2:1:88: the label `a` of a term with variables");
 }
 
 #[test]
@@ -139,4 +139,61 @@ fn a_solvers_complaint_is_never_the_reason() {
         );
     }
     folder.shell("oblige verify a.obl --solver ./grumbler --stats").expect(3, "gibberish");
+}
+
+#[test]
+fn no_command_is_lost_inside_another() {
+    for swallowing in [
+        "(set-logic HORN #)",
+        "(set-info :status unsat #)",
+        "(set-info :source #)",
+        "(set-option :produce-models true #)",
+        "(echo \"x\" #)",
+        "(get-model #)",
+        "(get-value (x) #)",
+        "(exit #)",
+        "(check-sat-using #)",
+        "(rule (p 0) #)",
+        "(rule (p 0) name #)",
+        "(declare-rel e () #)",
+        "(query p #)",
+        "(assert (! (p 0) #))",
+        "(assert (! (p 0) :named a #))",
+    ] {
+        let text = format!("(declare-rel p (Int)) {} (check-sat)", swallowing.replace('#', "(assert false)"));
+        solve(&text, &[]).expect(2, "this `assert` is inside another command");
+    }
+    for (form, cause) in [
+        ("(set-logic)", "wrong number of parts"),
+        ("(set-info :a 1 :b 2)", "wrong number of parts"),
+        ("(assert (! (p 0) (not (p 0))))", "expected a keyword"),
+        ("(rule (p 0) (p 1))", "expected a name"),
+    ] {
+        solve(&format!("(declare-rel p (Int)) {form} (check-sat)"), &[]).expect(2, cause);
+    }
+    let proper = "(set-logic HORN) (set-info :source (a b)) (set-info :x) (declare-rel p (Int) interval_relation)
+        (rule (! (p 0) :weight 0 :pattern ((p 0))) base 3) (query p :print-certificate true) (get-info :version) (echo \"\")";
+    answers(proper, "sat");
+}
+
+#[test]
+fn a_rule_without_a_head_asks_nothing() {
+    let text = "(declare-rel p (Int)) (declare-var x Int) (rule (p 1)) (rule (=> (p x) (< x 5)))";
+    solve(text, &[]).expect(2, "without a query or a `check-sat`");
+}
+
+#[test]
+fn what_only_z3_reads_is_answered_or_named() {
+    answers("(declare-rel p (Int)) (rule (p 1)) (query (p (Int) Bool))", "sat");
+    answers("(declare-rel p ()) (query (p () Bool))", "unsat");
+    solve("(declare-fun p (Int) Bool) (declare-fun p (Bool) Bool)", &[]).expect(2, "cannot be overloaded");
+    let tester = "(declare-datatype T ((A) (B))) (declare-fun is-A (T) Bool) (assert (not (is-A A))) (check-sat)";
+    solve(tester, &[]).expect(2, "as the tester of a constructor");
+    for (text, cause) in [
+        ("(declare-datatypes ((A 0) (B 0)) (((a (v Int))) ((b (v Int)))))", "overloading of another datatype's names"),
+        ("(declare-datatypes ((A 0) (B 0)) (((none) (a)) ((none) (b))))", "overloading of `none`"),
+        ("(assert (let ((x 1)) (! (> x 0) :named a))) (assert (not a))", "the label `a` of a term with variables"),
+    ] {
+        assert!(solve(&format!("{text} (check-sat)"), &[]).expect(0, cause).stdout.starts_with("unknown"));
+    }
 }
