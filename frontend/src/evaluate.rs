@@ -208,6 +208,13 @@ fn index(key: &Value) -> Option<usize> {
     }
 }
 
+/// Whether some values have at most so many parts in all, however much of them is shared.
+#[doc(hidden)]
+pub fn are_within<'v>(mut values: impl Iterator<Item = &'v Value>, parts: u64) -> bool {
+    let mut fuel: Fuel = Fuel::new(parts, None);
+    values.all(|value| fuel.traverse(value).is_ok())
+}
+
 /// The part of a record or container under a key. A field's key is its index.
 pub(crate) fn part<'v>(whole: &'v Value, key: &Value) -> Result<&'v Value, Fault> {
     let part = match whole {

@@ -5,12 +5,16 @@ use super::input::{self, BadInput};
 use super::limit::{Deliver, Limit};
 use super::output::Failure;
 use super::progress;
-use oblige::driver::{Compiled, Interim, Settings, Verification};
+use oblige::driver::{Compiled, Interim, Settings, Verification, spare_time};
 use oblige_certify::solver::Pool;
 use oblige_frontend::source::Source;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
+
+/// The part of a time limit by which a verification may overrun before its results are salvaged.
+const OVERRUN: f64 = 0.08;
 
 /// A program that has been read, and the clock that was started before that.
 pub(super) struct Job {
@@ -60,6 +64,49 @@ impl Job {
         part: f64,
         read: impl FnOnce(&Verification, &Pool, Deliver<T>) + Send + 'static,
     ) -> Result<Option<T>, Failure> {
+        self.work(inferring, part, |compiled, pool, settings, deliver| {
+            read(&Verification::run(compiled, pool, settings), pool, deliver)
+        })
+    }
+
+    /// The same for a result that cannot be read off the interim record. If some step is still running well after that
+    /// part of the time, `make` gets what is settled by then.
+    pub(super) fn verify_for<T: Send + 'static>(
+        &self,
+        inferring: &'static Inferring,
+        part: f64,
+        make: impl FnOnce(&Verification) -> T + Send + 'static,
+    ) -> Result<Option<T>, Failure> {
+        let (limit, interim, make) = (self.limit, self.interim.clone(), Mutex::new(Some(make)));
+        self.work(inferring, part, move |compiled, pool, settings, deliver| {
+            let take = || make.lock().ok()?.take();
+            let (finished, waiting) = mpsc::channel::<()>();
+            let salvage = move |patience: Duration| {
+                if waiting.recv_timeout(patience) == Err(RecvTimeoutError::Timeout)
+                    && let Some(make) = take()
+                {
+                    let settings: Settings = inferring.settings(limit.time_until(1.0));
+                    deliver(make(&Verification::salvaged(compiled, pool, &settings, &interim)));
+                }
+            };
+            std::thread::scope(|scope| {
+                // Short runs may go on for a quarter of the spare time.
+                let patience = limit.time_until(part + OVERRUN).map(|time| time + spare_time(Duration::ZERO) / 4);
+                let thread = std::thread::Builder::new().stack_size(oblige::STACK_SIZE);
+                let _ = patience.map(|patience| thread.spawn_scoped(scope, move || salvage(patience)));
+                let verification: Verification = Verification::run(compiled, pool, settings);
+                drop(finished);
+                take().into_iter().for_each(|make| deliver(make(&verification)));
+            });
+        })
+    }
+
+    fn work<T: Send + 'static>(
+        &self,
+        inferring: &'static Inferring,
+        part: f64,
+        work: impl FnOnce(&Compiled, &Pool, &Settings, Deliver<T>) + Send + 'static,
+    ) -> Result<Option<T>, Failure> {
         let (compiled, limit, pool) = (self.compiled.clone(), self.limit, inferring.solving.pool()?);
         let mut settings: Settings = inferring.settings(None);
         settings.interim = limit.last_moment().map(|_| self.interim.clone());
@@ -67,7 +114,7 @@ impl Job {
         let work = move |deliver: Deliver<T>| {
             let pool: Pool = inferring.with_cache(pool);
             settings.timeout = limit.time_until(part);
-            read(&Verification::run(&compiled, &pool, &settings), &pool, deliver);
+            work(&compiled, &pool, &settings, deliver);
         };
         Ok(progress::showing(move || progress.to_string(), || limit.latest(work))?)
     }

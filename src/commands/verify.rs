@@ -93,8 +93,7 @@ pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
             output::print_json(&*ManuallyDrop::new(report::sarif(&files, &root)))?
         }
         Format::Html => {
-            let page: String = report::html(&files, &arguments.inferring.solving.name());
-            output::print(|out| out.write_all(page.as_bytes()))?;
+            output::print(|out| report::write_html(out, &files, &arguments.inferring.solving.name()))?;
         }
     }
     Ok(status)

@@ -5,7 +5,7 @@ use crate::report::{CertificateStatus, Decision, FileReport, Message, Obligation
 use oblige_certify::{Origin, Outcome};
 use oblige_frontend::certificate::Certificate;
 use oblige_frontend::diagnostic::Diagnostic;
-use oblige_frontend::horn::Fact;
+use oblige_frontend::horn::{Fact, System};
 use oblige_frontend::term::Term;
 use oblige_frontend::testing::Counterexample;
 use std::collections::BTreeMap;
@@ -70,6 +70,19 @@ impl Interim {
         let settled: MutexGuard<Settled> = self.settled();
         let formula = |relation: usize| Term::and(settled.facts.get(&relation).into_iter().flatten().cloned());
         (0..compiled.system.relations.len()).map(|relation| Fact { relation, formula: formula(relation) }).collect()
+    }
+
+    /// Whether anything is settled of one of these items.
+    pub(super) fn has_reached(&self, system: &System, items: &[usize]) -> bool {
+        let settled: MutexGuard<Settled> = self.settled();
+        items.iter().map(|&item| &system.items[item]).any(|item| {
+            settled.proofs.range(item.obligations.clone()).next().is_some()
+                || settled.facts.range(item.relations.clone()).next().is_some()
+        })
+    }
+
+    pub(super) fn counterexamples(&self) -> BTreeMap<usize, Counterexample> {
+        self.settled().counterexamples.clone()
     }
 
     /// The same as text, without the numbers of cases.

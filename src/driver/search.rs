@@ -128,12 +128,40 @@ impl<'a> Search<'a> {
 
     /// The first analysis of everything.
     pub(super) fn begin(system: &'a System, pool: &'a Pool, settings: &Settings, options: Options) -> Search<'a> {
+        let mut search: Search = Search::new(system, pool, settings, options);
+        search.analyse(&Vec::from_iter(0..search.components.len()), &search.stages[0].clone());
+        search
+    }
+
+    /// Proves again what another search has settled, from its facts.
+    pub(super) fn salvaged(
+        system: &'a System,
+        pool: &'a Pool,
+        settings: &Settings,
+        interim: &Interim,
+        facts: &[Fact],
+    ) -> Search<'a> {
+        let mut search: Search = Search::new(system, pool, settings, settings.prover_options());
+        for index in 0..search.components.len() {
+            let items: &[usize] = &search.components[index].items;
+            if interim.has_reached(system, items) {
+                let own = items.iter().flat_map(|&item| &facts[system.items[item].relations.clone()]);
+                let conjuncts = own
+                    .flat_map(|fact| fact.formula.conjuncts().iter().map(|it| Fact { formula: it.clone(), ..*fact }));
+                let outcome: Outcome = search.prove(items, &[], &conjuncts.collect::<Vec<Fact>>(), Engine::Analysis);
+                search.record(index, outcome, Engine::Analysis);
+            }
+        }
+        search
+    }
+
+    fn new(system: &'a System, pool: &'a Pool, settings: &Settings, options: Options) -> Search<'a> {
         let mut stages: Vec<oblige_analysis::Options> = stages::stages(settings);
         stages.iter_mut().for_each(|stage| stage.deadline = options.budget.deadline);
         let component = |items: Vec<usize>| Component { items, outcome: None, effort: Effort::default() };
         let components: Vec<Component> = system.components().into_iter().map(component).collect();
         let prover: Prover = Prover::new(system, pool);
-        let mut search: Search = Search {
+        Search {
             system,
             pool,
             prover,
@@ -149,9 +177,7 @@ impl<'a> Search<'a> {
             was_cut_short: false,
             interim: settings.interim.clone(),
             closing_time: settings.closing_time(),
-        };
-        search.analyse(&Vec::from_iter(0..search.components.len()), &stages[0]);
-        search
+        }
     }
 
     /// Looks for counterexamples that go round loops at most this often.

@@ -2,7 +2,7 @@
 
 use super::refute::{self, Evidence};
 use super::search::Search;
-use super::{Compiled, Settings, explain, hypotheses, warnings};
+use super::{Compiled, Interim, Settings, explain, hypotheses, warnings};
 use crate::report::{CertificateStatus, Decision, FileReport, Message, ObligationReport, Verdict};
 use oblige_certify::solver::Pool;
 use oblige_certify::{Method, Prover};
@@ -30,6 +30,20 @@ impl<'a> Verification<'a> {
             pool.retract();
         }
         verification
+    }
+
+    /// What a verification that is stuck in some step has settled, fit to be exported.
+    #[doc(hidden)]
+    pub fn salvaged(
+        compiled: &'a Compiled,
+        pool: &'a Pool,
+        settings: &Settings,
+        interim: &Interim,
+    ) -> Verification<'a> {
+        let mut evidence: Evidence = Evidence::new(compiled, settings);
+        evidence.counterexamples = interim.counterexamples();
+        let search: Search = Search::salvaged(&compiled.system, pool, settings, interim, &interim.facts(compiled));
+        Verification { compiled, search, evidence }
     }
 
     /// Whether Oblige has caught itself being wrong: its certificate is rejected, two solvers disagree, or a run violates

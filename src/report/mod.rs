@@ -12,7 +12,7 @@ mod text;
 pub use annotated::Annotated;
 pub(crate) use annotated::Inferred;
 pub use formulas::summaries;
-pub use html::html;
+pub use html::{html, write_html};
 pub use rejection::RejectionReport;
 pub use sarif::sarif;
 pub(crate) use table::Table;

@@ -245,3 +245,39 @@ fn a_condition_about_a_long_chain_of_stores_is_still_decided() {
         assert_eq!(folder.shell(&format!("timeout 60 {solver} out/f.*.ensures.smt2")).stdout, "unsat\n");
     }
 }
+
+/// A record of so many integers, and one more such record within it, in which each is updated.
+fn updates(width: usize, claim: &str) -> String {
+    let fields: String = (0..width).map(|k| format!("a{k}: int; ")).collect();
+    let body: String = (0..width).map(|k| format!("r.a{k} = r.a{k} + r.a0  r.inner.a{k} = r.a{k}\n")).collect();
+    format!(
+        "type s = {{ {fields} z: int }}  type t = {{ {fields} inner: s }}
+        def f(t r, bool b) : t = {{ ensures {claim}  {body}  if b then r.a1 = 0 end  r.inner.z = r.inner.a2  return r }}"
+    )
+}
+
+#[test]
+fn a_condition_is_linear_in_the_updates_of_a_record() {
+    let export = |width: usize, claim: &str| {
+        let folder = Folder::with(updates(width, claim));
+        folder.oblige(&["export", "smtlib", "a.obl", "-o", "out", "--domain", "interval"]).expect(0, "wrote");
+        let answers = ["z3", "cvc5"].map(|solver| folder.shell(&format!("{solver} out/f.*.ensures.smt2")).stdout);
+        (folder.shell("cat out/f.*.ensures.smt2").stdout.len(), answers)
+    };
+    let claim = "result.inner.z = r.a2 + 2 * r.a0 && result.inner.a1 = r.a1 + 2 * r.a0 && (b ==> result.a1 = 0)";
+    let ((small, first), (large, second)) = (export(8, claim), export(80, claim));
+    assert!(large <= 12 * small, "{small} {large}");
+    assert_eq!([first, second].concat(), ["unsat\n"; 4]);
+    assert_eq!(export(8, "result.inner.z = r.a2 + r.a0").1, ["sat\n"; 2]);
+}
+
+#[test]
+fn horn_clauses_do_not_double_with_each_dimension_of_an_array() {
+    let size = |depth: usize| {
+        let made = (0..depth).fold("x".to_string(), |cell, at| format!("new_array(int{}, 2, {cell})", "[]".repeat(at)));
+        let folder = Folder::with(format!("def f(int x) : int = {{ ensures result = 2  return |{made}| }}"));
+        folder.shell("oblige export horn a.obl -o a.smt2 && cvc5 --parse-only a.smt2").expect(0, "");
+        folder.shell("cat a.smt2").stdout.len()
+    };
+    assert!(size(14) <= 8 * size(7));
+}

@@ -68,3 +68,21 @@ fn only_the_conclusions_after_a_call_get_its_note_in_every_format() {
     assert_eq!(run["results"], serde_json::json!([]));
     assert_eq!(run["invocations"][0]["toolExecutionNotifications"][0]["level"], "note");
 }
+
+#[test]
+fn a_note_sees_through_conjunctions_and_earlier_choices() {
+    let lemma = |text: &str| {
+        let more = "def pick(int n) : int = { int x = any  return x }
+            def positive(int n) : int = { assume(n > 0)  return 0 }";
+        notes(&format!("{CALLEES}{more}\nlemma l(int n) {text}")).concat()
+    };
+    assert!(lemma("let r = half(n)  requires n >= 0 && r < 10  ensures n < 20").is_empty());
+    assert!(lemma("let a = pick(n)  let r = positive(a)  requires a > 0 && r = 0  ensures a > 0").is_empty());
+    for callee in ["positive", "down"] {
+        let found = lemma(&format!("let a = pick(n)  let r = {callee}(a)  ensures a >= 0"));
+        assert!(
+            found.len() == 1 && found[0].contains("it never returns with n = ") && found[0].contains(", a = "),
+            "{found:?}"
+        );
+    }
+}

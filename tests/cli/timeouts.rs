@@ -4,6 +4,9 @@
 //! hang from an answer. `benches/limits` measures how closely the limit is kept.
 
 use crate::harness::{COUNT, Folder, OBLIGE, Output, fault};
+use oblige::driver::{Compiled, Interim, Settings, Verification};
+use oblige_certify::solver::{Pool, Solver};
+use oblige_frontend::source::Source;
 use std::process::Stdio;
 use std::time::Duration;
 
@@ -91,4 +94,32 @@ fn coqc_dies_with_the_command() {
         command.wait().unwrap();
         assert_dies(&folder, "child");
     }
+}
+
+#[test]
+fn a_step_that_overruns_costs_an_export_only_its_own_function() {
+    let records: String = (0..13).map(|k| format!("type t{} = {{ l: t{k}; r: t{k} }}\n", k + 1)).collect();
+    let vast = "new_array(int[][], 2000, new_array(int[], 2000, new_array(int, 2000, x)))";
+    for hard in [
+        format!(
+            "type t0 = [ A | B of int ]  {records}  def f(t13 a, t13 b) : t13 = {{ ensures result = b  assume(a = b)  return a }}"
+        ),
+        format!("def f(int x) : int[][][] = {{ return {vast} }}"),
+    ] {
+        let folder = Folder::with(format!("{COUNT}\n{hard}"));
+        guarded(&folder, "oblige export coq a.obl -o - --timeout 8 --jobs 2").expect(0, "Theorem count_ensures");
+    }
+}
+
+#[test]
+fn what_a_verification_has_settled_is_salvaged_with_its_proofs() {
+    let compiled = Compiled::new(&Source::new("a.obl", format!("{COUNT}\nlemma wrong(int n) ensures n > 0"))).unwrap();
+    let (pool, interim, mut settings) =
+        (Pool::new(vec![Solver::external("z3")]), Interim::default(), Settings::default());
+    let untouched = Verification::salvaged(&compiled, &pool, &settings, &interim).coq("A");
+    assert_eq!(untouched.left_out.len(), 2);
+    settings.interim = Some(interim.clone());
+    let whole = Verification::run(&compiled, &pool, &settings).coq("A");
+    let salvaged = Verification::salvaged(&compiled, &pool, &Settings::default(), &interim).coq("A");
+    assert!(salvaged.text.contains("Theorem count_ensures") && salvaged.left_out == whole.left_out);
 }

@@ -10,6 +10,7 @@
 mod definitions;
 mod graph;
 mod trace;
+mod updates;
 
 pub(crate) use graph::{Graph, Head};
 pub(crate) use trace::{Event, Trace};

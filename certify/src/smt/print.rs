@@ -23,13 +23,15 @@ pub(super) struct Printer<'a> {
     predicates: HashMap<usize, String>,
     /// The parts of the current term that a `let` has named.
     abbreviations: HashMap<Term, String>,
+    /// For masked arrays: the text of some value of each type of cells.
+    pub blanks: HashMap<Type, String>,
     text: String,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(definitions: &'a [Definition]) -> Printer<'a> {
-        let (sorts, constants, predicates, abbreviations, text) = Default::default();
-        Printer { definitions, sorts, constants, predicates, abbreviations, text }
+        let (sorts, constants, predicates, abbreviations, blanks, text) = Default::default();
+        Printer { definitions, sorts, constants, predicates, abbreviations, blanks, text }
     }
 
     /// The commands written since the last call.

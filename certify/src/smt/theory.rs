@@ -96,11 +96,11 @@ pub(super) fn operation(
     let is_masked: bool = printer.sorts.masked.contains(ty);
     Some(match (op, operands, matches!(ty.kind(), TypeKind::Array(_))) {
         (Op::NewArray, [length, filler], _) if is_masked => {
-            let blank: Term = Term::from_value(&Value::simplest(ty.cell()?), ty.cell()?);
-            let blank: String = printer.print_shared(&blank, &[], &mut Vec::new());
-            format!(
-                "({array} {length} ((as const (Array Int {cell})) {blank}) ((as const (Array Int Bool)) false) {filler})"
-            )
+            // A blank array is filled with a blank, which written twice would double with each dimension.
+            let blank: String = blank(printer, ty.cell()?);
+            let filler: &str = if *filler == blank { "b" } else { filler };
+            let parts: String = format!("((as const (Array Int {cell})) b) ((as const (Array Int Bool)) false)");
+            format!("(let ((b {blank})) ({array} {length} {parts} {filler}))")
         }
         (Op::Select, [a, index], _) if is_masked => {
             format!("(let ((a {a}) (i {index})) (ite (select ({written} a) i) (select ({cells} a) i) ({filler} a)))")
@@ -122,4 +122,13 @@ pub(super) fn operation(
         (Op::Remove, [map, key], _) => format!("(store {map} {key} {absent})"),
         _ => return None,
     })
+}
+
+/// Some value of a type, written out.
+fn blank(printer: &mut Printer, ty: &Type) -> String {
+    if !printer.blanks.contains_key(ty) {
+        let text: String = printer.print_shared(&Term::from_value(&Value::simplest(ty), ty), &[], &mut Vec::new());
+        printer.blanks.insert(ty.clone(), text);
+    }
+    printer.blanks[ty].clone()
 }

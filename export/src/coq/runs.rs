@@ -20,6 +20,13 @@ const MAX_OTHER: usize = 40;
 const MOST_FUNCTIONS: usize = 300;
 const MOST_SOLVED: usize = 32;
 
+/// The most parts that the values of a run may have when they are written out. Sharing lets a short run have vast ones.
+const MOST_PARTS: u64 = 5_000_000;
+
+/// Under a time limit, the solver is asked for a run only of a function with at most so many variables: setting up a
+/// larger query could use up the time for the whole file.
+const MOST_HURRIED_VARIABLES: usize = 1_000;
+
 /// One use of a clause.
 pub(super) struct Inference {
     pub relation: usize,
@@ -37,7 +44,9 @@ pub(super) fn derivations(input: &Input, clauses: &Clauses) -> Vec<Vec<Vec<Infer
     let retrace = |item: usize, inputs: &[Value], choices: &[Choice]| {
         let mut tracer =
             Tracer { system: input.system, clauses, choices: choices.iter(), inferences: Vec::new(), depth: 0 };
-        tracer.call(item, inputs.to_vec()).map(|_| tracer.inferences)
+        tracer.call(item, inputs.to_vec())?;
+        let values = tracer.inferences.iter().flat_map(|it| it.values.iter().chain(&it.tuple));
+        evaluate::are_within(values, MOST_PARTS).then_some(tracer.inferences)
     };
     // That a function never returns is an obligation whose counterexamples are runs.
     let mut denying: System = input.system.clone();
@@ -66,7 +75,10 @@ pub(super) fn derivations(input: &Input, clauses: &Clauses) -> Vec<Vec<Vec<Infer
         let samples = testing::search(input.program, item, &tests).samples;
         let mut runs: Vec<Vec<Inference>> =
             samples.iter().filter_map(|it| retrace(item, &it.inputs, &it.choices)).collect();
-        if runs.is_empty() && solved.next().is_some() {
+        let variables: usize =
+            input.system.rules[input.system.items[item].rules.clone()].iter().map(|it| it.vars.len()).sum();
+        let is_affordable: bool = input.options.budget.deadline.is_none() || variables <= MOST_HURRIED_VARIABLES;
+        if runs.is_empty() && is_affordable && solved.next().is_some() {
             prover.counterexample(input.system.obligations.len() + item, input.options, |found| {
                 runs.extend(retrace(item, &found.inputs, &found.choices));
                 !runs.is_empty()

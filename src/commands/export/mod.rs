@@ -136,9 +136,9 @@ impl ToFolder {
         part: f64,
         make: impl FnOnce(&Verification) -> Result<T, Failure> + Send + 'static,
     ) -> Result<T, Failure> {
-        let made = job.verify(&self.inferring, part, |verification, _, deliver| {
+        let made = job.verify_for(&self.inferring, part, |verification| {
             let at_fault = || Failure::Fault("so nothing is exported; `oblige verify` says more".into());
-            deliver(if verification.is_at_fault() { Err(at_fault()) } else { make(verification) });
+            if verification.is_at_fault() { Err(at_fault()) } else { make(verification) }
         })?;
         made.ok_or(Failure::Late(NOTHING_WRITTEN))?
     }

@@ -1,9 +1,9 @@
 //! A lemma's hypotheses, each as early as it can stand. A `requires` after a `let` then counts for that call too.
 
-use oblige_frontend::op::Range;
-use oblige_frontend::program::{Expr, ExprKind, LemmaStep};
+use oblige_frontend::op::{Op, Range};
+use oblige_frontend::program::{Clause, Expr, ExprKind, LemmaStep};
 
-/// The `let`s and `requires` of a lemma with so many parameters. A `requires` passes no `ensures`, for which it does
+/// The `let`s and `requires` of a lemma with so many parameters. A conjunct passes no `ensures`, for which it does
 /// not hold, and no `let` whose result it mentions.
 pub(super) fn hypotheses(steps: &[LemmaStep], params: usize) -> Vec<LemmaStep> {
     let mut hoisted: Vec<LemmaStep> = Vec::new();
@@ -15,20 +15,30 @@ pub(super) fn hypotheses(steps: &[LemmaStep], params: usize) -> Vec<LemmaStep> {
                 slots += 1;
                 hoisted.push(step.clone());
             }
-            LemmaStep::Requires(clause) => {
-                let (mut clause, mut at, mut last) = (clause.clone(), hoisted.len(), slots);
-                for before in (floor..hoisted.len()).rev().filter(|&it| matches!(hoisted[it], LemmaStep::Let(..))) {
-                    let mut formula: Expr = clause.formula.clone();
-                    if !drop_slot(&mut formula, last - 1) {
-                        break;
+            LemmaStep::Requires(Clause { keyword, formula }) => {
+                for conjunct in conjuncts(formula) {
+                    let (mut clause, mut at, mut last) =
+                        (Clause { keyword: *keyword, formula: conjunct.clone() }, hoisted.len(), slots);
+                    for before in (floor..hoisted.len()).rev().filter(|&it| matches!(hoisted[it], LemmaStep::Let(..))) {
+                        let mut formula: Expr = clause.formula.clone();
+                        if !drop_slot(&mut formula, last - 1) {
+                            break;
+                        }
+                        (clause.formula, at, last) = (formula, before, last - 1);
                     }
-                    (clause.formula, at, last) = (formula, before, last - 1);
+                    hoisted.insert(at, LemmaStep::Requires(clause));
                 }
-                hoisted.insert(at, LemmaStep::Requires(clause));
             }
         }
     }
     hoisted
+}
+
+fn conjuncts(formula: &Expr) -> Vec<&Expr> {
+    match &formula.kind {
+        ExprKind::Apply(Op::And, parts) => parts.iter().flat_map(conjuncts).collect(),
+        _ => vec![formula],
+    }
 }
 
 /// Renumbers a formula for a scope without this slot. Says whether the formula can do without it.

@@ -9,7 +9,7 @@ mod probe;
 use super::Verification;
 use crate::report::abridged;
 use oblige_certify::{Options, Outcome, Prover, Verdict};
-use oblige_frontend::horn::System;
+use oblige_frontend::horn::{System, Variable};
 use oblige_frontend::program::{Body, Item, LemmaStep, Program};
 use oblige_frontend::span::Span;
 use oblige_frontend::testing::{self, Counterexample};
@@ -96,7 +96,7 @@ impl Examiner<'_> {
         let source = &self.verification.compiled.source;
         let quoted = |span: Span| abridged(&source.text()[span.start..span.end]);
         let call: Span = probe.call(self.program).span;
-        let (assumption, inputs): (String, Option<Vec<Value>>) = match &probe.question {
+        let (assumption, inputs): (String, Option<Vec<(Variable, Value)>>) = match &probe.question {
             Question::IsDefined(..) if is_proved() => return None,
             Question::IsDefined(site, Some(callee)) => {
                 let name: &str = &self.program.items[*callee].name;
@@ -110,7 +110,7 @@ impl Examiner<'_> {
                 (format!("that `{}` returns", quoted(call)), Some(inputs.clone()))
             }
         };
-        let doubt: String = match (&probe.question, inputs.map(|inputs| self.with(item, &inputs))) {
+        let doubt: String = match (&probe.question, inputs.map(|inputs| self.with(&inputs))) {
             (Question::NeverReturns { .. }, Some(with)) => format!("but it never returns{with}"),
             (_, Some(with)) => format!("which does not follow from the lemma's own: it fails{with}"),
             (_, None) if self.options.budget.expired() => return None,
@@ -120,7 +120,7 @@ impl Examiner<'_> {
     }
 
     /// Small inputs with which a probe fails.
-    fn counterexample(&self, item: usize, at: Span) -> Option<Vec<Value>> {
+    fn counterexample(&self, item: usize, at: Span) -> Option<Vec<(Variable, Value)>> {
         let mut tests: testing::Options = testing::Options::default();
         tests.deadline = self.options.budget.deadline;
         let shrunk = |run: &Counterexample| testing::shrunk(self.program, item, at, run, tests.deadline);
@@ -132,11 +132,11 @@ impl Examiner<'_> {
                 found.is_some()
             });
         }
-        found.map(|run| run.inputs)
+        found.map(|run| self.program.items[item].params.iter().cloned().zip(run.inputs).collect())
     }
 
-    fn with(&self, item: usize, inputs: &[Value]) -> String {
-        let named = self.program.items[item].params.iter().zip(inputs).map(|(param, value)| {
+    fn with(&self, inputs: &[(Variable, Value)]) -> String {
+        let named = inputs.iter().map(|(param, value)| {
             format!("{} = {}", param.name, abridged(&print::value(value, &param.ty, &self.program.type_names)))
         });
         named.reduce(|all, next| format!("{all}, {next}")).map_or(String::new(), |all| format!(" with {all}"))

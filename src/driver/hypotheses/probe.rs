@@ -1,14 +1,15 @@
 //! Questions about the `let`s of a lemma, each of which can be stated as a lemma of its own.
 
 use oblige_frontend::has_passed;
-use oblige_frontend::horn::ObligationKind;
-use oblige_frontend::interpret::{self, Budget, Frame, Observer, Run, Stop};
+use oblige_frontend::horn::{ObligationKind, Variable};
+use oblige_frontend::interpret::{self, Budget, Frame, Observer, Oracle, Run, Stop};
 use oblige_frontend::op::{Cmp, Op};
 use oblige_frontend::program::{Body, Clause, Expr, ExprKind, Item, LemmaStep, Program, Site};
 use oblige_frontend::span::Span;
 use oblige_frontend::testing::Generator;
 use oblige_frontend::types::Type;
 use oblige_frontend::value::Value;
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
@@ -31,8 +32,8 @@ pub(super) struct Probe {
 pub(super) enum Question {
     /// Is this call or partial operation always defined? It is a call if it has a callee.
     IsDefined(Site, Option<usize>),
-    /// Does the `let` never return for these inputs, as it did not in a run? It does not if the run had no choice.
-    NeverReturns { inputs: Vec<Value>, is_certain: bool },
+    /// Does the `let` never return for these inputs, as it did not in a run? It does not if the call had no choice.
+    NeverReturns { inputs: Known, is_certain: bool },
 }
 
 /// The questions about each `let` of a lemma without conclusions, in order.
@@ -74,12 +75,37 @@ fn partial_operations(program: &Program, expr: &Expr, questions: &mut Vec<Questi
     questions.extend(question);
 }
 
-/// The call of the latest `let` that a run has begun.
-struct LatestCall(Option<Span>);
+/// The first variables of a lemma with their values: its parameters, and perhaps the results of some `let`s.
+type Known = Vec<(Variable, Value)>;
 
-impl Observer for LatestCall {
-    fn binding(&mut self, _: &Frame, call: Span) {
-        self.0 = Some(call);
+/// The latest `let` that a run has begun, with what decides its call.
+struct LatestCall<'a> {
+    call: Option<(Span, Known)>,
+    /// Whether the run has made a choice in that call, and whether before it.
+    has_chosen: &'a Cell<bool>,
+    had_chosen: bool,
+}
+
+impl Observer for LatestCall<'_> {
+    fn binding(&mut self, frame: &Frame, call: Span) {
+        self.had_chosen |= self.has_chosen.replace(false);
+        let deciding = frame.variables().take(if self.had_chosen { usize::MAX } else { frame.inputs().len() });
+        self.call = Some((call, deciding.map(|(variable, value)| (variable.clone(), value.clone())).collect()));
+    }
+}
+
+/// An oracle that tells when it is asked.
+struct Watched<'a, O>(&'a mut O, &'a Cell<bool>);
+
+impl<O: Oracle> Oracle for Watched<'_, O> {
+    fn value(&mut self, ty: &Type) -> Option<Value> {
+        self.1.set(true);
+        self.0.value(ty)
+    }
+
+    fn arm(&mut self, arms: usize) -> Option<usize> {
+        self.1.set(true);
+        self.0.arm(arms)
     }
 }
 
@@ -90,24 +116,27 @@ fn unfinished_runs(program: &Program, lemma: usize, deadline: Option<Instant>) -
     let is_hypothesis = |at: Span| steps.iter().any(|it| matches!(it, LemmaStep::Requires(it) if it.keyword == at));
     let budget: Budget = Budget::of_steps(STEPS).until(deadline);
     // Each list is ordered so that runs which stopped come first, then those on the earliest and so smallest inputs.
-    let mut found: BTreeMap<Span, Vec<(bool, Vec<Value>)>> = BTreeMap::new();
+    let mut found: BTreeMap<Span, Vec<(bool, Known)>> = BTreeMap::new();
     for number in (0..RUNS).take_while(|_| !has_passed(deadline)) {
         random.restart(1 + number / 16);
         let inputs: Vec<Value> = item.params.iter().map(|param| random.draw(&param.ty)).collect();
-        let mut latest: LatestCall = LatestCall(None);
-        let run: Run = interpret::observe(program, lemma, &inputs, &mut random, budget, &mut latest);
+        let has_chosen: &Cell<bool> = &Cell::new(false);
+        let mut latest: LatestCall = LatestCall { call: None, has_chosen, had_chosen: false };
+        let run: Run =
+            interpret::observe(program, lemma, &inputs, &mut Watched(&mut random, has_chosen), budget, &mut latest);
         let is_certain: bool = match run.outcome {
             interpret::Outcome::Returned(_) => continue,
             interpret::Outcome::Stopped(Stop::Requires, at) if is_hypothesis(at) => continue,
-            interpret::Outcome::Stopped(..) => run.choices.is_empty(),
+            interpret::Outcome::Stopped(..) => !has_chosen.get(),
             interpret::Outcome::OutOfBudget => false,
         };
-        let Some(runs) = latest.0.map(|call| found.entry(call).or_default()) else { continue };
-        if runs.iter().all(|(_, earlier)| *earlier != inputs) {
+        let Some((call, inputs)) = latest.call else { continue };
+        let runs: &mut Vec<(bool, Known)> = found.entry(call).or_default();
+        if runs.iter().all(|(_, earlier)| earlier.iter().map(|it| &it.1).ne(inputs.iter().map(|it| &it.1))) {
             runs.insert(runs.partition_point(|(earlier, _)| *earlier >= is_certain), (is_certain, inputs));
         }
     }
-    let questions = |runs: Vec<(bool, Vec<Value>)>| {
+    let questions = |runs: Vec<(bool, Known)>| {
         runs.into_iter().take(MOST_SUSPECTS).map(|(is_certain, inputs)| Question::NeverReturns { inputs, is_certain })
     };
     found.into_iter().map(|(call, runs)| (call, questions(runs).collect())).collect()
@@ -133,13 +162,14 @@ impl Probe {
         let (steps, site): (Vec<LemmaStep>, Site) = match &self.question {
             Question::IsDefined(site, _) => (hypotheses.collect(), *site),
             Question::NeverReturns { inputs, .. } => {
-                let fixed = original.params.iter().zip(inputs).enumerate().map(|(slot, (param, value))| {
-                    let sides = [ExprKind::Local(slot), ExprKind::Value(value.clone())].map(|it| expr(it, &param.ty));
+                let mut fixed = inputs.iter().enumerate().map(|(slot, (variable, value))| {
+                    let sides =
+                        [ExprKind::Local(slot), ExprKind::Value(value.clone())].map(|it| expr(it, &variable.ty));
                     LemmaStep::Requires(clause(ExprKind::Apply(Op::Compare(Cmp::Eq), sides.into())))
                 });
-                let absurdity: LemmaStep = LemmaStep::Ensures(clause(ExprKind::Value(Value::Bool(false))));
-                let site: Site = Site { kind: ObligationKind::Lemma, at: span, span };
-                (fixed.chain(hypotheses).chain([absurdity]).collect(), site)
+                let mut steps: Vec<LemmaStep> = fixed.by_ref().take(original.params.len()).chain(hypotheses).collect();
+                steps.extend(fixed.chain([LemmaStep::Ensures(clause(ExprKind::Value(Value::Bool(false))))]));
+                (steps, Site { kind: ObligationKind::Lemma, at: span, span })
             }
         };
         let (name, params) = (original.name.clone(), original.params.clone());

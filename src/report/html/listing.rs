@@ -25,19 +25,22 @@ pub(super) fn write(out: &mut Markup, id: &str, file: &Annotated, findings: &[Fi
     file.report.obligations.iter().for_each(|it| notes.entry(it.line).or_default().obligations.push(it));
     findings.iter().for_each(|it| notes.entry(it.line).or_default().findings.push(it));
     file.inferred.iter().for_each(|it| notes.entry(it.line).or_default().inferred.push(it));
-    let mut underlines: Vec<Option<&str>> = vec![None; text.len()];
+    // For each byte, the place of its finding's word in `words`. The first stands for no finding.
+    let (mut underlines, mut words): (Vec<u8>, Vec<&str>) = (vec![0; text.len()], vec![""]);
     for finding in findings {
-        underlines.get_mut(finding.span.start..finding.span.end).unwrap_or_default().fill(Some(finding.word));
+        let word: usize = words.iter().position(|word| *word == finding.word).unwrap_or(words.len());
+        words.extend((word == words.len()).then_some(finding.word));
+        underlines.get_mut(finding.span.start..finding.span.end).unwrap_or_default().fill(word as u8);
     }
     let colours: Colours = Colours::of(text);
     let code = |out: &mut Markup, line: Range<usize>| {
         let mut start: usize = line.start;
-        for run in underlines[line].chunk_by(Option::eq) {
+        for run in underlines[line].chunk_by(u8::eq) {
             let part: Range<usize> = start..start + run.len();
             start = part.end;
             match run[0] {
-                Some(word) => out.with("mark", &[("class", word)], |out| colours.write(out, text, part)),
-                None => colours.write(out, text, part),
+                0 => colours.write(out, text, part),
+                word => out.with("mark", &[("class", words[usize::from(word)])], |out| colours.write(out, text, part)),
             }
         }
     };

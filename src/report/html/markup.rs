@@ -1,16 +1,36 @@
 //! Writing HTML. Markup comes only from string literals; every other string is escaped.
 
-/// A page being written.
-#[derive(Default)]
-pub(super) struct Markup(String);
+use std::io::{self, Write};
 
-impl Markup {
-    pub(super) fn finish(self) -> String {
-        self.0
+/// How many bytes are gathered before they are passed on.
+const BUFFER: usize = 1 << 16;
+
+/// A page being written. It can be many times as long as its source, so it is never held whole.
+pub(super) struct Markup<'a> {
+    pending: String,
+    sink: &'a mut dyn Write,
+    written: io::Result<()>,
+}
+
+impl<'a> Markup<'a> {
+    pub(super) fn new(sink: &'a mut dyn Write) -> Markup<'a> {
+        Markup { pending: String::new(), sink, written: Ok(()) }
+    }
+
+    pub(super) fn finish(mut self) -> io::Result<()> {
+        self.pass_on();
+        self.written
+    }
+
+    fn pass_on(&mut self) {
+        if self.written.is_ok() {
+            self.written = self.sink.write_all(self.pending.as_bytes());
+        }
+        self.pending.clear();
     }
 
     pub(super) fn literal(&mut self, markup: &'static str) {
-        self.0.push_str(markup);
+        self.pending.push_str(markup);
     }
 
     /// Writes text. Characters that would hide or reorder their neighbours are replaced by visible ones.
@@ -21,10 +41,10 @@ impl Markup {
                 '<' => self.literal("&lt;"),
                 '>' => self.literal("&gt;"),
                 '\'' => self.literal("&#39;"),
-                '\n' | '\t' => self.0.push(character),
-                '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => self.0.push(char::REPLACEMENT_CHARACTER),
-                _ if character.is_control() => self.0.push(char::REPLACEMENT_CHARACTER),
-                _ => self.0.push(character),
+                '\n' | '\t' => self.pending.push(character),
+                '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => self.pending.push(char::REPLACEMENT_CHARACTER),
+                _ if character.is_control() => self.pending.push(char::REPLACEMENT_CHARACTER),
+                _ => self.pending.push(character),
             }
         }
     }
@@ -33,14 +53,17 @@ impl Markup {
     /// keeps JSON short.
     pub(super) fn open(&mut self, tag: &'static str, attributes: &[(&'static str, &str)]) {
         let (name, classes) = tag.split_once('.').unwrap_or((tag, ""));
-        let classes: String = classes.replace('.', " ");
-        self.0.extend(["<", name]);
-        for (attribute, value) in attributes.iter().chain((!classes.is_empty()).then_some(&("class", &*classes))) {
-            self.0.extend([" ", attribute, "='"]);
-            self.text(value);
-            self.0.push('\'');
+        if self.pending.len() > BUFFER {
+            self.pass_on();
         }
-        self.0.push('>');
+        let classes: String = classes.replace('.', " ");
+        self.pending.extend(["<", name]);
+        for (attribute, value) in attributes.iter().chain((!classes.is_empty()).then_some(&("class", &*classes))) {
+            self.pending.extend([" ", attribute, "='"]);
+            self.text(value);
+            self.pending.push('\'');
+        }
+        self.pending.push('>');
     }
 
     /// Writes an element with attributes.
@@ -52,7 +75,7 @@ impl Markup {
     ) {
         self.open(tag, attributes);
         body(self);
-        self.0.extend(["</", tag.split('.').next().unwrap_or(tag), ">"]);
+        self.pending.extend(["</", tag.split('.').next().unwrap_or(tag), ">"]);
     }
 
     pub(super) fn element(&mut self, tag: &'static str, body: impl FnOnce(&mut Self)) {

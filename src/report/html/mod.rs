@@ -11,17 +11,26 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use markup::Markup;
 use oblige_frontend::diagnostic::Severity;
 use sha2::{Digest, Sha256};
+use std::io::{self, Write};
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = concat!(include_str!("geometry.js"), include_str!("plot.js"));
 
 /// The page for these files. `solver` names what checked their certificates.
 pub fn html(files: &[Annotated], solver: &str) -> String {
+    let mut page: Vec<u8> = Vec::new();
+    write_html(&mut page, files, solver).expect("memory takes every write");
+    String::from_utf8(page).expect("only whole characters are written")
+}
+
+/// Writes that page as it is made.
+#[doc(hidden)]
+pub fn write_html(sink: &mut dyn Write, files: &[Annotated], solver: &str) -> io::Result<()> {
     let title: String = match files {
         [file] => file.report.path.clone(),
         _ => format!("{} files", files.len()),
     };
-    let mut out: Markup = Markup::default();
+    let mut out: Markup = Markup::new(sink);
     out.literal("<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>");
     out.open("meta", &[("http-equiv", "Content-Security-Policy"), ("content", &policy())]);
     out.literal("<meta name='viewport' content='width=device-width, initial-scale=1'>");
