@@ -6,10 +6,10 @@
 
 use crate::thin::beyond;
 use crate::{Options, infer};
-use oblige_frontend::horn::{Atom, Choice, Fact, Item, Relation, RelationKind, Rule, Step, System};
-use oblige_frontend::op::Op;
-use oblige_frontend::slice::Slice;
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::horn::{Atom, Choice, Fact, Item, Relation, RelationKind, Rule, Step, System};
+use oblige_ir::op::Op;
+use oblige_ir::slice::Slice;
+use oblige_ir::term::{Term, TermKind};
 
 const ROUNDS: usize = 3;
 

@@ -20,8 +20,8 @@ pub use guess::{equalities, guesses};
 pub use thin::thinned;
 
 use numeric::Numeric;
-use oblige_frontend::horn::{Fact, Step, System};
-use oblige_frontend::term::Term;
+use oblige_ir::horn::{Fact, Step, System};
+use oblige_ir::term::Term;
 use std::time::Instant;
 
 /// How precise, and how costly, an analysis may be.

@@ -1,7 +1,7 @@
 //! The single paths through a rule, with named values written out. For heuristics only: there may be more paths.
 
-use oblige_frontend::horn::{Atom, Rule, Step};
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::horn::{Atom, Rule, Step};
+use oblige_ir::term::{Term, TermKind};
 
 const MOST_ROUTES: usize = 64;
 

@@ -4,8 +4,8 @@ use crate::containers::Memory;
 use crate::numeric::Numeric;
 use crate::structure::Limits;
 use crate::transfer::{Budget, Machine};
-use oblige_frontend::horn::System;
-use oblige_frontend::term::Term;
+use oblige_ir::horn::System;
+use oblige_ir::term::Term;
 
 const FUEL: u64 = 50_000;
 

@@ -1,12 +1,12 @@
 //! What the prover hands back.
 
 use crate::solver::{Script, Unknown};
-use oblige_frontend::Name;
-use oblige_frontend::horn::Fact;
-use oblige_frontend::interpret::Choice;
-use oblige_frontend::span::Span;
-use oblige_frontend::types::Type;
-use oblige_frontend::value::Value;
+use oblige_ir::Name;
+use oblige_ir::horn::Fact;
+use oblige_ir::run::Choice;
+use oblige_ir::span::Span;
+use oblige_ir::types::Type;
+use oblige_ir::value::Value;
 use serde::{Deserialize, Serialize};
 
 /// The result of proving one component.

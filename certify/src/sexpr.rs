@@ -1,8 +1,8 @@
 //! A reader for the s-expressions of SMT-LIB 2.6.
 
-use oblige_frontend::Int;
-use oblige_frontend::decode::is_space;
-use oblige_frontend::span::Span;
+use oblige_ir::Int;
+use oblige_ir::decode::is_space;
+use oblige_ir::span::Span;
 
 /// Deeper nesting is refused, so that code may recurse over what was read.
 const MAX_DEPTH: usize = 10_000;

@@ -1,8 +1,8 @@
 //! The equality of two containers, said of their cells.
 
-use oblige_frontend::op::{Cmp, Op, Quantifier};
-use oblige_frontend::term::Term;
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::op::{Cmp, Op, Quantifier};
+use oblige_ir::term::Term;
+use oblige_ir::types::{Type, TypeKind};
 
 /// What it takes for two arrays, or two maps, to be equal. Coq's `Array.equal` and `Map.equal` say exactly this, so
 /// nothing here may simplify.

@@ -2,9 +2,9 @@
 
 use crate::files::{MARK, Transaction, WriteError, is_generated};
 use oblige_certify::{Condition, ConditionKind, Options, Prover};
-use oblige_frontend::horn::System;
-use oblige_frontend::source::Source;
-use oblige_frontend::{has_passed, print};
+use oblige_ir::horn::System;
+use oblige_ir::source::Source;
+use oblige_ir::{has_passed, print};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use std::convert::Infallible;

@@ -1,13 +1,13 @@
 //! Certificates: summaries and invariants as text, and their meaning as facts about a program's relations.
 
 use crate::check::Checker;
-use crate::diagnostic::Diagnostic;
-use crate::horn::{Fact, RelationKind, System};
 use crate::lower::Environment;
-use crate::print;
 use crate::program::Program;
-use crate::source::Source;
-use crate::term::Term;
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::{Fact, RelationKind, System};
+use oblige_ir::print;
+use oblige_ir::source::Source;
+use oblige_ir::term::Term;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 

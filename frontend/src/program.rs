@@ -3,14 +3,15 @@
 //! A variable is known by its slot: its position among the variables in scope, parameters first. A declaration, a
 //! match arm's binding and a quantifier each add a slot at the end, and so does `result` in an `ensures`.
 
-use crate::Name;
-use crate::diagnostic::Diagnostic;
-use crate::horn::{ObligationKind, Variable};
-use crate::op::{Cmp, Op, Quantifier, Range};
-use crate::regex::Regex;
-use crate::span::Span;
-use crate::types::Type;
-use crate::value::Value;
+use oblige_ir::Name;
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::{ObligationKind, Variable};
+use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::regex::Regex;
+use oblige_ir::run::TypeNames;
+use oblige_ir::span::Span;
+use oblige_ir::types::Type;
+use oblige_ir::value::Value;
 use std::sync::Arc;
 
 /// A program that has passed the type checker.
@@ -31,6 +32,12 @@ pub struct Program {
     pub literals: Vec<Value>,
     /// The regular expressions written in it, sorted and distinct.
     pub(crate) patterns: Vec<Arc<Regex>>,
+}
+
+impl TypeNames for Program {
+    fn type_names(&self) -> &[(Name, Type)] {
+        &self.type_names
+    }
 }
 
 /// A named value.

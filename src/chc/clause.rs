@@ -2,10 +2,10 @@
 //! require and no further.
 
 use super::{Result, simplify, unsupported};
-use oblige_frontend::horn::{Atom, Variable};
-use oblige_frontend::op::{Cmp, Op, Quantifier};
-use oblige_frontend::span::Span;
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::horn::{Atom, Variable};
+use oblige_ir::op::{Cmp, Op, Quantifier};
+use oblige_ir::span::Span;
+use oblige_ir::term::{Term, TermKind};
 use std::collections::HashMap;
 
 /// The most literals in all the clauses of one formula.
@@ -169,7 +169,7 @@ impl Namer {
 }
 
 impl Clause {
-    pub(super) fn fresh(&mut self, name: &str, ty: &oblige_frontend::types::Type) -> Term {
+    pub(super) fn fresh(&mut self, name: &str, ty: &oblige_ir::types::Type) -> Term {
         self.vars.push(Variable { name: name.into(), ty: ty.clone() });
         Term::var(self.vars.len() - 1, ty.clone())
     }

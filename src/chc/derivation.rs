@@ -5,10 +5,10 @@
 
 use super::{Problem, print};
 use oblige_certify::Derivation;
-use oblige_frontend::evaluate;
-use oblige_frontend::horn::{Atom, Rule, Step, System};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::value::Value;
+use oblige_ir::evaluate;
+use oblige_ir::horn::{Atom, Rule, Step, System};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::value::Value;
 
 /// How many steps are shown at each end of a long derivation.
 const SHOWN: usize = 100;

@@ -8,12 +8,12 @@ use super::signature::{Function, Signature, list, pairs, symbol};
 use super::text::negative_digits;
 use super::{Result, beyond_limit, malformed, shape, simplify, unsupported};
 use oblige_certify::sexpr::{Sexpr, SexprKind};
-use oblige_frontend::horn::Variable;
-use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
-use oblige_frontend::span::Span;
-use oblige_frontend::term::Term;
-use oblige_frontend::types::{Type, TypeKind};
-use oblige_frontend::{Int, limits};
+use oblige_ir::horn::Variable;
+use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::span::Span;
+use oblige_ir::term::Term;
+use oblige_ir::types::{Type, TypeKind};
+use oblige_ir::{Int, limits};
 use std::collections::{HashMap, HashSet};
 
 /// The most distinct terms in one command.

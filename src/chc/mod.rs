@@ -27,10 +27,10 @@ mod unaided;
 pub use derivation::Inference;
 pub use solution::{Answer, Solution};
 
-use oblige_frontend::diagnostic::Diagnostic;
-use oblige_frontend::horn::System;
-use oblige_frontend::source::Source;
-use oblige_frontend::span::Span;
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::System;
+use oblige_ir::source::Source;
+use oblige_ir::span::Span;
 use question::Question;
 use signature::Signature;
 

@@ -2,8 +2,8 @@
 
 use super::{Problem, print, text};
 use oblige_certify::solver::{Answer, Budget, Pool, Script, Start, Unknown};
-use oblige_frontend::horn::Fact;
-use oblige_frontend::span::Span;
+use oblige_ir::horn::Fact;
+use oblige_ir::span::Span;
 use std::sync::Arc;
 
 /// Why facts give no model.

@@ -5,8 +5,8 @@
 //! derivation counts only if it avoids the clauses that the readings differ on.
 
 use super::{Dialect, Result, malformed, unsupported};
-use oblige_frontend::diagnostic::Diagnostic;
-use oblige_frontend::span::Span;
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::span::Span;
 use std::collections::BTreeMap;
 
 /// Why a derivation that uses some command's clauses settles nothing.

@@ -5,10 +5,10 @@
 
 use super::clause::Clause;
 use super::simplify;
-use oblige_frontend::Int;
-use oblige_frontend::horn::{Atom, Choice, Rule, Step};
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::Int;
+use oblige_ir::horn::{Atom, Choice, Rule, Step};
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::{Term, TermKind};
 
 /// The most paths through one rule, and the most splits tried in finding them.
 const MAX_PATHS: usize = 24;
@@ -219,7 +219,7 @@ impl Path {
             return (arms.len() <= MAX_PATHS).then_some(());
         };
         *splits = splits.checked_sub(1)?;
-        let guard: Term = Term::var(guard, oblige_frontend::types::Type::bool());
+        let guard: Term = Term::var(guard, oblige_ir::types::Type::bool());
         [guard.clone(), guard.negated()].into_iter().try_for_each(|literal| {
             let mut path: Path = self.clone();
             path.pending.insert(0, literal);

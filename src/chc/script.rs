@@ -7,11 +7,11 @@ use super::shape::{self, STATEMENTS};
 use super::signature::{Function, Signature, list, pairs, symbol};
 use super::{Dialect, Problem, Result, clause, malformed, print, restate, schedule, text, unsupported};
 use oblige_certify::sexpr::Sexpr;
-use oblige_frontend::horn::{Item, Obligation, ObligationKind, Relation, RelationKind, System, Variable};
-use oblige_frontend::source::Source;
-use oblige_frontend::span::Span;
-use oblige_frontend::term::Term;
-use oblige_frontend::types::Type;
+use oblige_ir::horn::{Item, Obligation, ObligationKind, Relation, RelationKind, System, Variable};
+use oblige_ir::source::Source;
+use oblige_ir::span::Span;
+use oblige_ir::term::Term;
+use oblige_ir::types::Type;
 
 const UNSUPPORTED: &str = "push pop reset reset-assertions check-sat-assuming declare-sort define-fun-rec \
     define-funs-rec declare-codatatypes declare-heap";

@@ -3,11 +3,11 @@
 use super::elaborate::Elaborator;
 use super::{Problem, restate, text};
 use oblige_certify::solver::{Answer, Budget, Pool, Script, Start};
-use oblige_frontend::evaluate;
-use oblige_frontend::horn::{Rule, Step};
-use oblige_frontend::span::Span;
-use oblige_frontend::term::Term;
-use oblige_frontend::value::Value;
+use oblige_ir::evaluate;
+use oblige_ir::horn::{Rule, Step};
+use oblige_ir::span::Span;
+use oblige_ir::term::Term;
+use oblige_ir::value::Value;
 
 /// A value for each variable of a rule, with which it applies to these tuples.
 pub(super) fn values(
@@ -35,7 +35,7 @@ pub(super) fn values(
     {
         return None;
     }
-    let value = |(form, var): (_, &oblige_frontend::horn::Variable)| {
+    let value = |(form, var): (_, &oblige_ir::horn::Variable)| {
         let term: Term = Elaborator::new(signature).within(Vec::new(), form).ok()?;
         evaluate::term(&term, &[], &[]).filter(|value| value.has_type(&var.ty))
     };

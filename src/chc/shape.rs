@@ -3,7 +3,7 @@
 
 use super::{Result, malformed};
 use oblige_certify::sexpr::Sexpr;
-use oblige_frontend::span::Span;
+use oblige_ir::span::Span;
 
 /// The commands that state or declare something.
 pub(super) const STATEMENTS: &str = "assert rule query declare-fun declare-rel declare-const declare-var define-fun \

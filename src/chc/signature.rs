@@ -6,9 +6,9 @@
 use super::text::negative_digits;
 use super::{Result, beyond_limit, malformed, unsupported};
 use oblige_certify::sexpr::{Sexpr, SexprKind};
-use oblige_frontend::span::Span;
-use oblige_frontend::types::Type;
-use oblige_frontend::{Name, limits};
+use oblige_ir::span::Span;
+use oblige_ir::types::Type;
+use oblige_ir::{Name, limits};
 use std::collections::{BTreeSet, HashMap};
 
 /// The sorts of the standard theories that are not supported.

@@ -1,9 +1,9 @@
 //! Rewriting that keeps a term's value under every meaning of the partial operations.
 
-use oblige_frontend::evaluate;
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::Type;
+use oblige_ir::evaluate;
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::Type;
 
 /// A field of a record, taken directly if the record is built in place.
 pub(super) fn field(record: &Term, index: usize) -> Term {

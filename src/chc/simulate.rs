@@ -4,11 +4,11 @@
 use super::derivation::Ledger;
 use super::{Problem, resolve, seed};
 use oblige_certify::solver::{Budget, Pool};
-use oblige_frontend::Int;
-use oblige_frontend::horn::{Rule, Step, System};
-use oblige_frontend::term::TermKind;
-use oblige_frontend::types::{Type, TypeKind};
-use oblige_frontend::value::Value;
+use oblige_ir::Int;
+use oblige_ir::horn::{Rule, Step, System};
+use oblige_ir::term::TermKind;
+use oblige_ir::types::{Type, TypeKind};
+use oblige_ir::value::Value;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;

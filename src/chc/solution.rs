@@ -9,9 +9,9 @@ use crate::driver::{Engine, Settings};
 use oblige_certify::solver::{Budget, Pool, Unknown};
 use oblige_certify::{Acceptance, Options};
 use oblige_export::coq;
-use oblige_frontend::diagnostic::Diagnostic;
 use oblige_frontend::program::Program;
-use oblige_frontend::span::Span;
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::span::Span;
 use std::time::{Duration, Instant};
 
 /// How long past the time limit a model may take to be checked.

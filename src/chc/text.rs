@@ -2,8 +2,8 @@
 
 use super::{Result, beyond_limit, malformed};
 use oblige_certify::sexpr::{self, ReadError, Sexpr, SexprKind};
-use oblige_frontend::limits;
-use oblige_frontend::span::Span;
+use oblige_ir::limits;
+use oblige_ir::span::Span;
 
 pub(super) fn forms(text: &str) -> Result<Vec<Sexpr>> {
     let mut forms: Vec<Sexpr> = sexpr::read(text).map_err(|error| match error {

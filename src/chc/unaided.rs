@@ -4,9 +4,9 @@ use super::elaborate::Elaborator;
 use super::{Dialect, Problem, restate};
 use oblige_certify::sexpr::Sexpr;
 use oblige_certify::solver::{Budget, HornAnswer, Pool};
-use oblige_frontend::horn::{Fact, Relation};
-use oblige_frontend::op::Op;
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::horn::{Fact, Relation};
+use oblige_ir::op::Op;
+use oblige_ir::term::{Term, TermKind};
 
 /// The conjuncts of Spacer's model, if it finds one. Nothing has checked them.
 pub(super) fn guesses(problem: &Problem, pool: &Pool, budget: Budget) -> Option<Vec<Fact>> {

@@ -10,10 +10,10 @@ use oblige::driver::{Certification, Compiled, Settings};
 use oblige::report::{self, CertificateStatus, FileReport, Message, Verdict};
 use oblige_certify::solver::Pool;
 use oblige_frontend::certificate::{Certificate, CertificateError};
-use oblige_frontend::diagnostic::Diagnostic;
-use oblige_frontend::horn::Fact;
-use oblige_frontend::source::Source;
-use oblige_frontend::span::Span;
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::Fact;
+use oblige_ir::source::Source;
+use oblige_ir::span::Span;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 

@@ -1,11 +1,11 @@
 //! Reading users' files.
 
 use oblige::driver::Compiled;
-use oblige_frontend::decode::{decode, is_space};
-use oblige_frontend::diagnostic::Diagnostic;
-use oblige_frontend::limits::FILE_SIZE;
-use oblige_frontend::source::Source;
-use oblige_frontend::span::Span;
+use oblige_ir::decode::{decode, is_space};
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::limits::FILE_SIZE;
+use oblige_ir::source::Source;
+use oblige_ir::span::Span;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;

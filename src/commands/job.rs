@@ -7,7 +7,7 @@ use super::output::Failure;
 use super::progress;
 use oblige::driver::{Compiled, Interim, Settings, Verification, spare_time};
 use oblige_certify::solver::Pool;
-use oblige_frontend::source::Source;
+use oblige_ir::source::Source;
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};

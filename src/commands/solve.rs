@@ -8,7 +8,7 @@ use super::output::{self, Failure};
 use oblige::chc::{Answer, Dialect, Inference, Problem, ReadError, Solution};
 use oblige::driver::{Engine, Settings};
 use oblige_certify::solver::{Pool, Unknown};
-use oblige_frontend::source::Source;
+use oblige_ir::source::Source;
 use std::io::{self, Write};
 use std::path::PathBuf;
 

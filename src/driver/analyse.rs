@@ -5,8 +5,8 @@ use super::search::{Component, Engine, Search, premises};
 use crate::parallel::in_parallel;
 use oblige_analysis::Precision;
 use oblige_certify::{Origin, Outcome};
-use oblige_frontend::horn::{Fact, System};
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::horn::{Fact, System};
+use oblige_ir::types::{Type, TypeKind};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// What an analysis found for a component.

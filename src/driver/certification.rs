@@ -5,8 +5,8 @@ use super::{Compiled, Settings, warnings};
 use crate::report::{CertificateStatus, Decision, FileReport, Message, ObligationReport, RejectionReport, Verdict};
 use oblige_certify::solver::Pool;
 use oblige_certify::{Acceptance, Options, Outcome, Prover};
-use oblige_frontend::diagnostic::Diagnostic;
-use oblige_frontend::horn::Fact;
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::Fact;
 use serde::Serialize;
 
 /// What became of a certificate, and of the obligations that it proves.

@@ -5,11 +5,11 @@ use super::search::premises;
 use crate::report::{Decision, Verdict};
 use oblige_certify::Doubt;
 use oblige_certify::solver::Unknown;
-use oblige_frontend::horn::{Fact, Obligation, RelationKind, System};
 use oblige_frontend::lower::{self, Points};
-use oblige_frontend::print;
-use oblige_frontend::span::Span;
-use oblige_frontend::term::Term;
+use oblige_ir::horn::{Fact, Obligation, RelationKind, System};
+use oblige_ir::print;
+use oblige_ir::span::Span;
+use oblige_ir::term::Term;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// What the analysis knows before a statement.

@@ -4,10 +4,10 @@ use super::{Compiled, Engine, explain, refute, warnings};
 use crate::report::{CertificateStatus, Decision, FileReport, Message, ObligationReport, Verdict};
 use oblige_certify::{Origin, Outcome};
 use oblige_frontend::certificate::Certificate;
-use oblige_frontend::diagnostic::Diagnostic;
-use oblige_frontend::horn::{Fact, System};
-use oblige_frontend::term::Term;
 use oblige_frontend::testing::Counterexample;
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::{Fact, System};
+use oblige_ir::term::Term;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 

@@ -36,10 +36,10 @@ pub use settings::{Domain, Settings};
 pub(crate) use stages::stages;
 pub use verification::Verification;
 
-use oblige_frontend::diagnostic::Diagnostic;
-use oblige_frontend::horn::System;
 use oblige_frontend::program::Program;
-use oblige_frontend::source::Source;
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::System;
+use oblige_ir::source::Source;
 
 /// A program in all its forms.
 #[non_exhaustive]

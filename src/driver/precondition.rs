@@ -4,10 +4,10 @@ use super::Verification;
 use super::search::premises;
 use crate::report::PreconditionReport;
 use oblige_certify::{Prover, Verdict};
-use oblige_frontend::horn::{Item, System};
-use oblige_frontend::print;
-use oblige_frontend::slice::Slice;
-use oblige_frontend::term::Term;
+use oblige_ir::horn::{Item, System};
+use oblige_ir::print;
+use oblige_ir::slice::Slice;
+use oblige_ir::term::Term;
 use std::collections::BTreeMap;
 use std::time::Instant;
 

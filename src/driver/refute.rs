@@ -6,11 +6,11 @@ use super::{Compiled, Interim, Settings, choices, steer};
 use crate::parallel::in_parallel;
 use crate::report::{CounterexampleReport, Decision, Verdict};
 use oblige_certify::{Derivation, Options, Prover};
-use oblige_frontend::horn::{Item, Obligation, Variable};
 use oblige_frontend::interpret::{self, Budget, Replay, Run};
 use oblige_frontend::testing::{self, Counterexample, Findings};
-use oblige_frontend::value::Value;
-use oblige_frontend::{has_passed, print};
+use oblige_ir::horn::{Item, Obligation, Variable};
+use oblige_ir::value::Value;
+use oblige_ir::{has_passed, print};
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 

@@ -1,11 +1,11 @@
 //! The tuples that random runs of a program put into its relations.
 
 use super::Compiled;
-use oblige_frontend::horn::{RelationKind, System};
 use oblige_frontend::interpret::{self, Budget, Frame, Observer};
-use oblige_frontend::span::Span;
 use oblige_frontend::testing::Generator;
-use oblige_frontend::value::Value;
+use oblige_ir::horn::{RelationKind, System};
+use oblige_ir::span::Span;
+use oblige_ir::value::Value;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
@@ -37,7 +37,7 @@ pub(super) fn collect(compiled: &Compiled, items: &[usize], extent: Extent, dead
     let budget: Budget = Budget::of_steps(extent.steps).until(deadline);
     let mut samples: Samples = Samples::new();
     let runs = items.iter().flat_map(|item| (0..extent.runs).map(move |run| (item, run)));
-    for (&item, run) in runs.take_while(|_| !oblige_frontend::has_passed(deadline)) {
+    for (&item, run) in runs.take_while(|_| !oblige_ir::has_passed(deadline)) {
         random.restart(if run % 4 == 0 { 4 + run } else { 4 + run % 16 });
         let inputs: Vec<Value> = compiled.system.items[item].params.iter().map(|it| random.draw(&it.ty)).collect();
         let mut sampler: Sampler =

@@ -8,11 +8,11 @@ use super::{Domain, Interim, Settings, stages};
 use oblige_certify::solver::Pool;
 use oblige_certify::{Acceptance, Derivation, Method, Options, Origin, Outcome, Prover, Verdict};
 use oblige_export::coq;
-use oblige_frontend::has_passed;
-use oblige_frontend::horn::{Fact, System};
 use oblige_frontend::program::Program;
-use oblige_frontend::source::Source;
-use oblige_frontend::term::Term;
+use oblige_ir::has_passed;
+use oblige_ir::horn::{Fact, System};
+use oblige_ir::source::Source;
+use oblige_ir::term::Term;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 

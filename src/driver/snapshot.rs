@@ -4,11 +4,11 @@
 //! Sharing lets a value be vast, so all work here is bounded.
 
 use super::trace::Bindings;
-use oblige_frontend::horn::Variable;
 use oblige_frontend::interpret::Frame;
-use oblige_frontend::print;
-use oblige_frontend::types::Type;
-use oblige_frontend::value::Value;
+use oblige_ir::horn::Variable;
+use oblige_ir::print;
+use oblige_ir::types::Type;
+use oblige_ir::value::Value;
 use std::collections::BTreeMap;
 
 /// The length in bytes past which a value is cut short.

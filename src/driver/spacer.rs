@@ -6,7 +6,7 @@ use super::search::{Engine, Refuter, Search};
 use oblige_certify::solver::{Budget, HornAnswer, HornQuery, Pool};
 use oblige_certify::{Options, Tuple};
 use oblige_export::horn::Problem;
-use oblige_frontend::horn::{Fact, System};
+use oblige_ir::horn::{Fact, System};
 use std::time::{Duration, Instant};
 
 /// What Spacer may spend on all open obligations together, and again on all of them one by one, without a time limit.

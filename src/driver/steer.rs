@@ -4,12 +4,12 @@
 use super::Compiled;
 use oblige_certify::Binding;
 use oblige_certify::solver::Budget as Clock;
-use oblige_frontend::horn::{Item, Step, Variable};
 use oblige_frontend::interpret::{self, Budget, Frame, Observer, Oracle, Run};
-use oblige_frontend::span::Span;
 use oblige_frontend::testing::Counterexample;
-use oblige_frontend::types::{Type, TypeKind};
-use oblige_frontend::value::Value;
+use oblige_ir::horn::{Item, Step, Variable};
+use oblige_ir::span::Span;
+use oblige_ir::types::{Type, TypeKind};
+use oblige_ir::value::Value;
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -2,11 +2,11 @@
 
 use super::Compiled;
 use super::snapshot::{self, Snapshot};
-use oblige_frontend::horn::{Obligation, ObligationKind, RelationKind};
 use oblige_frontend::interpret::{self, Budget, Frame, Observer, Replay, Run};
-use oblige_frontend::span::Span;
 use oblige_frontend::testing::Counterexample;
-use oblige_frontend::value::Value;
+use oblige_ir::horn::{Obligation, ObligationKind, RelationKind};
+use oblige_ir::span::Span;
+use oblige_ir::value::Value;
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::time::Instant;

@@ -8,8 +8,8 @@ use oblige_certify::solver::Pool;
 use oblige_certify::{Method, Prover};
 use oblige_export::coq;
 use oblige_frontend::certificate::Certificate;
-use oblige_frontend::diagnostic::Diagnostic;
-use oblige_frontend::horn::{Fact, System};
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::{Fact, System};
 use std::collections::BTreeMap;
 use std::time::Instant;
 

@@ -4,8 +4,8 @@ use super::Verification;
 use crate::parallel::in_parallel;
 use crate::report::{INTERNAL, RejectionReport};
 use oblige_certify::{Acceptance, Options, Verdict};
-use oblige_frontend::diagnostic::Diagnostic;
-use oblige_frontend::horn::{Item, ObligationKind, System};
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::{Item, ObligationKind, System};
 use std::collections::BTreeSet;
 
 /// For how many of the functions that no test saw return are calls unfolded to find out why. The others get by with

@@ -8,11 +8,12 @@ use crate::parallel::in_parallel;
 use oblige_analysis::numeric::Numeric;
 use oblige_analysis::{Inference, Options};
 use oblige_certify::solver::Pool;
-use oblige_frontend::horn::{Fact, System};
+use oblige_ir::horn::{Fact, System};
 use std::fmt::{Debug, Display};
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 /// A case of a lifted operator costs about as much as this many of a numeric one, and is that much rarer.

@@ -7,13 +7,13 @@ use crate::report::{CertificateStatus, CounterexampleReport, FileReport, INTERNA
 use oblige_analysis::{Inference, Options};
 use oblige_certify::solver::Pool;
 use oblige_certify::{Acceptance, Outcome, Prover};
-use oblige_frontend::horn::{Fact, Item, Obligation, ObligationKind, Relation, System};
 use oblige_frontend::interpret::{self, Budget, Script};
 use oblige_frontend::lower::{self, Points};
-use oblige_frontend::print;
-use oblige_frontend::source::Source;
-use oblige_frontend::span::Span;
-use oblige_frontend::value::Value;
+use oblige_ir::horn::{Fact, Item, Obligation, ObligationKind, Relation, System};
+use oblige_ir::print;
+use oblige_ir::source::Source;
+use oblige_ir::span::Span;
+use oblige_ir::value::Value;
 use std::panic::{self, AssertUnwindSafe};
 
 /// As many steps as the driver allows the run that confirms a counterexample.

@@ -4,9 +4,9 @@ use super::Fault;
 use super::runs::{Runs, describe};
 use crate::driver::Compiled;
 use oblige_frontend::certificate::Certificate;
-use oblige_frontend::evaluate;
-use oblige_frontend::horn::{Fact, System};
-use oblige_frontend::value::Value;
+use oblige_ir::evaluate;
+use oblige_ir::horn::{Fact, System};
+use oblige_ir::value::Value;
 
 /// Compares a fact with its text on the tuples that runs reached, and on mixtures of them, of which it is often false.
 /// A certificate has no place for a fact about a point, so such a fact passes.

@@ -2,14 +2,14 @@
 
 use super::{Fault, Tally};
 use crate::driver::Compiled;
-use oblige_frontend::horn::{Fact, Relation, RelationKind, System};
 use oblige_frontend::interpret::{self, Budget, Frame, Observer, Outcome};
-use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
-use oblige_frontend::span::Span;
-use oblige_frontend::term::{Term, TermKind};
 use oblige_frontend::testing::Generator;
-use oblige_frontend::value::Value;
-use oblige_frontend::{evaluate, print};
+use oblige_ir::horn::{Fact, Relation, RelationKind, System};
+use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::span::Span;
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::value::Value;
+use oblige_ir::{evaluate, print};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// How often each item is run, and for how many steps at most.

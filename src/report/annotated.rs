@@ -3,9 +3,9 @@
 use super::{FileReport, Table};
 use crate::driver::plot::Plot;
 use crate::driver::trace::Trace;
-use oblige_frontend::horn::RelationKind;
-use oblige_frontend::source::Source;
-use oblige_frontend::span::Span;
+use oblige_ir::horn::RelationKind;
+use oblige_ir::source::Source;
+use oblige_ir::span::Span;
 use std::collections::BTreeMap;
 
 /// A report with its source. [`Verification`](crate::driver::Verification) can add traces and inferred facts to it.

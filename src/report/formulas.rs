@@ -2,10 +2,10 @@
 
 use super::Point;
 use crate::driver::Compiled;
-use oblige_frontend::horn::{Fact, Relation, RelationKind, System};
-use oblige_frontend::op::Op;
-use oblige_frontend::print;
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::horn::{Fact, Relation, RelationKind, System};
+use oblige_ir::op::Op;
+use oblige_ir::print;
+use oblige_ir::term::{Term, TermKind};
 use std::fmt::Write;
 
 const WIDTH: usize = 100;

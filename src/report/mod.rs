@@ -20,10 +20,10 @@ pub use text::{Detail, write_diagnostic, write_file};
 
 use crate::driver::Engine;
 use oblige_certify::Acceptance;
-use oblige_frontend::diagnostic::{Diagnostic, Severity};
-use oblige_frontend::horn::{ObligationKind, System};
-use oblige_frontend::source::Source;
-use oblige_frontend::span::Span;
+use oblige_ir::diagnostic::{Diagnostic, Severity};
+use oblige_ir::horn::{ObligationKind, System};
+use oblige_ir::source::Source;
+use oblige_ir::span::Span;
 use serde::Serialize;
 
 /// The version of the JSON reports.

@@ -2,11 +2,11 @@
 
 use super::{as_object, assignments};
 use oblige_certify::{Binding, ConditionKind, Rejection};
-use oblige_frontend::diagnostic::Diagnostic;
-use oblige_frontend::horn::System;
-use oblige_frontend::print;
-use oblige_frontend::source::Source;
-use oblige_frontend::span::Span;
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::System;
+use oblige_ir::print;
+use oblige_ir::source::Source;
+use oblige_ir::span::Span;
 use serde::Serialize;
 
 /// A false condition of a certificate, and a state that breaks it.

@@ -1,7 +1,7 @@
 //! What each kind of finding means, and what to do about it.
 
 use super::Verdict;
-use oblige_frontend::horn::ObligationKind;
+use oblige_ir::horn::ObligationKind;
 
 /// A kind of finding in three sentences.
 pub(super) struct Rule {

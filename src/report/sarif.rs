@@ -3,9 +3,9 @@
 use super::rules::Rule;
 use super::{Annotated, CertificateStatus, Message, ObligationReport, Verdict, assignments};
 use crate::driver::trace::{Step, Trace};
-use oblige_frontend::diagnostic::Severity;
-use oblige_frontend::source::Source;
-use oblige_frontend::span::Span;
+use oblige_ir::diagnostic::Severity;
+use oblige_ir::source::Source;
+use oblige_ir::span::Span;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 use std::path::Path;

@@ -1,11 +1,11 @@
 //! A summary or an invariant as a table of cases.
 
 use super::formulas::cases;
-use oblige_frontend::horn::{Relation, RelationKind, System};
-use oblige_frontend::op::Op;
-use oblige_frontend::print;
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::TypeKind;
+use oblige_ir::horn::{Relation, RelationKind, System};
+use oblige_ir::op::Op;
+use oblige_ir::print;
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::TypeKind;
 
 /// A formula in source syntax: all the shared facts hold, and some case of each split.
 pub(crate) struct Table {

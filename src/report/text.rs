@@ -5,9 +5,9 @@ use crate::driver::Engine;
 use codespan_reporting::diagnostic::{Diagnostic as Rendered, Label};
 use codespan_reporting::files::Files;
 use codespan_reporting::term::termcolor::{Color, ColorSpec, WriteColor};
-use oblige_frontend::diagnostic::{Diagnostic, Severity};
-use oblige_frontend::horn::ObligationKind;
-use oblige_frontend::source::Source;
+use oblige_ir::diagnostic::{Diagnostic, Severity};
+use oblige_ir::horn::ObligationKind;
+use oblige_ir::source::Source;
 use std::io;
 
 /// Lines longer than this are not quoted in messages.

@@ -43,7 +43,7 @@ fn elaborated(stem: &str, program: &str) -> (String, Vec<String>) {
 fn declarations(names: &BTreeSet<&str>) -> String {
     let is_legal = |name: &&&str| {
         let attempt = format!("predicate {name}() = true");
-        oblige_frontend::compile(&oblige_frontend::source::Source::new("", attempt)).is_ok()
+        oblige_frontend::compile(&oblige_ir::source::Source::new("", attempt)).is_ok()
     };
     let constructors: String =
         names.iter().filter(|it| it.starts_with(char::is_uppercase)).map(|it| format!("| {it} ")).collect();

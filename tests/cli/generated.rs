@@ -4,8 +4,8 @@ use crate::harness::{Folder, OBLIGE};
 use oblige::driver::{Compiled, Settings};
 use oblige::fuzz::{self, Fault, Features, Tally};
 use oblige_certify::solver::{Pool, Solver};
-use oblige_frontend::horn::Fact;
-use oblige_frontend::source::Source;
+use oblige_ir::horn::Fact;
+use oblige_ir::source::Source;
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestRunner};
 use std::cell::RefCell;
 

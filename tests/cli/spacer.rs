@@ -6,8 +6,8 @@ use oblige::driver::{Compiled, Settings};
 use oblige_certify::solver::{Budget, HornAnswer, Pool, Solver};
 use oblige_certify::{Options, Prover, Verdict};
 use oblige_export::horn;
-use oblige_frontend::source::Source;
 use oblige_frontend::testing::{self, Counterexample};
+use oblige_ir::source::Source;
 
 const PROGRAM: &str = "type cell = { count: int; state: [ Idle | Busy of int ] }
 def bump(cell c) : cell = {

@@ -6,7 +6,7 @@
 use crate::harness::{COUNT, Folder, OBLIGE, Output, fault};
 use oblige::driver::{Compiled, Interim, Settings, Verification};
 use oblige_certify::solver::{Pool, Solver};
-use oblige_frontend::source::Source;
+use oblige_ir::source::Source;
 use std::process::Stdio;
 use std::time::Duration;
 

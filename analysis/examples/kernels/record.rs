@@ -7,7 +7,7 @@ use std::path::Path;
 use oblige_analysis::numeric::{Constraint, ConstraintKind, Dim, Domain, Interval, Linear, Numeric, Polyhedra};
 use oblige_analysis::{Options, infer};
 use oblige_frontend::lower::{self, lower};
-use oblige_frontend::source::Source;
+use oblige_ir::source::Source;
 
 use crate::Outcome;
 use crate::trace::Operation;

@@ -7,7 +7,7 @@ use super::table::{Keys, MOST_PIECES};
 use super::{Container, Memory, Table, at_least, below};
 use crate::numeric::{Constraint, Linear};
 use crate::structure::{INDEX, Leaf, Leaves, State, cell_of, presence_of};
-use oblige_frontend::types::Type;
+use oblige_ir::types::Type;
 
 /// An index into an array, or a key of a map.
 #[derive(Clone, Debug, PartialEq, Eq)]

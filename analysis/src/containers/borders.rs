@@ -3,7 +3,7 @@
 use super::{Container, Table};
 use crate::numeric::{Constraint, Interval, Linear};
 use crate::structure::{Case, INDEX, Leaf, Leaves, State};
-use oblige_frontend::Int;
+use oblige_ir::Int;
 use std::collections::BTreeSet;
 
 const MOST_BORDERS: usize = 10;

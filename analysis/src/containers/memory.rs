@@ -2,7 +2,7 @@
 
 use super::{Container, Table};
 use crate::structure::{INDEX, Leaf, Leaves, Limits, State, width};
-use oblige_frontend::types::Type;
+use oblige_ir::types::Type;
 use std::sync::Arc;
 
 /// What is known of the scalars and of what containers hold. No container is in two tables.

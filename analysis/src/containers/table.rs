@@ -2,7 +2,7 @@
 
 use crate::numeric::{Constraint, Linear};
 use crate::structure::{Case, Constructors, INDEX, Leaf, Leaves, State, cell_of, length_of, presence_of, width};
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::types::{Type, TypeKind};
 
 /// Past this many pieces, those on the same side of every border are joined.
 pub(super) const MOST_PIECES: usize = 12;

@@ -1,8 +1,8 @@
 use super::{Container, Memory, at_least, below};
 use crate::numeric::{Constraint, Linear, Numeric};
 use crate::structure::{Limits, Paths, cell_of, length_of};
-use oblige_frontend::horn::Variable;
-use oblige_frontend::types::Type;
+use oblige_ir::horn::Variable;
+use oblige_ir::types::Type;
 
 /// An array whose cells are positive, cut by the three integers before it in the given order. The scalars know
 /// nothing of that order: only the segments do.

@@ -5,9 +5,9 @@
 use crate::numeric::{Constraint, ConstraintKind, Linear};
 use crate::structure::{INDEX, Leaf, Paths};
 use dashu_base::{Abs, RemEuclid};
-use oblige_frontend::Int;
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::term::Term;
+use oblige_ir::Int;
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::Term;
 use std::collections::BTreeMap;
 
 /// The leaf that a constraint is about: a cell if there is one, with coefficient 1 or -1 if possible, and the latest. A

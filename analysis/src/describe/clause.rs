@@ -4,9 +4,9 @@ use super::{arithmetic, strings};
 use crate::numeric::{Constraint, ConstraintKind, Linear, Numeric};
 use crate::strings::Language;
 use crate::structure::{Case, Constructors, Disequality, Leaf, Leaves, Paths, Shape, State, width};
-use oblige_frontend::op::Cmp;
-use oblige_frontend::term::Term;
-use oblige_frontend::types::Type;
+use oblige_ir::op::Cmp;
+use oblige_ir::term::Term;
+use oblige_ir::types::Type;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// Past this many related constraints, looking for redundant ones costs more than reading them.

@@ -6,9 +6,9 @@ use crate::containers::{Entries, Memory, Segmentation, Side, at_least, below};
 use crate::numeric::{Constraint, Linear};
 use crate::routes::size;
 use crate::structure::{INDEX, Leaves, Paths, State};
-use oblige_frontend::horn::{Relation, RelationKind};
-use oblige_frontend::op::{Cmp, Quantifier, Range};
-use oblige_frontend::term::Term;
+use oblige_ir::horn::{Relation, RelationKind};
+use oblige_ir::op::{Cmp, Quantifier, Range};
+use oblige_ir::term::Term;
 
 /// A segment's side of each bound, or none where it spans the bound.
 type Sides = Vec<Option<Side>>;

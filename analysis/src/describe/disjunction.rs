@@ -1,7 +1,7 @@
 //! The alternatives for a map's keys, arranged to be read.
 
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::{Term, TermKind};
 
 /// An equivalent of the disjunction: what all alternatives say, and then one case for each thing said of the entry.
 pub(super) fn factored(mut alternatives: Vec<Term>) -> Term {

@@ -8,9 +8,9 @@ use crate::numeric::Linear;
 use crate::routes::is_closed;
 use crate::strings::Language;
 use crate::structure::{Case, INDEX, Leaf, Leaves, Paths, State, cell_of, presence_of};
-use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
-use oblige_frontend::regex::Regex;
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::regex::Regex;
+use oblige_ir::term::{Term, TermKind};
 
 /// At most this many literal keys are said to be present, for each set of absent ones.
 const MOST_LITERALS: usize = 16;

@@ -15,8 +15,8 @@ use crate::containers::Memory;
 use crate::numeric::Numeric;
 use crate::structure::{Case, Leaves, Paths, State};
 use clause::Clause;
-use oblige_frontend::horn::Relation;
-use oblige_frontend::term::Term;
+use oblige_ir::horn::Relation;
+use oblige_ir::term::Term;
 
 /// The union of these memories as a formula over the parameters, and the number of cases in it.
 pub(crate) fn describe(relation: &Relation, memories: &[Memory]) -> (Term, usize) {

@@ -5,7 +5,7 @@
 use super::clause::Clause;
 use crate::numeric::Numeric;
 use crate::structure::{Atom, Case, INDEX, Leaf, Leaves, Paths, State};
-use oblige_frontend::term::Term;
+use oblige_ir::term::Term;
 
 /// Formulas of which one holds wherever the context and one of the states do.
 pub(super) fn alternatives(paths: &Paths, states: &[State], context: &State) -> Vec<Term> {

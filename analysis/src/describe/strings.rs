@@ -1,10 +1,10 @@
 //! A regular language as the shortest test that says it.
 
 use crate::strings::Language;
-use oblige_frontend::op::Op;
-use oblige_frontend::regex::Regex;
-use oblige_frontend::term::Term;
-use oblige_frontend::types::Type;
+use oblige_ir::op::Op;
+use oblige_ir::regex::Regex;
+use oblige_ir::term::Term;
+use oblige_ir::types::Type;
 
 /// Up to this many strings are listed.
 const MOST_WORDS: usize = 4;

@@ -1,7 +1,7 @@
 //! The order in which rules and relations are visited: a weak topological order, after Bourdoncle, *Efficient chaotic
 //! iteration strategies with widenings*.
 
-use oblige_frontend::horn::{RelationKind, System};
+use oblige_ir::horn::{RelationKind, System};
 use petgraph::graphmap::DiGraphMap;
 use std::collections::BTreeSet;
 

@@ -1,9 +1,9 @@
 //! The conditions on which a cycle's head is split into phases: the tests made on the way round.
 
 use crate::routes::{in_terms_of, is_constant, routes, size};
-use oblige_frontend::horn::{Atom, System};
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::horn::{Atom, System};
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::{Term, TermKind};
 use std::collections::BTreeSet;
 
 const LARGEST_TEST: usize = 24;
@@ -44,7 +44,7 @@ fn reads(system: &System, rule: usize, relation: usize) -> bool {
 /// An atom's arguments in the places of the head's parameters of the same name and type.
 fn as_head(system: &System, atom: &Atom, head: usize) -> Option<Atom> {
     let (own, wanted) = (&system.relations[atom.relation], &system.relations[head]);
-    let arg = |param: &oblige_frontend::horn::Variable| {
+    let arg = |param: &oblige_ir::horn::Variable| {
         let at: Option<usize> = own.params.iter().position(|other| other.name == param.name && other.ty == param.ty);
         at.map_or(Term::bool(false), |at| atom.args[at].clone())
     };

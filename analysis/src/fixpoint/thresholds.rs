@@ -2,9 +2,9 @@
 
 use crate::numeric::{Constraint, Linear};
 use crate::structure::{Leaf, Paths, length_of, member_of};
-use oblige_frontend::horn::{Rule, Step, System};
-use oblige_frontend::op::Op;
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::horn::{Rule, Step, System};
+use oblige_ir::op::Op;
+use oblige_ir::term::{Term, TermKind};
 use std::collections::BTreeSet;
 
 /// For each comparison of two expressions over the head's parameters, that their difference is at most, or at least,
@@ -36,8 +36,7 @@ pub(super) fn thresholds(system: &System, head: usize, rules: &BTreeSet<usize>) 
 fn places_of_variables(system: &System, head: usize, rule: &Rule) -> Vec<Option<Leaf>> {
     let params = &system.relations[head].params;
     let starts: Vec<Leaf> = Paths::new(params).places().to_vec();
-    let named =
-        |var: &oblige_frontend::horn::Variable| params.iter().position(|p| p.name == var.name && p.ty == var.ty);
+    let named = |var: &oblige_ir::horn::Variable| params.iter().position(|p| p.name == var.name && p.ty == var.ty);
     let mut found: Vec<Option<Leaf>> = rule.vars.iter().map(|var| named(var).map(|param| starts[param])).collect();
     for atom in rule.conclusions().into_iter().chain(rule.premises()).filter(|atom| atom.relation == head) {
         for (arg, &start) in atom.args.iter().zip(&starts) {

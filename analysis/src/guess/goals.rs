@@ -1,9 +1,9 @@
 //! Carrying a goal backwards, from where it is claimed to the relations that come before.
 
 use crate::routes::{Route, in_terms_of, is_constant, routes, size};
-use oblige_frontend::horn::{Fact, System};
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::horn::{Fact, System};
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::{Term, TermKind};
 use std::collections::{BTreeMap, VecDeque};
 
 const MOST_GOALS: usize = 16;

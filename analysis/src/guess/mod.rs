@@ -6,7 +6,7 @@ mod samples;
 
 pub use samples::equalities;
 
-use oblige_frontend::horn::{Fact, RelationKind, System};
+use oblige_ir::horn::{Fact, RelationKind, System};
 use std::collections::HashSet;
 
 const MOST_GUESSES: usize = 160;

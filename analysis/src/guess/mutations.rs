@@ -2,9 +2,9 @@
 //! invariants using postconditions*.
 
 use crate::routes::routes;
-use oblige_frontend::horn::{Fact, System};
-use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::horn::{Fact, System};
+use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::term::{Term, TermKind};
 
 /// Variations on a goal of a loop's head.
 pub(super) fn mutations(system: &System, goal: &Fact) -> Vec<Fact> {

@@ -6,12 +6,12 @@
 //! Polynomials with Preassigned Zeros". The elimination is exact modulo a large prime, so numbers never grow.
 
 use dashu_base::RemEuclid;
-use oblige_frontend::horn::{Fact, RelationKind, System};
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::term::Term;
-use oblige_frontend::types::TypeKind;
-use oblige_frontend::value::Value;
-use oblige_frontend::{Int, evaluate};
+use oblige_ir::horn::{Fact, RelationKind, System};
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::Term;
+use oblige_ir::types::TypeKind;
+use oblige_ir::value::Value;
+use oblige_ir::{Int, evaluate};
 use std::collections::BTreeSet;
 
 const PRIME: u64 = (1 << 61) - 1;
@@ -178,7 +178,7 @@ fn inverse(n: u64) -> u64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use oblige_frontend::source::Source;
+    use oblige_ir::source::Source;
 
     fn guessed(result: impl Fn(i64, i64) -> i64) -> Vec<String> {
         let source = Source::new("a.obl", "def f(int a, int b) : int = { return 0 }");
@@ -186,7 +186,7 @@ mod tests {
         let pairs = (-9..9).flat_map(|a| (0..9).map(move |b| (a, b)));
         let tuples: Vec<Vec<Value>> =
             pairs.map(|(a, b)| [a, b, result(a, b)].map(|n| Value::Int(n.into())).into()).collect();
-        let print = |fact: &Fact| oblige_frontend::print::term(&fact.formula, &system.relations[0].params, &system);
+        let print = |fact: &Fact| oblige_ir::print::term(&fact.formula, &system.relations[0].params, &system);
         equalities(&system, 0, &tuples).iter().map(print).collect()
     }
 

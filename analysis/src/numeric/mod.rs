@@ -51,7 +51,7 @@ pub use interval::Interval;
 pub use linear::Linear;
 pub use linearise::Arithmetic;
 pub use nonrelational::{Congruences, Constant, Constants, Intervals, NonRelational, Sign, Signs, Value};
-pub use oblige_frontend::Int;
+pub use oblige_ir::Int;
 pub use pairwise::{Hexagons, Octagons, Pairwise, StrictHexagons, Tvpi, Zones};
 pub use pentagons::Pentagons;
 pub use polyhedra::Polyhedra;

@@ -1,7 +1,7 @@
 //! Finite automata over ranges of Unicode scalar values.
 
 use crate::numeric::work;
-use oblige_frontend::regex::Regex;
+use oblige_ir::regex::Regex;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::hash::Hash;
 

@@ -2,7 +2,7 @@
 
 use super::Language;
 use super::automaton::Letters;
-use oblige_frontend::regex::Regex;
+use oblige_ir::regex::Regex;
 use std::collections::BTreeMap;
 
 /// Nobody reads an expression with more nodes than this.

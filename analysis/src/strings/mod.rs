@@ -10,7 +10,7 @@ mod tests;
 mod widen;
 
 use automaton::{Automaton, Nondeterministic};
-use oblige_frontend::regex::Regex;
+use oblige_ir::regex::Regex;
 use std::sync::Arc;
 
 /// A set of strings: its automaton, and the expression that it was built from, if there is a short one.

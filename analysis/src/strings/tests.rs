@@ -1,5 +1,5 @@
 use super::Language;
-use oblige_frontend::regex::Regex;
+use oblige_ir::regex::Regex;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 

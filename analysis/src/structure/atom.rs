@@ -3,7 +3,7 @@
 use super::{Case, Constructors, Disequality, Leaf};
 use crate::numeric::Constraint;
 use crate::strings::Language;
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::types::{Type, TypeKind};
 
 /// A difference is not followed past this many parts.
 const MOST_PARTS: usize = 48;

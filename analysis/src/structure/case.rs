@@ -3,8 +3,8 @@
 use super::{Constructors, Disequality, Leaf, length_of, member_of};
 use crate::numeric::{Arithmetic, Constraint, ConstraintKind, Interval, Linear, Numeric};
 use crate::strings::Language;
-use oblige_frontend::Int;
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::Int;
+use oblige_ir::types::{Type, TypeKind};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A conjunction of facts about leaves.

@@ -4,7 +4,7 @@ use super::case::Class;
 use super::{Atom, Case, Constructors, Leaf, member_of};
 use crate::numeric::{Constraint, Linear, Numeric};
 use crate::strings::Language;
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::types::{Type, TypeKind};
 use std::collections::{BTreeMap, HashMap};
 
 /// What a case knows of the structure of a value. Places of one type with the same shape hold equal values.

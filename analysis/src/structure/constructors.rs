@@ -1,6 +1,6 @@
 //! Sets of constructors. A boolean is a sum whose constructor 0 is `false` and whose constructor 1 is `true`.
 
-use oblige_frontend::types::Type;
+use oblige_ir::types::Type;
 use smallvec::SmallVec;
 
 /// The constructors of one type that a value may have.

@@ -2,8 +2,8 @@
 
 use super::{Case, Leaf, State};
 use crate::numeric::{Constraint, Interval, Linear};
-use oblige_frontend::Int;
-use oblige_frontend::types::Type;
+use oblige_ir::Int;
+use oblige_ir::types::Type;
 
 /// Two representative leaves that hold different values, the lesser first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

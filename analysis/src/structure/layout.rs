@@ -5,7 +5,7 @@
 //! whether a map has an entry and then its value.
 
 use crate::numeric::Dim;
-use oblige_frontend::types::Type;
+use oblige_ir::types::Type;
 use std::ops::Range;
 
 /// A position in a value. The leaf of an integer is also its numeric dimension.

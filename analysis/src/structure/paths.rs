@@ -1,10 +1,10 @@
 //! The source paths of the leaves of a relation's parameters, which lie one after another from leaf 0.
 
 use super::{Constructors, INDEX, Leaf, cell_of, length_of, member_of, presence_of, width};
-use oblige_frontend::horn::Variable;
-use oblige_frontend::op::Op;
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::horn::Variable;
+use oblige_ir::op::Op;
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::{Type, TypeKind};
 
 /// The layout of a relation's parameters.
 pub(crate) struct Paths<'a> {

@@ -3,7 +3,7 @@
 use super::factor::{Factor, coarsen, collapse, multiply, prune};
 use super::{Case, Constructors, Disequality, Leaf, Leaves, Limits, length_of, member_of};
 use crate::numeric::{Arithmetic, Constraint, Linear};
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::types::{Type, TypeKind};
 use std::sync::Arc;
 
 /// A conjunction of factors with disjoint supports. An operation multiplies out only the factors that it touches.

@@ -2,7 +2,7 @@
 
 use super::{Case, Leaf, Leaves, State};
 use crate::strings::Language;
-use oblige_frontend::types::Type;
+use oblige_ir::types::Type;
 use std::collections::BTreeMap;
 
 impl Case {

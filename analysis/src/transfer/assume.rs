@@ -6,9 +6,9 @@ use super::symbolic::{Symbolic, member_type};
 use crate::containers::Memory;
 use crate::numeric::{Arithmetic, Constraint, Linear};
 use crate::structure::{Constructors, INDEX};
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::{Type, TypeKind};
 
 /// A disequality is split into the ways in which two values can differ only for types up to this size.
 const LARGEST_SPLIT_TYPE: usize = 12;

@@ -5,9 +5,9 @@ use super::symbolic::Symbolic;
 use crate::containers::{Container, Key, Memory};
 use crate::numeric::{Constraint, Linear};
 use crate::structure::{INDEX, Leaf, Leaves, State, cell_of, length_of, presence_of, width};
-use oblige_frontend::op::Op;
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::Type;
+use oblige_ir::op::Op;
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::Type;
 
 impl Machine<'_> {
     pub(super) fn container(&mut self, state: &mut Memory, term: &Term) -> Container {

@@ -5,9 +5,9 @@ use super::symbolic::Symbolic;
 use crate::containers::Memory;
 use crate::numeric::{Arithmetic, Constraint, Linear};
 use crate::structure::Leaf;
-use oblige_frontend::op::Op;
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::Type;
+use oblige_ir::op::Op;
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::Type;
 use std::rc::Rc;
 
 /// Constants are folded only while they stay this small, or repeated squaring would exhaust memory.
@@ -103,7 +103,7 @@ impl Machine<'_> {
     fn arithmetic(&mut self, state: &mut Memory, op: Arithmetic, operands: &[Term]) -> Symbolic {
         let (left, right) = (self.linear(state, &operands[0]), self.linear(state, &operands[1]));
         let small = |linear: &Linear| {
-            let bits = |n: &oblige_frontend::Int| dashu_base::BitTest::bit_len(n);
+            let bits = |n: &oblige_ir::Int| dashu_base::BitTest::bit_len(n);
             bits(linear.offset()) <= MOST_BITS && linear.terms().iter().all(|(_, n)| bits(n) <= MOST_BITS)
         };
         if !small(&left) || !small(&right) {

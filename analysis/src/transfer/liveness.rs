@@ -1,7 +1,7 @@
 //! Which parameters of cut points, and which variables of rules, can still matter.
 
-use oblige_frontend::horn::{Atom, RelationKind, Rule, Step, System};
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::horn::{Atom, RelationKind, Rule, Step, System};
+use oblige_ir::term::{Term, TermKind};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Liveness for the rules of some items.

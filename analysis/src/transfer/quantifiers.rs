@@ -6,9 +6,9 @@ use crate::containers::{Container, Extent, Keys, Memory};
 use crate::numeric::{Constraint, Linear};
 use crate::routes::is_closed;
 use crate::structure::{INDEX, Leaf};
-use oblige_frontend::op::{Op, Quantifier, Range};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::Type;
+use oblige_ir::op::{Op, Quantifier, Range};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::Type;
 
 /// While the body of a `forall` is assumed of a table's piece: what reads of containers mean there.
 #[derive(Default)]

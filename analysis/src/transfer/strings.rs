@@ -5,9 +5,9 @@ use super::symbolic::Symbolic;
 use crate::containers::Memory;
 use crate::strings::Language;
 use crate::structure::Leaf;
-use oblige_frontend::regex::Regex;
-use oblige_frontend::term::Term;
-use oblige_frontend::types::Type;
+use oblige_ir::regex::Regex;
+use oblige_ir::term::Term;
+use oblige_ir::types::Type;
 
 impl Machine<'_> {
     pub(super) fn literal(&mut self, state: &mut Memory, text: &str) -> Symbolic {

@@ -2,7 +2,7 @@
 
 use crate::numeric::Linear;
 use crate::structure::{Leaf, member_of, width};
-use oblige_frontend::types::Type;
+use oblige_ir::types::Type;
 use std::ops::Range;
 use std::rc::Rc;
 

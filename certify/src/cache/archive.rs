@@ -1,10 +1,10 @@
 //! Terms as flat tables that mean the same in any system, to be hashed or stored.
 
-use oblige_frontend::horn::System;
-use oblige_frontend::op::{Op, Quantifier, Range};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::{Type, TypeKind};
-use oblige_frontend::{Int, Name};
+use oblige_ir::horn::System;
+use oblige_ir::op::{Op, Quantifier, Range};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::{Type, TypeKind};
+use oblige_ir::{Int, Name};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 use std::sync::Arc;

@@ -1,8 +1,8 @@
 //! The key of an item: all that its relations, rules and obligations say, and nothing of where they stand.
 
 use super::{Archive, Key};
-use oblige_frontend::horn::{Atom, Choice, Item, ObligationKind, Rule, Step, System, Variable};
-use oblige_frontend::term::Term;
+use oblige_ir::horn::{Atom, Choice, Item, ObligationKind, Rule, Step, System, Variable};
+use oblige_ir::term::Term;
 use serde::Serialize;
 
 /// Each takes a known number of terms from the list beside the marks. Relations go by their names.

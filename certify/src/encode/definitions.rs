@@ -1,7 +1,7 @@
 //! Finds the `Let`s that can be asserted outright, which lets a solver substitute them away.
 
-use oblige_frontend::horn::{Rule, Step};
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::horn::{Rule, Step};
+use oblige_ir::term::{Term, TermKind};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Status {

@@ -1,6 +1,6 @@
 //! What depends on what in a system. Built once, so that the work on a component does not grow with the rest.
 
-use oblige_frontend::horn::{RelationKind, Rule, Step, System};
+use oblige_ir::horn::{RelationKind, Rule, Step, System};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 /// The head of one Horn clause: a `Derive` or a `Claim`.

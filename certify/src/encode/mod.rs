@@ -17,8 +17,8 @@ pub(crate) use trace::{Event, Trace};
 
 use crate::Unfolding;
 use crate::smt::{Builder, Vars};
-use oblige_frontend::horn::{Atom, RelationKind, Step, Variable};
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::horn::{Atom, RelationKind, Step, Variable};
+use oblige_ir::term::{Term, TermKind};
 use std::collections::{BTreeSet, HashMap};
 use trace::{Link, Trail};
 

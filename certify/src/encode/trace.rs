@@ -2,7 +2,7 @@
 
 use super::Encoding;
 use crate::smt::Model;
-use oblige_frontend::term::Term;
+use oblige_ir::term::Term;
 use std::collections::HashSet;
 
 /// The latest link on a path, if there is one.

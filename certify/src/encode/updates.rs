@@ -2,8 +2,8 @@
 
 use super::Encoding;
 use crate::smt::Vars;
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::{Term, TermKind};
 use std::collections::{HashMap, HashSet};
 
 /// A record with fewer fields is left as the program has it.

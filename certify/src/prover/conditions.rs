@@ -5,8 +5,8 @@ use super::{Options, Prover};
 use crate::encode::{Encoding, Head, Premises, Site};
 use crate::smt::{Builder, Expansion};
 use crate::{Condition, ConditionKind, Method, Unfolding, lock};
-use oblige_frontend::horn::{Fact, RelationKind, Rule, System};
-use oblige_frontend::term::Term;
+use oblige_ir::horn::{Fact, RelationKind, Rule, System};
+use oblige_ir::term::Term;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 /// A condition before it is printed.

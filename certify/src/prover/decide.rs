@@ -5,7 +5,7 @@ use crate::encode::{Encoding, Graph, Premises, Site};
 use crate::smt::{Builder, Expansion, Model, Query};
 use crate::solver::{Answer, Budget, Session, Start, Unknown};
 use crate::{Doubt, Method, Unfolding, Verdict};
-use oblige_frontend::term::Term;
+use oblige_ir::term::Term;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The facts that may be assumed of each relation.

@@ -5,11 +5,11 @@ use super::rejection::bindings;
 use super::{Options, Prover};
 use crate::encode::{Event, Head};
 use crate::{Binding, Counterexample, Derivation, Unfolding};
-use oblige_frontend::evaluate;
-use oblige_frontend::horn::{Atom, Step, System};
-use oblige_frontend::interpret::Choice;
-use oblige_frontend::term::Term;
-use oblige_frontend::value::Value;
+use oblige_ir::evaluate;
+use oblige_ir::horn::{Atom, Step, System};
+use oblige_ir::run::Choice;
+use oblige_ir::term::Term;
+use oblige_ir::value::Value;
 use std::collections::BTreeMap;
 
 /// A derivation is a tree, so it can be exponentially larger than its tuples. One with more nodes is given up.

@@ -8,8 +8,8 @@ use super::Prover;
 use super::decide::{Decider, Goal};
 use crate::encode::Head;
 use crate::{Acceptance, Doubt, Established, Method, Origin, Verdict, lock};
-use oblige_frontend::horn::Fact;
-use oblige_frontend::term::Term;
+use oblige_ir::horn::Fact;
+use oblige_ir::term::Term;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 struct Proposal {

@@ -17,8 +17,8 @@ use crate::{Acceptance, Doubt, Established, Method, Origin, Outcome, Unfolding, 
 use decide::{Decider, Goal};
 use houdini::Houdini;
 use memory::Memory;
-use oblige_frontend::horn::{Fact, Item, System};
-use oblige_frontend::term::Term;
+use oblige_ir::horn::{Fact, Item, System};
+use oblige_ir::term::Term;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 

@@ -6,9 +6,9 @@ use crate::encode::Encoding;
 use crate::smt::{Builder, Expansion, Model};
 use crate::solver::{Answer, Start};
 use crate::{Binding, Rejection, Unfolding};
-use oblige_frontend::horn::{Fact, Variable};
-use oblige_frontend::term::Term;
-use oblige_frontend::value::Value;
+use oblige_ir::horn::{Fact, Variable};
+use oblige_ir::term::Term;
+use oblige_ir::value::Value;
 
 /// The sizes of container among which real models are sought, and the magnitudes preferred for inputs.
 const SIZES: [usize; 4] = [2, 8, 40, 300];

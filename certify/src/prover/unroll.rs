@@ -6,8 +6,8 @@ use crate::encode::{Encoding, Event, Premises, Trace};
 use crate::smt::{Builder, Expansion, Model};
 use crate::solver::{Answer, Start};
 use crate::{Counterexample, Derivation};
-use oblige_frontend::interpret::Choice;
-use oblige_frontend::term::Term;
+use oblige_ir::run::Choice;
+use oblige_ir::term::Term;
 
 /// The size up to which an unrolling is cheap, however small the one before it was.
 const SMALL: usize = 2_000;

@@ -4,7 +4,7 @@ use super::{Options, Prover};
 use crate::encode::{Encoding, Premises};
 use crate::smt::Expansion;
 use crate::solver::{Answer, Start};
-use oblige_frontend::term::Term;
+use oblige_ir::term::Term;
 
 /// Vacuity is only a warning, and gets this share of the budgets.
 const SHARE: u32 = 8;

@@ -4,9 +4,9 @@
 //! with this choice: a store out of range changes nothing, and an array of negative size is empty.
 
 use super::at_most;
-use oblige_frontend::op::{Op, Quantifier};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::TypeKind;
+use oblige_ir::op::{Op, Quantifier};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::TypeKind;
 
 fn ite(condition: Term, then: &Term, otherwise: &Term) -> Term {
     Term::apply(Op::Ite, vec![condition, then.clone(), otherwise.clone()], then.ty().clone())

@@ -6,11 +6,11 @@
 use super::linear::Linear;
 use super::print::Printer;
 use super::{Vars, at_most, axioms};
-use oblige_frontend::horn::Definition;
-use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
-use oblige_frontend::regex::Regex;
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::Type;
+use oblige_ir::horn::Definition;
+use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::regex::Regex;
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::Type;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 

@@ -7,10 +7,10 @@ use super::ground::{Builder, Universal};
 use super::linear::Linear;
 use super::print::Printer;
 use crate::solver::Script;
-use oblige_frontend::Int;
-use oblige_frontend::op::{Op, Quantifier, Range};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::Int;
+use oblige_ir::op::{Op, Quantifier, Range};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::{Type, TypeKind};
 use std::collections::{HashMap, HashSet};
 
 /// How often the indices that instances bring are used for further instances.

@@ -1,8 +1,8 @@
 //! Index expressions as linear sums, so that `(i - 1) + 1` and `i` count as one index.
 
-use oblige_frontend::Int;
-use oblige_frontend::op::Op;
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::Int;
+use oblige_ir::op::Op;
+use oblige_ir::term::{Term, TermKind};
 
 /// A constant plus multiples of distinct terms, in order of appearance.
 #[derive(Clone, Default, PartialEq)]

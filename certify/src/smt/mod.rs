@@ -21,10 +21,10 @@ pub(crate) use model::Model;
 pub use read::TheoryReader;
 pub use theory::TheoryPrinter;
 
-use oblige_frontend::horn::Variable;
-use oblige_frontend::op::Cmp;
-use oblige_frontend::term::Term;
-use oblige_frontend::types::Type;
+use oblige_ir::horn::Variable;
+use oblige_ir::op::Cmp;
+use oblige_ir::term::Term;
+use oblige_ir::types::Type;
 
 /// The variables of a query, which its terms refer to by index.
 #[derive(Clone, Default)]

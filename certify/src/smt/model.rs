@@ -5,10 +5,10 @@
 use super::{Query, strings};
 use crate::sexpr::{Sexpr, SexprKind};
 use crate::solver::{Budget, Session};
-use oblige_frontend::Int;
-use oblige_frontend::term::Term;
-use oblige_frontend::types::TypeKind;
-use oblige_frontend::value::Value;
+use oblige_ir::Int;
+use oblige_ir::term::Term;
+use oblige_ir::types::TypeKind;
+use oblige_ir::value::Value;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 

@@ -4,7 +4,7 @@
 //! theory. The suffix of a type's symbols is a digest of its structure, which no other declaration can change.
 
 use super::theory;
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::types::{Type, TypeKind};
 use std::collections::{HashMap, HashSet};
 
 /// A source name as the start of a simple symbol. Distinct names stay distinct.

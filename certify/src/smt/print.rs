@@ -3,11 +3,11 @@
 use super::names::{Sorts, sanitise};
 use super::strings::{self, combine};
 use super::theory;
-use oblige_frontend::Int;
-use oblige_frontend::horn::{Definition, Variable};
-use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::Type;
+use oblige_ir::Int;
+use oblige_ir::horn::{Definition, Variable};
+use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::Type;
 use std::collections::HashMap;
 
 /// In a term of more nodes than the first number, a repeated part of more than the second is printed once.

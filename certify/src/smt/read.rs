@@ -2,9 +2,9 @@
 
 use super::names::Sorts;
 use crate::sexpr::Sexpr;
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::term::Term;
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::Term;
+use oblige_ir::types::{Type, TypeKind};
 use std::collections::HashMap;
 
 /// A term is refused if it has more nodes than this once every `let` is written out.

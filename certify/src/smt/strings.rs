@@ -4,7 +4,7 @@
 //! injective and commutes with concatenation, and an encoded string matches an encoded expression exactly when the
 //! originals match. Every real counterexample is therefore one for the solver too.
 
-use oblige_frontend::regex::Regex;
+use oblige_ir::regex::Regex;
 
 const FIRST_TRAIL: u16 = 0xdc00;
 const LAST_TRAIL: u16 = 0xdfff;

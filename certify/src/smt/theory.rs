@@ -9,10 +9,10 @@
 use super::names::{Sorts, sanitise};
 use super::print::Printer;
 use super::read::TheoryReader;
-use oblige_frontend::op::Op;
-use oblige_frontend::term::Term;
-use oblige_frontend::types::{Type, TypeKind};
-use oblige_frontend::value::Value;
+use oblige_ir::op::Op;
+use oblige_ir::term::Term;
+use oblige_ir::types::{Type, TypeKind};
+use oblige_ir::value::Value;
 use std::collections::HashSet;
 
 /// Prints terms without predicate calls and reads of maps, in the theories of integers, datatypes, arrays and strings.

@@ -79,7 +79,7 @@ impl Budget {
 
     /// Whether the deadline has passed.
     pub fn expired(&self) -> bool {
-        oblige_frontend::has_passed(self.deadline)
+        oblige_ir::has_passed(self.deadline)
     }
 }
 

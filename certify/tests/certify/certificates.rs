@@ -3,9 +3,9 @@
 use crate::fixture::Fixture;
 use oblige_certify::solver::{Pool, Solver};
 use oblige_certify::{Acceptance, ConditionKind, Options, Prover, Rejection, Unfolding, Verdict};
-use oblige_frontend::horn::{Fact, RelationKind};
-use oblige_frontend::value::Value;
-use oblige_frontend::{evaluate, print};
+use oblige_ir::horn::{Fact, RelationKind};
+use oblige_ir::value::Value;
+use oblige_ir::{evaluate, print};
 
 const COUNT: &str = "def count(int n) : int = {
   requires n >= 0

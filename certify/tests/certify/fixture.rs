@@ -3,11 +3,11 @@
 use oblige_certify::solver::{Answer, Budget, Pool, Solver, Start};
 use oblige_certify::{Counterexample, Options, Outcome, Prover, Verdict};
 use oblige_frontend::certificate::Certificate;
-use oblige_frontend::horn::{Fact, System};
 use oblige_frontend::interpret::{self, Replay};
 use oblige_frontend::program::Program;
-use oblige_frontend::source::Source;
 use oblige_frontend::{compile, lower};
+use oblige_ir::horn::{Fact, System};
+use oblige_ir::source::Source;
 use std::sync::LazyLock;
 
 static POOL: LazyLock<Pool> = LazyLock::new(|| Pool::new([crate::built_in()]));

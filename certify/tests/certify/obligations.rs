@@ -2,7 +2,7 @@
 
 use crate::fixture::{Fixture, check};
 use oblige_certify::{Options, Unfolding, Verdict};
-use oblige_frontend::value::Value;
+use oblige_ir::value::Value;
 
 #[test]
 fn a_false_contract_or_check_helps_nothing() {

@@ -3,12 +3,12 @@
 use crate::built_in;
 use oblige_certify::solver::Pool;
 use oblige_certify::{Derivation, Options, Prover, Verdict};
-use oblige_frontend::horn::*;
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::span::Span;
-use oblige_frontend::term::Term;
-use oblige_frontend::types::Type;
-use oblige_frontend::value::Value;
+use oblige_ir::horn::*;
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::span::Span;
+use oblige_ir::term::Term;
+use oblige_ir::types::Type;
+use oblige_ir::value::Value;
 
 fn var(index: usize) -> Term {
     Term::var(index, Type::int())

@@ -4,8 +4,8 @@ use super::clause::{Clause, Premise};
 use super::formula::{all, proposition};
 use super::search::Refutation;
 use super::theory::Theory;
-use oblige_frontend::horn::{Item, ObligationKind, Step, System};
-use oblige_frontend::term::Term;
+use oblige_ir::horn::{Item, ObligationKind, Step, System};
+use oblige_ir::term::Term;
 use std::collections::BTreeMap;
 
 /// A lemma's statement, in the order of its source.

@@ -1,8 +1,8 @@
 //! The Horn clauses of a system, one for each path through a rule. They come from the program alone.
 
 use super::formula::{proposition, value, variables};
-use oblige_frontend::horn::{Atom, RelationKind, Rule, Step, System};
-use oblige_frontend::term::Term;
+use oblige_ir::horn::{Atom, RelationKind, Rule, Step, System};
+use oblige_ir::term::Term;
 use petgraph::graphmap::DiGraphMap;
 use std::collections::BTreeSet;
 

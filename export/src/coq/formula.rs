@@ -5,9 +5,9 @@
 //! are put for variables, so the text of an instance is the instance of the text.
 
 use crate::extensionality::same_cells;
-use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::{Type, TypeKind};
 
 pub(super) fn is_proposition(term: &Term) -> bool {
     match term.kind() {

@@ -18,10 +18,10 @@ pub use names::module_name;
 
 use oblige_certify::solver::Pool;
 use oblige_certify::{Method, Options, Prover};
-use oblige_frontend::horn::System;
 use oblige_frontend::program::Program;
-use oblige_frontend::source::Source;
-use oblige_frontend::span::Span;
+use oblige_ir::horn::System;
+use oblige_ir::source::Source;
+use oblige_ir::span::Span;
 
 /// A verified program.
 pub struct Input<'a> {

@@ -3,7 +3,7 @@
 //! No name of the source has a prime, and a renamed one has only primes or `_` after its first. So a prime followed by
 //! a letter or a digit marks a name that proofs use among themselves, and it cannot clash.
 
-use oblige_frontend::horn::Variable;
+use oblige_ir::horn::Variable;
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 

@@ -2,13 +2,13 @@
 
 use super::formula::{application, is_proposition, is_reflection};
 use super::vocabulary::Vocabulary;
-use oblige_frontend::Int;
-use oblige_frontend::horn::Variable;
-use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
-use oblige_frontend::regex::Regex;
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::{Type, TypeKind};
-use oblige_frontend::value::Value;
+use oblige_ir::Int;
+use oblige_ir::horn::Variable;
+use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::regex::Regex;
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::{Type, TypeKind};
+use oblige_ir::value::Value;
 
 /// Coq's levels of precedence. A term is put in parentheses where a lower level than its own is wanted.
 pub(super) mod level {

@@ -3,12 +3,12 @@
 use super::Input;
 use super::clause::Clauses;
 use oblige_certify::Prover;
-use oblige_frontend::evaluate;
-use oblige_frontend::horn::{Atom, Fact, Obligation, ObligationKind, Rule, Step, System};
-use oblige_frontend::interpret::Choice;
-use oblige_frontend::term::Term;
 use oblige_frontend::testing;
-use oblige_frontend::value::Value;
+use oblige_ir::evaluate;
+use oblige_ir::horn::{Atom, Fact, Obligation, ObligationKind, Rule, Step, System};
+use oblige_ir::run::Choice;
+use oblige_ir::term::Term;
+use oblige_ir::value::Value;
 
 /// How many runs of a function are shown, and the most clauses that the first and the others may apply.
 const SHOWN: usize = 2;

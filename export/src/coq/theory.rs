@@ -10,9 +10,9 @@ use super::search::{self, Refutation, Sequent};
 use super::vocabulary::Vocabulary;
 use oblige_certify::solver::Session;
 use oblige_certify::{Established, Origin};
-use oblige_frontend::horn::{Atom, RelationKind, Variable};
-use oblige_frontend::op::Op;
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::horn::{Atom, RelationKind, Variable};
+use oblige_ir::op::Op;
+use oblige_ir::term::{Term, TermKind};
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 

@@ -4,10 +4,10 @@
 //! and then what the export makes up.
 
 use super::names::{Names, SCHEMES};
-use oblige_frontend::horn::{ObligationKind, RelationKind, Step, System};
-use oblige_frontend::op::Op;
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::horn::{ObligationKind, RelationKind, Step, System};
+use oblige_ir::op::Op;
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::{Type, TypeKind};
 use std::collections::{BTreeSet, HashMap};
 
 /// A record or a sum.

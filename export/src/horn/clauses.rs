@@ -4,8 +4,8 @@
 //! repeated for many heads, the values still needed pass through a new relation.
 
 use super::plain::Plain;
-use oblige_frontend::horn::{Atom, Rule, Step};
-use oblige_frontend::term::Term;
+use oblige_ir::horn::{Atom, Rule, Step};
+use oblige_ir::term::Term;
 use std::collections::BTreeSet;
 
 /// How many conjuncts may be repeated, over all the heads since the last relation.

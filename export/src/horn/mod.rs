@@ -11,9 +11,9 @@ pub use problem::Problem;
 use crate::files::MARK;
 use clauses::Body;
 use oblige_certify::TheoryPrinter;
-use oblige_frontend::horn::{Atom, System, Variable};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::Type;
+use oblige_ir::horn::{Atom, System, Variable};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::Type;
 use plain::Plain;
 use std::collections::BTreeSet;
 
@@ -45,7 +45,7 @@ fn commands(mut plain: Plain, printer: &mut TheoryPrinter) -> String {
     let mut query: Body = Body::default();
     query.atoms.push(Atom { relation: plain.failure, args: Vec::new() });
     assertions += &assertion(&plain, printer, &[], query, None);
-    let declare = |(index, (name, types)): (usize, &(oblige_frontend::Name, Vec<Type>))| {
+    let declare = |(index, (name, types)): (usize, &(oblige_ir::Name, Vec<Type>))| {
         let sorts: Vec<String> = types.iter().map(|ty| printer.sort(ty)).collect();
         format!("(declare-fun {} ({}) Bool)\n", relation_symbol(name, index), sorts.join(" "))
     };

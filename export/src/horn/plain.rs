@@ -4,11 +4,11 @@
 //! relation that goes through its range, and an `exists` becomes a variable.
 
 use crate::extensionality::same_cells;
-use oblige_frontend::Name;
-use oblige_frontend::horn::{Atom, Choice, Fact, Rule, Step, System, Variable};
-use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::Name;
+use oblige_ir::horn::{Atom, Choice, Fact, Rule, Step, System, Variable};
+use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::{Type, TypeKind};
 use std::collections::{BTreeSet, HashMap};
 
 /// A predicate whose body has at most this many nodes, and is plain, is replaced by it.

@@ -1,10 +1,10 @@
 //! What it takes for the clauses to mean the same in every solver as in the language.
 
-use oblige_frontend::horn::{Rule, Step};
-use oblige_frontend::op::Op;
-use oblige_frontend::regex::Regex;
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::Type;
+use oblige_ir::horn::{Rule, Step};
+use oblige_ir::op::Op;
+use oblige_ir::regex::Regex;
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::Type;
 use std::collections::HashSet;
 
 fn walk_terms(rules: &[Rule], visit: &mut impl FnMut(&Term)) {

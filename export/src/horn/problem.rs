@@ -4,8 +4,8 @@ use super::plain::Plain;
 use super::{commands, relation_symbol};
 use oblige_certify::sexpr::Sexpr;
 use oblige_certify::{TheoryPrinter, TheoryReader, Tuple};
-use oblige_frontend::evaluate;
-use oblige_frontend::horn::{Fact, System};
+use oblige_ir::evaluate;
+use oblige_ir::horn::{Fact, System};
 use std::collections::{BTreeSet, HashMap};
 
 /// Clauses that have a model exactly when some obligations hold.

@@ -2,10 +2,10 @@
 //!
 //! Each gives way to new variables, and a constraint that fixes them wherever the operation is defined.
 
-use oblige_frontend::horn::{Atom, Rule, Step, Variable};
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::horn::{Atom, Rule, Step, Variable};
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::{Type, TypeKind};
 
 /// Rewrites a plain rule.
 pub(super) fn make_total(rule: &mut Rule) {

@@ -2,14 +2,14 @@
 
 use super::names::unknown;
 use super::{Checked, Checker, Mode, Signature};
-use crate::diagnostic::Diagnostic;
-use crate::horn::ObligationKind;
-use crate::op::{Op, Quantifier, Range};
 use crate::program::{Expr, ExprKind};
-use crate::regex::Regex;
 use crate::syntax::tree::{self, Ident};
-use crate::types::{Type, TypeKind};
-use crate::value::Value;
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::ObligationKind;
+use oblige_ir::op::{Op, Quantifier, Range};
+use oblige_ir::regex::Regex;
+use oblige_ir::types::{Type, TypeKind};
+use oblige_ir::value::Value;
 use std::sync::Arc;
 
 /// An expression and its type, before it is given its place in the source.

@@ -2,14 +2,15 @@
 
 use super::types::PRIMITIVES;
 use super::{Checked, Checker, Context, Lazy, Mode, Signature};
-use crate::diagnostic::{Diagnostic, Reported};
-use crate::horn::{ObligationKind, Variable};
+use crate::errors::Reported;
 use crate::interpret;
 use crate::program::{Body, Clause, Constant, Expr, ExprKind, Function, Item, LemmaStep, Predicate};
-use crate::span::Span;
 use crate::syntax::tree::{self, Ident, ItemKind};
-use crate::types::Type;
-use crate::value::Value;
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::{ObligationKind, Variable};
+use oblige_ir::span::Span;
+use oblige_ir::types::Type;
+use oblige_ir::value::Value;
 
 impl<'a> Checker<'a> {
     pub(super) fn items(&mut self, items: &'a [tree::Item]) -> Checked<()> {

@@ -10,14 +10,15 @@ mod operator;
 mod stmt;
 mod types;
 
-use crate::diagnostic::{Diagnostic, Errors, Reported};
-use crate::horn::{ObligationKind, Variable};
+use crate::errors::{Errors, Reported};
 use crate::program::{Expr, Program, Site};
-use crate::span::Span;
 use crate::syntax::{self, tree};
-use crate::types::Type;
-use crate::value::Value;
-use crate::{Name, print};
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::{ObligationKind, Variable};
+use oblige_ir::span::Span;
+use oblige_ir::types::Type;
+use oblige_ir::value::Value;
+use oblige_ir::{Name, print};
 use std::collections::{BTreeMap, HashMap};
 
 type Checked<T> = Result<T, Reported>;

@@ -1,12 +1,12 @@
 //! Scopes, and declarations that are checked when first used.
 
 use super::{Checked, Checker, Context, Lazy, Local};
-use crate::diagnostic::Diagnostic;
-use crate::horn::Variable;
-use crate::span::Span;
 use crate::syntax::tree::{self, Ident};
-use crate::types::Type;
-use crate::{Name, limits};
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::Variable;
+use oblige_ir::span::Span;
+use oblige_ir::types::Type;
+use oblige_ir::{Name, limits};
 use std::collections::BTreeMap;
 
 /// The error for a name that is declared a second time.

@@ -2,12 +2,12 @@
 
 use super::expr::Typed;
 use super::{Checked, Checker};
-use crate::diagnostic::Diagnostic;
-use crate::horn::ObligationKind;
-use crate::op::{Cmp, Op};
 use crate::program::{Expr, ExprKind};
 use crate::syntax::tree;
-use crate::types::{Type, TypeKind};
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::ObligationKind;
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::types::{Type, TypeKind};
 
 /// Whether the type of an expression depends on what is expected of it.
 fn needs_context(expr: &tree::Expr) -> bool {

@@ -2,13 +2,14 @@
 
 use super::names::duplicate;
 use super::{Checked, Checker, Mode};
-use crate::diagnostic::{Diagnostic, Reported};
-use crate::horn::ObligationKind;
-use crate::op::Op;
+use crate::errors::Reported;
 use crate::program::{Access, Arm, Expr, Loop, Place, Stmt, StmtKind};
-use crate::span::Span;
 use crate::syntax::tree;
-use crate::types::{Type, TypeKind};
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::horn::ObligationKind;
+use oblige_ir::op::Op;
+use oblige_ir::span::Span;
+use oblige_ir::types::{Type, TypeKind};
 
 /// A checked piece of code, and whether control can reach its end.
 type Flowing<T> = Checked<(T, bool)>;

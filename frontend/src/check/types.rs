@@ -2,11 +2,12 @@
 
 use super::names::unknown;
 use super::{Checked, Checker};
-use crate::diagnostic::{Diagnostic, Reported};
-use crate::span::Span;
+use crate::errors::Reported;
 use crate::syntax::tree::{self, Ident};
-use crate::types::{Type, TypeKind};
-use crate::{Name, limits};
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::span::Span;
+use oblige_ir::types::{Type, TypeKind};
+use oblige_ir::{Name, limits};
 use std::collections::HashSet;
 
 pub(super) const PRIMITIVES: [&str; 3] = ["int", "bool", "string"];

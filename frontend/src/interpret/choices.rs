@@ -1,32 +1,13 @@
 //! Where a run's choices come from: one for each arbitrary value and each `branch`, in the order of the run.
 
 use crate::check::Checker;
-use crate::diagnostic::Diagnostic;
-use crate::print;
 use crate::program::Program;
-use crate::span::Span;
-use crate::types::Type;
-use crate::value::Value;
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::run::Choice;
+use oblige_ir::span::Span;
+use oblige_ir::types::Type;
+use oblige_ir::value::Value;
 use std::collections::BTreeMap;
-
-/// One choice of a run.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Choice {
-    /// For `any`, or a declaration without a value.
-    Value(Value, Type),
-    /// The arm of a `branch`, from 0.
-    Arm(usize),
-}
-
-impl Choice {
-    /// The choice in source syntax, as a [`Script`] reads it.
-    pub fn print(&self, program: &Program) -> String {
-        match self {
-            Choice::Value(value, ty) => print::value(value, ty, &program.type_names),
-            Choice::Arm(arm) => arm.to_string(),
-        }
-    }
-}
 
 /// Makes a run's choices. Without an answer the run stops.
 pub trait Oracle {

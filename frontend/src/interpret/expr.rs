@@ -1,12 +1,12 @@
 //! Evaluating expressions, which can stop a run, and formulas, which cannot.
 
 use super::{Frame, Halt, Machine, Stop};
-use crate::evaluate::{Fault, elements};
-use crate::horn::ObligationKind;
-use crate::op::{Cmp, Op, Quantifier};
 use crate::program::{Expr, ExprKind, arrange};
-use crate::span::Span;
-use crate::value::Value;
+use oblige_ir::evaluate::{Fault, elements};
+use oblige_ir::horn::ObligationKind;
+use oblige_ir::op::{Cmp, Op, Quantifier};
+use oblige_ir::span::Span;
+use oblige_ir::value::Value;
 
 const TRUE: Value = Value::Bool(true);
 

@@ -5,15 +5,17 @@ mod expr;
 mod stmt;
 
 use crate::check::Checker;
-use crate::diagnostic::Diagnostic;
-use crate::evaluate::{Fault, Fuel};
-use crate::horn::{ObligationKind, Variable};
-use crate::limits;
 use crate::program::{Expr, Program};
-use crate::span::Span;
-use crate::types::Type;
-use crate::value::Value;
-pub use choices::{Choice, Oracle, Replay, Script};
+pub use choices::{Oracle, Replay, Script};
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::evaluate::{Fault, Fuel};
+use oblige_ir::horn::{ObligationKind, Variable};
+use oblige_ir::limits;
+#[doc(inline)]
+pub use oblige_ir::run::Choice;
+use oblige_ir::span::Span;
+use oblige_ir::types::Type;
+use oblige_ir::value::Value;
 use std::collections::BTreeSet;
 use std::time::Instant;
 
@@ -109,7 +111,7 @@ pub struct Violation {
     pub item: usize,
     /// What the obligation claims.
     pub kind: ObligationKind,
-    /// As in [`crate::horn::Obligation::at`].
+    /// As in [`oblige_ir::horn::Obligation::at`].
     pub at: Span,
     /// How many calls were under way: 0 in the item that was run.
     pub depth: usize,
@@ -150,7 +152,7 @@ impl<'p> Frame<'p> {
         self.variables.iter().copied().zip(&self.values)
     }
 
-    /// The value of `x` or `old(x)`, spelt as in [`crate::horn::Relation::params`].
+    /// The value of `x` or `old(x)`, spelt as in [`oblige_ir::horn::Relation::params`].
     pub fn get(&self, name: &str) -> Option<&Value> {
         let (name, values) = match name.strip_prefix("old(").and_then(|rest| rest.strip_suffix(')')) {
             Some(param) => (param, &self.inputs),

@@ -2,13 +2,13 @@
 
 use super::expr::obligation;
 use super::{Choice, Frame, Halt, Machine, Stop};
-use crate::evaluate::part;
-use crate::limits;
-use crate::op::Op;
 use crate::program::{Access, Arm, Body, Clause, Expr, Function, LemmaStep, Loop, Place, Stmt, StmtKind};
-use crate::span::Span;
-use crate::types::Type;
-use crate::value::Value;
+use oblige_ir::evaluate::part;
+use oblige_ir::limits;
+use oblige_ir::op::Op;
+use oblige_ir::span::Span;
+use oblige_ir::types::Type;
+use oblige_ir::value::Value;
 
 /// What it costs to keep one choice.
 const CHOICE_STEPS: usize = 8;

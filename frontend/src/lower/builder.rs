@@ -1,11 +1,11 @@
 //! The rules of one item while they are built, and the open ends at which they grow.
 
 use super::{Environment, Options, Points};
-use crate::horn::{Atom, Choice, Fact, Relation, RelationKind, Rule, Step, System, Variable};
 use crate::program::Item;
-use crate::span::Span;
-use crate::term::Term;
-use crate::value::Value;
+use oblige_ir::horn::{Atom, Choice, Fact, Relation, RelationKind, Rule, Step, System, Variable};
+use oblige_ir::span::Span;
+use oblige_ir::term::Term;
+use oblige_ir::value::Value;
 
 /// An open end of a rule. One in an arm of a choice must be merged or ended with a `Derive`, since it would
 /// otherwise run on into the steps after that choice.

@@ -2,13 +2,13 @@
 
 use super::builder::{Builder, Cursor};
 use super::formula::defined;
-use crate::horn::{Atom, Step, Variable};
-use crate::op::{Cmp, Op};
 use crate::program::{Access, Expr, ExprKind, arrange};
-use crate::span::Span;
-use crate::term::{Term, TermKind};
-use crate::types::Type;
-use crate::value::Value;
+use oblige_ir::horn::{Atom, Step, Variable};
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::span::Span;
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::Type;
+use oblige_ir::value::Value;
 use std::convert::Infallible;
 
 /// A term with more nodes than this is named before it is used twice.

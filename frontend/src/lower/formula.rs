@@ -3,10 +3,10 @@
 //! Each comparison or test is conjoined with the conditions under which its operands are defined. A condition is left
 //! out if what stands to its left already states it, so printing a term and lowering it again adds nothing.
 
-use crate::op::{Cmp, Op, Range};
 use crate::program::{Expr, ExprKind, arrange};
-use crate::term::{Term, TermKind};
-use crate::types::{Type, TypeKind};
+use oblige_ir::op::{Cmp, Op, Range};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::{Type, TypeKind};
 use std::collections::HashSet;
 use std::convert::Infallible;
 

@@ -8,11 +8,11 @@ mod expr;
 mod formula;
 mod stmt;
 
-use crate::horn::{self, Definition, Fact, Obligation, Relation, RelationKind, Step, System, Variable};
 use crate::program::{Body, Function, Item, LemmaStep, Program};
-use crate::term::Term;
 use builder::{Builder, Cursor};
 pub(crate) use formula::Environment;
+use oblige_ir::horn::{self, Definition, Fact, Obligation, Relation, RelationKind, Step, System, Variable};
+use oblige_ir::term::Term;
 
 /// What to lower besides the program itself.
 #[derive(Clone, Debug, Default)]

@@ -2,11 +2,11 @@
 
 use super::Environment;
 use super::builder::{Builder, Cursor, Flow, Jumps};
-use crate::horn::{Atom, Fact, RelationKind, Step};
-use crate::op::Op;
 use crate::program::{Arm, Expr, ExprKind, Loop, Stmt, StmtKind};
-use crate::span::Span;
-use crate::term::Term;
+use oblige_ir::horn::{Atom, Fact, RelationKind, Step};
+use oblige_ir::op::Op;
+use oblige_ir::span::Span;
+use oblige_ir::term::Term;
 
 /// With more paths than this before a statement, a join is put there.
 const PATHS: usize = 16;

@@ -3,11 +3,11 @@
 use super::lexer::{Kind, Token};
 use super::tree::{Expr, ExprKind, Type};
 use super::{MAPS_TO, Parsed, Parser};
-use crate::diagnostic::Diagnostic;
-use crate::op::{Cmp, Op, Quantifier, Range};
-use crate::span::Span;
-use crate::value::Value;
-use crate::{Int, limits};
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::span::Span;
+use oblige_ir::value::Value;
+use oblige_ir::{Int, limits};
 
 fn comparison(text: &str) -> Option<Cmp> {
     Some(match text {

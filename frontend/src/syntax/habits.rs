@@ -2,7 +2,8 @@
 
 use super::Parser;
 use super::lexer::{Kind, Token};
-use crate::diagnostic::{Diagnostic, Reported};
+use crate::errors::Reported;
+use oblige_ir::diagnostic::Diagnostic;
 
 const IF: &str = "write `if c then ... elif c then ... else ... end`";
 const WHILE: &str = "write `while c do ... end`";

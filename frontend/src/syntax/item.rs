@@ -3,8 +3,8 @@
 use super::lexer::Kind;
 use super::tree::{Claim, Clause, ExprKind, Ident, Item, ItemKind, Type, TypeKind};
 use super::{Parsed, Parser};
-use crate::diagnostic::Diagnostic;
-use crate::limits;
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::limits;
 
 const ITEM_KEYWORDS: [&str; 5] = ["type", "const", "predicate", "def", "lemma"];
 

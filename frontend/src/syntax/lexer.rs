@@ -1,10 +1,11 @@
 //! From text to tokens. Words are told apart by the parser, so that most keywords are contextual.
 
-use crate::decode::{is_space, undecoded_byte};
-use crate::diagnostic::{Diagnostic, Errors};
-use crate::limits;
-use crate::span::Span;
+use crate::errors::Errors;
 use logos::Logos;
+use oblige_ir::decode::{is_space, undecoded_byte};
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::limits;
+use oblige_ir::span::Span;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\r\n\f]+")]

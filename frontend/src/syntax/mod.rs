@@ -10,10 +10,11 @@ mod lexer;
 mod stmt;
 pub(crate) mod tree;
 
-use crate::diagnostic::{Diagnostic, Errors, Reported};
-use crate::limits;
-use crate::span::Span;
+use crate::errors::{Errors, Reported};
 use lexer::{Kind, Token};
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::span::Span;
+use oblige_ir::{limits, print};
 use tree::Ident;
 
 type Parsed<T> = Result<T, Reported>;
@@ -38,49 +39,9 @@ pub(crate) fn parse_expr(text: &str) -> Result<tree::Expr, Vec<Diagnostic>> {
     parser.errors.finish(expr)
 }
 
-/// Whether a word can only be a keyword or the name of a field.
-fn is_reserved(word: &str) -> bool {
-    const RESERVED: [&str; 27] = [
-        "any",
-        "branch",
-        "break",
-        "continue",
-        "def",
-        "do",
-        "elif",
-        "else",
-        "end",
-        "ensures",
-        "exists",
-        "false",
-        "forall",
-        "if",
-        "in",
-        "invariant",
-        "is",
-        "let",
-        "match",
-        "or",
-        "requires",
-        "return",
-        "skip",
-        "then",
-        "true",
-        "while",
-        "with",
-    ];
-    RESERVED.binary_search(&word).is_ok()
-}
-
-/// Whether a variable could have this name.
-pub(crate) fn is_name(text: &str) -> bool {
-    let first = Parser::new(text).peek();
-    first.is_name() && first.text == text
-}
-
 impl Token<'_> {
     fn is_name(&self) -> bool {
-        self.kind == Kind::Word && !is_reserved(self.text)
+        self.kind == Kind::Word && !print::is_reserved(self.text)
     }
 }
 

@@ -3,8 +3,9 @@
 use super::lexer::Kind;
 use super::tree::{Arm, Claim, Expr, Stmt, StmtKind};
 use super::{MAPS_TO, Parsed, Parser};
-use crate::diagnostic::{Diagnostic, Reported};
-use crate::limits;
+use crate::errors::Reported;
+use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::limits;
 
 const BLOCK_ENDS: [&str; 6] = ["end", "else", "elif", "or", "|", "}"];
 const BLOCK_STARTS: [&str; 4] = ["if", "while", "branch", "match"];

@@ -1,9 +1,9 @@
 //! The untyped tree: what was written, with names unresolved.
 
-use crate::Name;
-use crate::op::{Cmp, Op, Quantifier, Range};
-use crate::span::Span;
-use crate::value::Value;
+use oblige_ir::Name;
+use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::span::Span;
+use oblige_ir::value::Value;
 
 pub(crate) struct Ident {
     pub name: Name,

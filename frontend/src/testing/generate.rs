@@ -1,12 +1,12 @@
 //! Seeded random values that are small, or near what a program mentions.
 
 use super::strings::near_match;
-use crate::Int;
 use crate::interpret::Oracle;
 use crate::program::Program;
-use crate::regex::Regex;
-use crate::types::{Type, TypeKind};
-use crate::value::Value;
+use oblige_ir::Int;
+use oblige_ir::regex::Regex;
+use oblige_ir::types::{Type, TypeKind};
+use oblige_ir::value::Value;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;

@@ -7,9 +7,9 @@ mod strings;
 
 use crate::interpret::{self, Budget, Choice, Outcome, Replay, Run, Violation};
 use crate::program::Program;
-use crate::span::Span;
-use crate::value::Value;
 pub use generate::Generator;
+use oblige_ir::span::Span;
+use oblige_ir::value::Value;
 pub use search::{Findings, Options, Sample, search};
 pub use shrink::{shrink, shrunk};
 use std::time::Instant;

@@ -1,12 +1,12 @@
 //! The random search for runs that violate an item's obligations.
 
 use super::{Counterexample, Generator, own_violations};
-use crate::horn::ObligationKind;
 use crate::interpret::{self, Budget, Choice, Frame, Observer, Oracle, Outcome, Run, Stop};
 use crate::program::Program;
-use crate::span::Span;
-use crate::types::Type;
-use crate::value::Value;
+use oblige_ir::horn::ObligationKind;
+use oblige_ir::span::Span;
+use oblige_ir::types::Type;
+use oblige_ir::value::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
@@ -105,7 +105,7 @@ pub fn search(program: &Program, item: usize, options: &Options) -> Findings {
     let mut findings = Findings::default();
     let mut explorer = Explorer { generator: Generator::new(program, options.seed), decisions: Vec::new(), next: 0 };
     let mut fuel = options.fuel;
-    let is_over = |fuel: u64| fuel == 0 || crate::has_passed(options.deadline);
+    let is_over = |fuel: u64| fuel == 0 || oblige_ir::has_passed(options.deadline);
     for scale in [1, 2, 3, 2, 4, 3, 6, 4, 10, 3, 20].into_iter().cycle() {
         explorer.generator.restart(scale);
         explorer.decisions.clear();

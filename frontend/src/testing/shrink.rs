@@ -1,14 +1,14 @@
 //! Making a counterexample smaller, greedily, for as long as it violates the same obligation.
 
 use super::{Counterexample, violation_at};
-use crate::evaluate::Fuel;
 use crate::interpret::{Budget, Choice};
 use crate::program::Program;
-use crate::span::Span;
-use crate::types::Type;
-use crate::value::Value;
-use crate::{Int, has_passed};
 use dashu_base::BitTest;
+use oblige_ir::evaluate::Fuel;
+use oblige_ir::span::Span;
+use oblige_ir::types::Type;
+use oblige_ir::value::Value;
+use oblige_ir::{Int, has_passed};
 use std::iter::once;
 use std::sync::Arc;
 use std::time::Instant;

@@ -1,6 +1,6 @@
 //! Random strings that match a regular expression, or nearly do. Chance alone would almost never give one.
 
-use crate::regex::Regex;
+use oblige_ir::regex::Regex;
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;

@@ -3,7 +3,7 @@
 use crate::compile;
 use oblige_frontend::certificate::Certificate;
 use oblige_frontend::lower::{Options, lower};
-use oblige_frontend::regex::Regex;
+use oblige_ir::regex::Regex;
 use serde_json::{Value, json};
 
 const PROGRAM: &str = "type t = [ A of { flag: bool; n: int } | B ]

@@ -2,13 +2,13 @@
 
 use crate::{compile, examples, on_large_stack};
 use oblige_frontend::lower::{Options, lower};
-use oblige_frontend::source::Source;
+use oblige_ir::source::Source;
 
 /// Each error must contain the expected text, when shown as `line:column message (help)`.
 #[track_caller]
 fn check(text: &str, expected: &[&str]) {
     let source = Source::new("test.obl", text);
-    let show = |error: &oblige_frontend::diagnostic::Diagnostic| {
+    let show = |error: &oblige_ir::diagnostic::Diagnostic| {
         let (line, column) = source.position(error.span.start);
         format!("{line}:{column} {error}")
     };

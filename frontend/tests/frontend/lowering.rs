@@ -1,12 +1,14 @@
 //! Sets the lowering against the interpreter, by running the Horn rules on the same inputs and choices.
 
 use crate::{compile, examples, on_large_stack};
-use oblige_frontend::horn::{Atom, Step, System};
 use oblige_frontend::interpret::{self, Budget, Oracle, Outcome, Replay};
 use oblige_frontend::lower::{Options, lower};
-use oblige_frontend::span::Span;
 use oblige_frontend::testing::Generator;
-use oblige_frontend::{evaluate, term::Term, value::Value};
+use oblige_ir::evaluate;
+use oblige_ir::horn::{Atom, Step, System};
+use oblige_ir::span::Span;
+use oblige_ir::term::Term;
+use oblige_ir::value::Value;
 use std::collections::BTreeSet;
 
 const TANGLED: &str = "
@@ -70,12 +72,7 @@ impl Horn<'_> {
         tuple.pop()
     }
 
-    fn steps(
-        &mut self,
-        steps: &[Step],
-        vars: &mut [Value],
-        declared: &[oblige_frontend::horn::Variable],
-    ) -> Result<(), End> {
+    fn steps(&mut self, steps: &[Step], vars: &mut [Value], declared: &[oblige_ir::horn::Variable]) -> Result<(), End> {
         for step in steps {
             match step {
                 Step::Let(var, _) => vars[*var] = self.values(step.terms(), vars).remove(0),
@@ -87,7 +84,7 @@ impl Horn<'_> {
                 Step::Assume(_) | Step::Claim(..) => {}
                 Step::Call(Atom { relation, args }) => {
                     let (result, args) = args.split_last().unwrap();
-                    let oblige_frontend::term::TermKind::Var(var) = result.kind() else { panic!("not a variable") };
+                    let oblige_ir::term::TermKind::Var(var) = result.kind() else { panic!("not a variable") };
                     vars[*var] =
                         self.item(self.system.relations[*relation].item, self.values(args, vars)).ok_or(None)?;
                 }

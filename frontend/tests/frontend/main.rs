@@ -6,7 +6,7 @@ mod lowering;
 mod running;
 
 use oblige_frontend::program::Program;
-use oblige_frontend::source::Source;
+use oblige_ir::source::Source;
 
 fn compile(text: &str) -> (Source, Program) {
     let source = Source::new("test.obl", text);

@@ -2,7 +2,8 @@
 
 use crate::{compile, on_large_stack};
 use oblige_frontend::interpret::{Budget, Outcome, Script, parse_value, run};
-use oblige_frontend::{print, testing};
+use oblige_frontend::testing;
+use oblige_ir::print;
 
 /// Runs a body with these choices, and compares the outcome followed by the kinds violated.
 #[track_caller]

@@ -9,8 +9,8 @@ mod tree;
 
 use super::derivation::{Ledger, support};
 use oblige_certify::solver::Budget;
-use oblige_frontend::Int;
-use oblige_frontend::horn::System;
+use oblige_ir::Int;
+use oblige_ir::horn::System;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;

@@ -2,11 +2,11 @@
 //!
 //! A record takes a slot for each of its integers and booleans. Rules with sums, or with huge constants, are left out.
 
-use oblige_frontend::horn::{Atom, Rule, Step};
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::{Type, TypeKind};
-use oblige_frontend::value::Value;
+use oblige_ir::horn::{Atom, Rule, Step};
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::{Type, TypeKind};
+use oblige_ir::value::Value;
 use std::sync::Arc;
 
 /// The most nodes in the expressions of one path. Terms share their parts, and expressions do not.

@@ -1,7 +1,7 @@
 //! A lemma's hypotheses, each as early as it can stand. A `requires` after a `let` then counts for that call too.
 
-use oblige_frontend::op::{Op, Range};
 use oblige_frontend::program::{Clause, Expr, ExprKind, LemmaStep};
+use oblige_ir::op::{Op, Range};
 
 /// The `let`s and `requires` of a lemma with so many parameters. A conjunct passes no `ensures`, for which it does
 /// not hold, and no `let` whose result it mentions.

@@ -9,12 +9,13 @@ mod probe;
 use super::Verification;
 use crate::report::abridged;
 use oblige_certify::{Options, Outcome, Prover, Verdict};
-use oblige_frontend::horn::{System, Variable};
+use oblige_frontend::lower;
 use oblige_frontend::program::{Body, Item, LemmaStep, Program};
-use oblige_frontend::span::Span;
 use oblige_frontend::testing::{self, Counterexample};
-use oblige_frontend::value::Value;
-use oblige_frontend::{lower, print};
+use oblige_ir::horn::{System, Variable};
+use oblige_ir::print;
+use oblige_ir::span::Span;
+use oblige_ir::value::Value;
 use probe::{Probe, Question};
 use std::collections::BTreeMap;
 

@@ -1,14 +1,14 @@
 //! Questions about the `let`s of a lemma, each of which can be stated as a lemma of its own.
 
-use oblige_frontend::has_passed;
-use oblige_frontend::horn::{ObligationKind, Variable};
 use oblige_frontend::interpret::{self, Budget, Frame, Observer, Oracle, Run, Stop};
-use oblige_frontend::op::{Cmp, Op};
 use oblige_frontend::program::{Body, Clause, Expr, ExprKind, Item, LemmaStep, Program, Site};
-use oblige_frontend::span::Span;
 use oblige_frontend::testing::Generator;
-use oblige_frontend::types::Type;
-use oblige_frontend::value::Value;
+use oblige_ir::has_passed;
+use oblige_ir::horn::{ObligationKind, Variable};
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::span::Span;
+use oblige_ir::types::Type;
+use oblige_ir::value::Value;
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::time::Instant;

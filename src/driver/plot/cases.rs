@@ -4,10 +4,10 @@
 //! type, as the index of its constructor. What cannot be said so is left out: the union only ever holds too much.
 
 use oblige_analysis::numeric::{Constraint, Dim, Int, Linear, Numeric};
-use oblige_frontend::horn::Definition;
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::TypeKind;
+use oblige_ir::horn::Definition;
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::TypeKind;
 
 /// Past this many cases, the alternatives of a disjunction are joined.
 const MOST_CASES: usize = 48;

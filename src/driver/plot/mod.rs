@@ -4,12 +4,12 @@ mod cases;
 
 use cases::{Reader, constrained};
 use oblige_analysis::numeric::{Constraint, ConstraintKind, Dim, Int, Linear, Numeric};
-use oblige_frontend::horn::{Fact, System, Variable};
-use oblige_frontend::op::Op;
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::TypeKind;
-use oblige_frontend::value::Value;
-use oblige_frontend::{evaluate, print};
+use oblige_ir::horn::{Fact, System, Variable};
+use oblige_ir::op::Op;
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::TypeKind;
+use oblige_ir::value::Value;
+use oblige_ir::{evaluate, print};
 use serde::Serialize;
 use std::collections::BTreeSet;
 

@@ -1,8 +1,8 @@
 //! Expressions of a given type. Each is written so that it can stand as an operand.
 
 use super::{Draw, Mode, Signature, Variable, Writer, when};
-use oblige_frontend::Int;
-use oblige_frontend::types::{Member, Type, TypeKind};
+use oblige_ir::Int;
+use oblige_ir::types::{Member, Type, TypeKind};
 
 const SMALL: [i32; 12] = [0, 1, 2, 3, -1, 1, 4, 5, -2, 7, 10, 100];
 const FACTORS: [i32; 7] = [2, 3, -2, 4, -1, 1, -5];

@@ -1,7 +1,7 @@
 //! Conditions in code, and formulas in claims.
 
 use super::{Draw, Mode, Signature, Writer, when};
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::types::{Type, TypeKind};
 
 const COMPARISONS: [&str; 8] = ["<=", "<", ">=", ">", "=", "!=", "==", "<>"];
 

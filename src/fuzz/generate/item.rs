@@ -1,7 +1,7 @@
 //! The items of a program.
 
 use super::{Draw, Mode, Scope, Signature, Variable, Writer, section};
-use oblige_frontend::types::Type;
+use oblige_ir::types::Type;
 
 /// How deeply blocks nest.
 const DEPTH: u32 = 2;

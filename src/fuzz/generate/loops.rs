@@ -1,7 +1,7 @@
 //! Loops, most of which end.
 
 use super::{Draw, Mode, Writer, section, when};
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::types::{Type, TypeKind};
 
 impl Writer<'_> {
     /// A loop with a counter of its own, or now and then with any condition.

@@ -18,8 +18,8 @@ mod types;
 use super::Features;
 use super::operator::{Contents, Lifted, OnStrings, OnTables};
 use super::tape::{Draw, Tape, when};
-use oblige_frontend::Name;
-use oblige_frontend::types::Type;
+use oblige_ir::Name;
+use oblige_ir::types::Type;
 
 pub(super) fn program(tape: &mut Tape, features: Features) -> String {
     write(tape, features, Writer::items)

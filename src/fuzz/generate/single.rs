@@ -5,7 +5,7 @@
 
 use super::cast::Key;
 use super::{Contents, Draw, Lifted, Mode, Signature, Writer, section, when};
-use oblige_frontend::types::Type;
+use oblige_ir::types::Type;
 
 impl Writer<'_> {
     pub(super) fn single(&mut self, operator: Lifted) -> Vec<String> {

@@ -1,7 +1,7 @@
 //! Statements other than loops.
 
 use super::{Draw, Mode, Signature, Variable, Writer, section, when};
-use oblige_frontend::types::{Member, Type};
+use oblige_ir::types::{Member, Type};
 
 impl Writer<'_> {
     /// The statements of a nested block. The last may leave it.

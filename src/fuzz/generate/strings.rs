@@ -4,7 +4,7 @@
 
 use super::cast::{Wrapper, guarded, state_call, state_function, state_type};
 use super::{Draw, Mode, OnStrings, Writer, section, when};
-use oblige_frontend::print;
+use oblige_ir::print;
 
 /// The letters beside `a` and `b`: those that need an escape somewhere, and those at the edges of Unicode.
 const LETTERS: &str = "cé\"\\\n.*[]^-(|? \t\r\0\u{D7FF}\u{E000}\u{1F600}\u{10FFFF}";

@@ -1,8 +1,8 @@
 //! Types, and their declarations.
 
 use super::{Draw, Features, Mode, Writer, when};
-use oblige_frontend::print;
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::print;
+use oblige_ir::types::{Type, TypeKind};
 
 /// Larger types are not nested any further.
 const NESTED_SIZE: usize = 7;

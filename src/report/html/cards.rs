@@ -4,8 +4,8 @@ use super::highlight::code;
 use super::markup::Markup;
 use crate::driver::trace::Trace;
 use crate::report::{Annotated, Message, ObligationReport, Verdict};
-use oblige_frontend::diagnostic::Severity;
-use oblige_frontend::span::Span;
+use oblige_ir::diagnostic::Severity;
+use oblige_ir::span::Span;
 
 /// Calls are indented no deeper than this.
 const DEEPEST_INDENT: usize = 6;

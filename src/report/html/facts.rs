@@ -5,7 +5,7 @@ use super::markup::Markup;
 use crate::driver::plot::Plot;
 use crate::report::table::Case;
 use crate::report::{Inferred, Table};
-use oblige_frontend::horn::RelationKind;
+use oblige_ir::horn::RelationKind;
 
 pub(super) fn card(out: &mut Markup, inferred: &Inferred) {
     let (word, headline, columns) = match inferred.kind {

@@ -9,7 +9,7 @@ mod markup;
 use super::{Annotated, CertificateStatus, FileReport, Verdict};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use markup::Markup;
-use oblige_frontend::diagnostic::Severity;
+use oblige_ir::diagnostic::Severity;
 use sha2::{Digest, Sha256};
 use std::io::{self, Write};
 

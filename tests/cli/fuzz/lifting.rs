@@ -3,11 +3,11 @@
 use super::first_failure;
 use oblige::fuzz::{Fault, Subject};
 use oblige_analysis::numeric::Numeric;
-use oblige_frontend::horn::{Step, System, Variable};
-use oblige_frontend::op::{Op, Quantifier};
-use oblige_frontend::regex::Regex;
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::horn::{Step, System, Variable};
+use oblige_ir::op::{Op, Quantifier};
+use oblige_ir::regex::Regex;
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::{Type, TypeKind};
 
 /// Changes a step of a rule that has these variables.
 type Bug = fn(&mut Step, &[Variable]);

@@ -7,8 +7,8 @@ use crate::coq::formula::all;
 use crate::coq::print::{Scope, applied, level};
 use crate::coq::search::Refutation;
 use crate::coq::theory::{Cases, cases_name, premise_name};
-use oblige_frontend::horn::Atom;
-use oblige_frontend::span::Span;
+use oblige_ir::horn::Atom;
+use oblige_ir::span::Span;
 
 /// A proof of a conjunction from those of its parts.
 pub(super) fn conjunction(parts: Vec<String>) -> String {

@@ -12,8 +12,8 @@ use super::runs::Inference;
 use super::search::Lemmas;
 use super::theory::Theory;
 use super::vocabulary::{Vocabulary, keyword};
-use oblige_frontend::horn::System;
-use oblige_frontend::span::Span;
+use oblige_ir::horn::System;
+use oblige_ir::span::Span;
 use std::collections::BTreeSet;
 
 /// A text that knows which place each part is about.

@@ -6,8 +6,8 @@ use crate::coq::formula::{numbered, same_parts};
 use crate::coq::print::{Scope, applied, level};
 use crate::coq::theory::Predicate;
 use crate::coq::vocabulary::{Alias, Datatype};
-use oblige_frontend::horn::{Atom, RelationKind, Variable};
-use oblige_frontend::types::TypeKind;
+use oblige_ir::horn::{Atom, RelationKind, Variable};
+use oblige_ir::types::TypeKind;
 
 /// Tells Coq how to decide a predicate of so many arguments.
 fn hint(predicate: &str, arity: usize) -> String {

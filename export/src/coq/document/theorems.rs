@@ -7,8 +7,8 @@ use crate::coq::clause::{Clause, Premise};
 use crate::coq::formula::{all, not, proposition, variables};
 use crate::coq::print::{Scope, applied, level};
 use crate::coq::theory::premise_name;
-use oblige_frontend::horn::{Fact, RelationKind};
-use oblige_frontend::term::Term;
+use oblige_ir::horn::{Fact, RelationKind};
+use oblige_ir::term::Term;
 use std::collections::BTreeSet;
 
 /// From a proof of a conjunction of so many parts, a proof of one.

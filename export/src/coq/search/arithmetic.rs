@@ -4,9 +4,9 @@ use super::elimination::{self, Row};
 use super::sat::Literal;
 use crate::coq::formula::application;
 use oblige_certify::solver::{Answer, Budget, Script, Session, Start};
-use oblige_frontend::Int;
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::Int;
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::{Term, TermKind};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::rc::Rc;
 

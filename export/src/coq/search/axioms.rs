@@ -7,11 +7,11 @@ use crate::coq::formula::{
     all, any, application, compare, equal, implies, indices, instance, is_proposition, is_reflection, is_true, not,
     same_parts, within,
 };
-use oblige_frontend::Int;
-use oblige_frontend::horn::Variable;
-use oblige_frontend::op::{Cmp, Op, Quantifier};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::TypeKind;
+use oblige_ir::Int;
+use oblige_ir::horn::Variable;
+use oblige_ir::op::{Cmp, Op, Quantifier};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::TypeKind;
 use std::collections::HashSet;
 
 /// A formula and its proof.

@@ -1,7 +1,7 @@
 //! Fourier-Motzkin elimination, to find most contradictions in linear arithmetic without asking a solver.
 
 use dashu_base::{Abs, DivEuclid, Gcd};
-use oblige_frontend::Int;
+use oblige_ir::Int;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Elimination gives up rather than hold more rows than this beyond those that it was given.

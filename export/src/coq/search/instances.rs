@@ -8,10 +8,10 @@ use crate::coq::formula::{
     application, code, compare, equal, implies, instance, map_operands, numbered, test, variables, within,
 };
 use oblige_certify::solver::{Budget, Session};
-use oblige_frontend::Int;
-use oblige_frontend::op::{Cmp, Op, Quantifier, Range};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::Type;
+use oblige_ir::Int;
+use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::Type;
 use std::collections::{HashMap, HashSet};
 
 /// How often the indices that instances bring may give further instances.

@@ -2,7 +2,7 @@
 //!
 //! This follows `strings.v` and `languages.v` step for step, so Coq meets the very states that were counted here.
 
-use oblige_frontend::regex::Regex;
+use oblige_ir::regex::Regex;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::rc::Rc;
 

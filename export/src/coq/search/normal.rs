@@ -4,8 +4,8 @@
 
 use crate::coq::formula::{all, any, application, is_proposition, map_operands};
 use crate::coq::theory::Predicate;
-use oblige_frontend::op::Op;
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::op::Op;
+use oblige_ir::term::{Term, TermKind};
 use std::collections::HashMap;
 
 /// The most nodes that a value may have and still be put for its name.

@@ -9,9 +9,9 @@ use super::{Reason, Search, Sequent, Shape, Word};
 use crate::coq::formula::{any, implies, map_operands, not};
 use crate::coq::print::{Scope, applied, level};
 use crate::coq::vocabulary::Vocabulary;
-use oblige_frontend::horn::Variable;
-use oblige_frontend::op::Op;
-use oblige_frontend::term::{Term, TermKind};
+use oblige_ir::horn::Variable;
+use oblige_ir::op::Op;
+use oblige_ir::term::{Term, TermKind};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 
 /// The name of the hypothesis that the goal is false.

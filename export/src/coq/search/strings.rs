@@ -7,9 +7,9 @@ use super::render::generalised;
 use super::sat::Literal;
 use super::{Search, Word};
 use crate::coq::formula::{all, any, application, code, compare, equal, implies, not, numbered};
-use oblige_frontend::op::{Cmp, Op};
-use oblige_frontend::term::{Term, TermKind};
-use oblige_frontend::types::{Type, TypeKind};
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::{Type, TypeKind};
 
 /// The most words that a language may have for each to be a case of its own.
 const MAX_WORDS: usize = 8;

@@ -19,8 +19,9 @@ const TERM_FUEL: u64 = 1_000_000;
 const CELL: usize = 4;
 
 /// Why an operation has no result.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fault {
+pub enum Fault {
     Undefined,
     Exhausted,
 }
@@ -29,7 +30,8 @@ pub(crate) enum Fault {
 const STEPS_UNWATCHED: u64 = 1 << 16;
 
 /// The steps that may still be taken.
-pub(crate) struct Fuel {
+#[doc(hidden)]
+pub struct Fuel {
     /// Those before the next look at the clock, and those after it.
     ready: u64,
     reserve: u64,
@@ -40,18 +42,19 @@ fn words(n: &Int) -> usize {
     n.bit_len() / 64
 }
 
+#[doc(hidden)]
 impl Fuel {
     /// So many steps, of which few are taken after the deadline.
-    pub(crate) fn new(steps: u64, deadline: Option<Instant>) -> Fuel {
+    pub fn new(steps: u64, deadline: Option<Instant>) -> Fuel {
         let ready: u64 = if deadline.is_some() { steps.min(STEPS_UNWATCHED) } else { steps };
         Fuel { ready, reserve: steps - ready, deadline }
     }
 
-    pub(crate) fn left(&self) -> u64 {
+    pub fn left(&self) -> u64 {
         self.ready + self.reserve
     }
 
-    pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Fault> {
+    pub fn spend(&mut self, steps: usize) -> Result<(), Fault> {
         match self.ready.checked_sub(steps as u64) {
             Some(ready) => self.ready = ready,
             None => *self = self.refilled(steps as u64).ok_or(Fault::Exhausted)?,
@@ -66,7 +69,7 @@ impl Fuel {
     }
 
     /// Pays for every part of a value, however much of it is shared. After that it is safe to print or compare.
-    pub(crate) fn traverse(&mut self, value: &Value) -> Result<(), Fault> {
+    pub fn traverse(&mut self, value: &Value) -> Result<(), Fault> {
         self.spend(1)?;
         match value {
             Value::Int(n) => self.spend(words(n)),
@@ -81,7 +84,7 @@ impl Fuel {
     }
 
     /// A copy of a value. Only a large integer is not shared.
-    pub(crate) fn copy(&mut self, value: &Value) -> Result<Value, Fault> {
+    pub fn copy(&mut self, value: &Value) -> Result<Value, Fault> {
         if let Value::Int(n) = value {
             self.spend(words(n))?;
         }
@@ -103,7 +106,7 @@ impl Fuel {
     }
 
     /// The part of a record or container under a key, to be changed in place. A field's key is its index.
-    pub(crate) fn part_mut<'v>(&mut self, whole: &'v mut Value, key: &Value) -> Result<&'v mut Value, Fault> {
+    pub fn part_mut<'v>(&mut self, whole: &'v mut Value, key: &Value) -> Result<&'v mut Value, Fault> {
         self.unshare(whole)?;
         let part = match whole {
             Value::Record(parts) | Value::Array(parts) => {
@@ -116,7 +119,7 @@ impl Fuel {
     }
 
     /// Sets that part. A map gains the key if it lacks it.
-    pub(crate) fn store(&mut self, whole: &mut Value, key: Value, value: Value) -> Result<(), Fault> {
+    pub fn store(&mut self, whole: &mut Value, key: Value, value: Value) -> Result<(), Fault> {
         if matches!(whole, Value::Map(_)) {
             self.spend(2 * CELL).and_then(|()| self.traverse(&key)).and_then(|()| self.unshare(whole))?;
         }
@@ -128,7 +131,7 @@ impl Fuel {
     }
 
     /// Applies an operation other than a predicate to well-typed operands.
-    pub(crate) fn apply(&mut self, op: &Op, mut operands: Vec<Value>) -> Result<Value, Fault> {
+    pub fn apply(&mut self, op: &Op, mut operands: Vec<Value>) -> Result<Value, Fault> {
         use Value::{Array, Bool, Map, Record, Variant};
         self.spend(1)?;
         Ok(match (op, operands.as_mut_slice()) {
@@ -181,7 +184,7 @@ impl Fuel {
         })
     }
 
-    pub(crate) fn compare(&mut self, cmp: Cmp, left: &Value, right: &Value) -> Result<bool, Fault> {
+    pub fn compare(&mut self, cmp: Cmp, left: &Value, right: &Value) -> Result<bool, Fault> {
         self.traverse(left)?;
         Ok(cmp.accepts(left.cmp(right)))
     }
@@ -216,7 +219,8 @@ pub fn are_within<'v>(mut values: impl Iterator<Item = &'v Value>, parts: u64) -
 }
 
 /// The part of a record or container under a key. A field's key is its index.
-pub(crate) fn part<'v>(whole: &'v Value, key: &Value) -> Result<&'v Value, Fault> {
+#[doc(hidden)]
+pub fn part<'v>(whole: &'v Value, key: &Value) -> Result<&'v Value, Fault> {
     let part = match whole {
         Value::Record(parts) | Value::Array(parts) => index(key).and_then(|index| parts.get(index)),
         Value::Map(entries) => entries.get(key),
@@ -226,7 +230,8 @@ pub(crate) fn part<'v>(whole: &'v Value, key: &Value) -> Result<&'v Value, Fault
 }
 
 /// The values in a quantifier's range, in order.
-pub(crate) fn elements(range: &Range<Value>) -> Box<dyn Iterator<Item = Value> + '_> {
+#[doc(hidden)]
+pub fn elements(range: &Range<Value>) -> Box<dyn Iterator<Item = Value> + '_> {
     match range {
         Range::Between(Value::Int(low), Value::Int(high)) => {
             let from_low = std::iter::successors(Some(low.clone()), |k| Some(k + Int::ONE));

@@ -1,4 +1,5 @@
-//! Types, values and terms in source syntax, such that they parse back with the same meaning.
+//! Types, values and terms in the notation of certificates, which is that of `.obl`. They parse back with the same
+//! meaning.
 
 mod expressible;
 mod formula;
@@ -46,4 +47,22 @@ pub fn ty(ty: &Type, type_names: &[(Name, Type)]) -> String {
 /// A string literal.
 pub fn string(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+}
+
+/// Whether a word can only be a keyword or the name of a field.
+#[doc(hidden)]
+pub fn is_reserved(word: &str) -> bool {
+    #[rustfmt::skip]
+    const RESERVED: [&str; 27] = [
+        "any", "branch", "break", "continue", "def", "do", "elif", "else", "end", "ensures", "exists", "false", "forall",
+        "if", "in", "invariant", "is", "let", "match", "or", "requires", "return", "skip", "then", "true", "while", "with",
+    ];
+    RESERVED.binary_search(&word).is_ok()
+}
+
+/// Whether a variable could have this name.
+fn is_name(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_lowercase() || c == '_')
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && !is_reserved(text)
 }

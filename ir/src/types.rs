@@ -49,7 +49,8 @@ pub struct Member {
 
 impl Type {
     /// Tells this type from all others that are alive, except its clones.
-    pub(crate) fn address(&self) -> usize {
+    #[doc(hidden)]
+    pub fn address(&self) -> usize {
         Arc::as_ptr(&self.0).addr()
     }
 

@@ -312,7 +312,8 @@ impl Term {
 
     /// The body of a quantifier over `Var(index)`: the reverse of [`Term::instantiate`] for a term without free
     /// bound variables.
-    pub(crate) fn binding(&self, index: usize) -> Term {
+    #[doc(hidden)]
+    pub fn binding(&self, index: usize) -> Term {
         self.rewrite_leaves(0, &|leaf, depth| match leaf.kind() {
             TermKind::Var(other) if *other == index => Term::bound(depth, leaf.ty().clone()),
             _ => leaf.clone(),

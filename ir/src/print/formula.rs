@@ -223,7 +223,7 @@ impl Printer<'_> {
     }
 
     fn quantified(&mut self, quantifier: Quantifier, hint: &str, range: &Range<Term>, body: &Term) {
-        let stem = if crate::syntax::is_name(hint) { hint } else { "k" };
+        let stem = if super::is_name(hint) { hint } else { "k" };
         let is_free = |name: &String| !self.bound.contains(name) && self.vars.iter().all(|var| *var.name != **name);
         let mut candidates = std::iter::once(stem.to_string()).chain((1..).map(|number| format!("{stem}{number}")));
         let name = candidates.find(is_free).unwrap_or_default();

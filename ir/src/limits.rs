@@ -4,7 +4,8 @@
 pub const FILE_SIZE: usize = 32 << 20;
 
 /// The most tokens in a program or a formula.
-pub(crate) const TOKENS: usize = 4_000_000;
+#[doc(hidden)]
+pub const TOKENS: usize = 4_000_000;
 
 /// The most digits in a numeral.
 pub const DIGITS: usize = 100_000;

@@ -1,0 +1,32 @@
+//! What every front end lowers to: types, values, terms and Horn rules, their evaluation, and places in a source.
+//!
+//! It knows no front end, no solver and no abstract domain.
+
+pub mod decode;
+pub mod diagnostic;
+pub mod evaluate;
+pub mod horn;
+pub mod limits;
+pub mod op;
+pub mod print;
+pub mod regex;
+#[doc(hidden)]
+pub mod run;
+pub mod slice;
+pub mod source;
+pub mod span;
+pub mod term;
+pub mod types;
+pub mod value;
+
+/// An unbounded integer.
+pub type Int = dashu_int::IBig;
+
+/// An identifier, cheap to copy.
+pub type Name = std::sync::Arc<str>;
+
+/// Whether there is a deadline, and it is past.
+#[doc(hidden)]
+pub fn has_passed(deadline: Option<std::time::Instant>) -> bool {
+    deadline.is_some_and(|deadline| deadline <= std::time::Instant::now())
+}
