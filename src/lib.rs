@@ -1,4 +1,4 @@
-//! Oblige as a library: the driver that joins the analysis to the certifier, and its reports.
+//! Oblige as a library.
 //!
 //! [`driver::Compiled`] reads a program, [`driver::Verification`] does the work, and [`report`] has the results.
 //!
@@ -6,9 +6,8 @@
 
 pub mod chc;
 pub mod driver;
-pub mod fuzz;
-mod parallel;
 pub mod report;
 
-/// The stack that a thread needs to work on the most deeply nested programs that the front end accepts.
-pub const STACK_SIZE: usize = 512 << 20;
+pub use oblige_engine::STACK_SIZE;
+#[doc(inline)]
+pub use oblige_fuzzer as fuzz;

@@ -2,9 +2,10 @@
 
 use crate::files::{MARK, Transaction, WriteError, is_generated};
 use oblige_certify::{Condition, ConditionKind, Options, Prover};
+use oblige_ir::front_end::{FrontEnd, Rules};
+use oblige_ir::has_passed;
 use oblige_ir::horn::System;
 use oblige_ir::source::Source;
-use oblige_ir::{has_passed, print};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use std::convert::Infallible;
@@ -27,14 +28,13 @@ pub fn write(
     options: &Options,
     folder: &Path,
 ) -> Result<usize, WriteError> {
-    Export { source, system, prover, options, deadline: None }.write(folder).map(|tally| tally.written)
+    Export { front: &Rules(source, system), prover, options, deadline: None }.write(folder).map(|tally| tally.written)
 }
 
 /// The conditions of all that a prover has established or tried, as far as they can be listed by a deadline.
 #[doc(hidden)]
 pub struct Export<'a> {
-    pub source: &'a Source,
-    pub system: &'a System,
+    pub front: &'a dyn FrontEnd,
     pub prover: &'a Prover<'a>,
     pub options: &'a Options,
     pub deadline: Option<Instant>,
@@ -96,14 +96,14 @@ impl Export<'_> {
     }
 
     fn program(&self) -> String {
-        Path::new(self.source.name()).file_name().unwrap_or_default().to_string_lossy().into_owned()
+        Path::new(self.front.source().name()).file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
 
     fn each_file<E>(&self, mut take: impl FnMut(File) -> Result<(), E>) -> Result<Tally, E> {
-        let (mut tally, mut counts): (Tally, Vec<usize>) = (Tally::default(), vec![0; self.system.items.len()]);
-        for items in self.system.components() {
+        let (mut tally, mut counts): (Tally, Vec<usize>) = (Tally::default(), vec![0; self.front.system().items.len()]);
+        for items in self.front.system().components() {
             for condition in self.prover.each_condition(&items, self.options) {
-                let item: usize = self.system.rules[condition.rule].item;
+                let item: usize = self.front.system().rules[condition.rule].item;
                 counts[item] += 1;
                 if has_passed(self.deadline) {
                     return Ok(tally);
@@ -117,9 +117,9 @@ impl Export<'_> {
     }
 
     fn file(&self, condition: &Condition, item: usize, number: usize) -> File {
-        let (owner, proved): (&str, bool) = (&self.system.items[item].name, condition.method.is_some());
-        let (kind, claim) = describe(self.source, self.system, condition);
-        let (line, column) = self.source.position(condition.span.start);
+        let (owner, proved): (&str, bool) = (&self.front.system().items[item].name, condition.method.is_some());
+        let (kind, claim) = describe(self.front, condition);
+        let (line, column) = self.front.source().position(condition.span.start);
         let name: String = format!("{owner:.160}.{number:03}.{kind}.smt2");
         let heading: String = one_line(&format!("{}:{line}:{column}: {kind} in `{owner}`: {claim}", self.program()));
         let caveat: String = if proved { String::new() } else { format!("; It is not proved, and {INEXACT}.\n") };
@@ -131,7 +131,8 @@ impl Export<'_> {
 }
 
 /// The kind of a condition, and what it claims.
-fn describe(source: &Source, system: &System, condition: &Condition) -> (String, String) {
+fn describe(front: &dyn FrontEnd, condition: &Condition) -> (String, String) {
+    let (source, system): (&Source, &System) = (front.source(), front.system());
     let obligation = condition.obligation.map(|index| &system.obligations[index]);
     let kind: String = match (condition.kind, obligation) {
         (ConditionKind::Claim | ConditionKind::Summary, Some(obligation)) => format!("{:?}", obligation.kind),
@@ -139,7 +140,7 @@ fn describe(source: &Source, system: &System, condition: &Condition) -> (String,
     };
     let claim: String = match (obligation, &condition.fact) {
         (Some(obligation), _) => one_line(&source.text()[obligation.span.start..obligation.span.end]),
-        (None, Some(fact)) => print::term(&fact.formula, &system.relations[fact.relation].params, system),
+        (None, Some(fact)) => front.formula(&fact.formula, &system.relations[fact.relation].params),
         (None, None) => String::new(),
     };
     (kind.to_lowercase(), claim)

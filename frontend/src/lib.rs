@@ -2,20 +2,95 @@
 //!
 //! Trees are walked recursively. Inputs near the [`limits`] need a thread with a stack of some hundred megabytes.
 
+mod assumptions;
 pub mod certificate;
 mod check;
 mod errors;
 pub mod interpret;
 pub mod lower;
 pub mod program;
+mod reference;
 mod syntax;
 pub mod testing;
 
 pub use oblige_ir::{
     Int, Name, decode, diagnostic, evaluate, horn, limits, op, print, regex, slice, source, span, term, types, value,
 };
+#[doc(hidden)]
+pub use reference::split_choices;
+
+use diagnostic::Diagnostic;
+use horn::System;
+use oblige_ir::front_end::{Assumptions, Constant, FrontEnd, Points, Reference};
+use program::Program;
+use source::Source;
+use std::time::Instant;
 
 /// Parses and checks a program. The errors are in source order; types are checked only if the syntax is right.
-pub fn compile(source: &source::Source) -> Result<program::Program, Vec<diagnostic::Diagnostic>> {
+pub fn compile(source: &Source) -> Result<Program, Vec<Diagnostic>> {
     check::program(&syntax::parse_file(source.text())?)
+}
+
+/// A program in all its forms.
+#[non_exhaustive]
+pub struct Compiled {
+    /// The text.
+    pub source: Source,
+    /// The typed tree, which the interpreter runs.
+    pub program: Program,
+    /// The Horn rules, of which things are proved.
+    pub system: System,
+}
+
+impl Compiled {
+    /// Parses, checks and lowers a program.
+    pub fn new(source: &Source) -> Result<Compiled, Vec<Diagnostic>> {
+        let program: Program = compile(source)?;
+        let system: System = lower::lower(&program, &Default::default());
+        Ok(Compiled::of(source.clone(), program, system))
+    }
+
+    /// From forms that belong together.
+    #[doc(hidden)]
+    pub fn of(source: Source, program: Program, system: System) -> Compiled {
+        Compiled { source, program, system }
+    }
+}
+
+impl FrontEnd for Compiled {
+    fn source(&self) -> &Source {
+        &self.source
+    }
+
+    fn system(&self) -> &System {
+        &self.system
+    }
+
+    fn reference(&self) -> Option<&dyn Reference> {
+        Some(self)
+    }
+
+    fn constants(&self) -> &[Constant] {
+        &self.program.constants
+    }
+
+    fn warnings(&self) -> &[Diagnostic] {
+        &self.program.warnings
+    }
+
+    /// The first brace after a function's last statement.
+    fn end_of(&self, item: usize) -> usize {
+        let item: &program::Item = &self.program.items[item];
+        let last = item.function().and_then(|function| function.block.last());
+        let end: usize = last.map_or(item.span, |statement| statement.span).end;
+        end + self.source.text()[end..].find('}').unwrap_or(0)
+    }
+
+    fn with_points(&self, points: Points) -> System {
+        lower::lower(&self.program, &lower::Options::with_points(points))
+    }
+
+    fn assumptions(&self, is_wanted: &dyn Fn(usize) -> bool, deadline: Option<Instant>) -> Option<Assumptions> {
+        assumptions::of_lets(self, is_wanted, deadline)
+    }
 }

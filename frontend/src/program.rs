@@ -14,6 +14,9 @@ use oblige_ir::types::Type;
 use oblige_ir::value::Value;
 use std::sync::Arc;
 
+#[doc(inline)]
+pub use oblige_ir::front_end::Constant;
+
 /// A program that has passed the type checker.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -38,17 +41,6 @@ impl TypeNames for Program {
     fn type_names(&self) -> &[(Name, Type)] {
         &self.type_names
     }
-}
-
-/// A named value.
-#[derive(Clone, Debug)]
-pub struct Constant {
-    /// As declared.
-    pub name: Name,
-    /// The type of the value.
-    pub ty: Type,
-    /// What its expression evaluates to.
-    pub value: Value,
 }
 
 /// A named formula.

@@ -3,8 +3,12 @@
 //! It knows no front end, no solver and no abstract domain.
 
 pub mod decode;
+#[doc(hidden)]
+pub mod derivation;
 pub mod diagnostic;
 pub mod evaluate;
+#[doc(hidden)]
+pub mod front_end;
 pub mod horn;
 pub mod limits;
 pub mod op;

@@ -6,9 +6,10 @@ use super::job::{Job, Unread};
 use super::limit::Limit;
 use super::output::{self, Failure};
 use super::{Status, verify};
-use oblige::driver::{Certification, Compiled, Settings};
 use oblige::report::{self, CertificateStatus, FileReport, Message, Verdict};
 use oblige_certify::solver::Pool;
+use oblige_engine::{Certification, Settings};
+use oblige_frontend::Compiled;
 use oblige_frontend::certificate::{Certificate, CertificateError};
 use oblige_ir::diagnostic::Diagnostic;
 use oblige_ir::horn::Fact;
@@ -35,7 +36,7 @@ pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
     let (source, report): (Source, Certification) = match Job::read(&arguments.file, arguments.solving.limit())? {
         Ok(job) => {
             let report: Option<Certification> = check(arguments, &job)?;
-            (job.compiled.source.clone(), report.unwrap_or_else(|| unchecked(job.interim.report(&job.compiled))))
+            (job.compiled.source.clone(), report.unwrap_or_else(|| unchecked(job.interim.report(&*job.compiled))))
         }
         Err(Unread::Bad(bad)) => return Err(Failure::Input(bad, arguments.format)),
         Err(Unread::Late) => {
@@ -69,7 +70,7 @@ fn check(arguments: &'static Arguments, job: &Job) -> Result<Option<Certificatio
         let pool: Pool = arguments.solving.pool()?;
         let mut settings: Settings = arguments.solving.settings(limit.time_until(1.0));
         settings.interim = settings.timeout.map(|_| interim);
-        let mut report: Certification = Certification::run(&compiled, &facts, &pool, &settings);
+        let mut report: Certification = Certification::run(&*compiled, &facts, &pool, &settings);
         report.file.diagnostics.extend(verify::disagreement(&pool).map(|error| Message::new(&compiled.source, error)));
         Ok(report)
     };

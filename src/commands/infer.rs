@@ -4,9 +4,10 @@ use super::Status;
 use super::flags::{Format, Inferring};
 use super::job::Job;
 use super::output::{self, Failure};
-use oblige::driver::Compiled;
 use oblige::report::{self, CertificateStatus, Point};
+use oblige_frontend::Compiled;
 use oblige_frontend::certificate::Certificate;
+use oblige_ir::horn::Fact;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -42,7 +43,13 @@ pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
         let (status, is_at_fault) = (verification.certificate_status(), verification.is_at_fault());
         let text = |points: Option<&[Point]>| match arguments.format {
             Format::Text => report::summaries(&compiled, &verification.facts(), true, points.unwrap_or_default()),
-            Format::Json => as_json(&verification.certificate(), points),
+            Format::Json => {
+                let cases = |relation: usize| verification.cases(relation);
+                as_json(
+                    &Certificate::from_facts(&verification.facts(), cases, &compiled.source, &compiled.system),
+                    points,
+                )
+            }
         };
         deliver(Inferred { text: text(None), status, is_at_fault });
         if arguments.points {
@@ -50,9 +57,15 @@ pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
         }
     })?;
     let Inferred { text, status, is_at_fault } = inferred.unwrap_or_else(|| {
+        let facts: Vec<Fact> = job.interim.facts(&*job.compiled);
         let text: String = match arguments.format {
-            Format::Text => report::summaries(&job.compiled, &job.interim.facts(&job.compiled), true, &[]),
-            Format::Json => as_json(&job.interim.certificate(&job.compiled), None),
+            Format::Text => report::summaries(&job.compiled, &facts, true, &[]),
+            Format::Json => {
+                let mut certificate =
+                    Certificate::from_facts(&facts, |_| 0, &job.compiled.source, &job.compiled.system);
+                certificate.functions.iter_mut().for_each(|function| function.cases = None);
+                as_json(&certificate, None)
+            }
         };
         Inferred { text, status: CertificateStatus::Unknown, is_at_fault: false }
     });

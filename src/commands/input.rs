@@ -1,6 +1,6 @@
 //! Reading users' files.
 
-use oblige::driver::Compiled;
+use oblige_frontend::Compiled;
 use oblige_ir::decode::{decode, is_space};
 use oblige_ir::diagnostic::Diagnostic;
 use oblige_ir::limits::FILE_SIZE;

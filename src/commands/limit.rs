@@ -3,7 +3,7 @@
 //! Each stage of the work watches its own deadline. Behind those stands this backstop: the work runs on a thread that the
 //! command can leave behind, with the best that it has delivered.
 
-use oblige::driver::spare_time;
+use oblige_engine::spare_time;
 use std::io;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread::JoinHandle;

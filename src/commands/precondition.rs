@@ -30,7 +30,7 @@ pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
     let job: Job = Job::read(&arguments.file, limit)?.map_err(|unread| unread.failure(arguments.format))?;
     let (function, item): (&str, usize) = (&arguments.function, run::item(&job.compiled.program, &arguments.function)?);
     let found = job.verify(&arguments.inferring, FORWARD, move |verification, _, deliver| {
-        let PreconditionReport { condition, requires, .. } = verification.precondition_until(item, limit.after(1.0));
+        let PreconditionReport { condition, requires, .. } = verification.precondition(item, limit.after(1.0));
         deliver((condition, requires, verification.is_at_fault()));
     })?;
     // Every run meets `true`.

@@ -3,10 +3,10 @@
 use super::flags::Format;
 use super::output::{self, Failure};
 use super::{Status, input};
-use oblige::driver::{Compiled, split_choices};
 use oblige::report;
 use oblige_frontend::interpret::{self, Budget, Outcome, Run, Script, Violation};
 use oblige_frontend::program::{Item, Program};
+use oblige_frontend::{Compiled, split_choices};
 use oblige_ir::diagnostic::Diagnostic;
 use oblige_ir::horn::Variable;
 use oblige_ir::print;

@@ -6,9 +6,10 @@ use super::input::{self, BadInput};
 use super::limit::{Deliver, Limit};
 use super::output::{self, Failure};
 use oblige::chc::{Answer, Dialect, Inference, Problem, ReadError, Solution};
-use oblige::driver::{Engine, Settings};
 use oblige_certify::solver::{Pool, Unknown};
+use oblige_engine::Settings;
 use oblige_ir::source::Source;
+use oblige_report::Engine;
 use std::io::{self, Write};
 use std::path::PathBuf;
 

@@ -6,9 +6,10 @@ use super::input::BadInput;
 use super::job::{Job, Unread};
 use super::limit::Deliver;
 use super::output::{self, Failure};
-use oblige::driver::{Compiled, Verification};
 use oblige::report::{self, Annotated, CertificateStatus, Detail, FileReport, Message, Verdict};
 use oblige_certify::solver::Pool;
+use oblige_engine::Verification;
+use oblige_frontend::Compiled;
 use oblige_ir::diagnostic::{Diagnostic, Severity};
 use oblige_ir::source::Source;
 use oblige_ir::span::Span;
@@ -93,7 +94,7 @@ pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
             output::print_json(&*ManuallyDrop::new(report::sarif(&files, &root)))?
         }
         Format::Html => {
-            output::print(|out| report::write_html(out, &files, &arguments.inferring.solving.name()))?;
+            output::print(|out| oblige_report::write_html(out, &files, &arguments.inferring.solving.name()))?;
         }
     }
     Ok(status)
@@ -105,7 +106,7 @@ fn verify(arguments: &'static Arguments, job: &Job) -> Result<Annotated, Failure
         examine(arguments, &compiled, verification, pool, deliver);
     })?;
     let Findings { file, summaries, statistics } =
-        found.unwrap_or_else(|| Findings::bare(source, job.interim.report(&job.compiled)));
+        found.unwrap_or_else(|| Findings::bare(source, job.interim.report(&*job.compiled)));
     if arguments.format == Format::Text {
         output::print(|out| {
             let detail: Detail = if arguments.quiet { Detail::Failures } else { Detail::Claims };

@@ -4,8 +4,9 @@
 //! hang from an answer. `benches/limits` measures how closely the limit is kept.
 
 use crate::harness::{COUNT, Folder, OBLIGE, Output, fault};
-use oblige::driver::{Compiled, Interim, Settings, Verification};
 use oblige_certify::solver::{Pool, Solver};
+use oblige_engine::{Interim, Settings, Verification};
+use oblige_frontend::Compiled;
 use oblige_ir::source::Source;
 use std::process::Stdio;
 use std::time::Duration;
@@ -116,10 +117,10 @@ fn what_a_verification_has_settled_is_salvaged_with_its_proofs() {
     let compiled = Compiled::new(&Source::new("a.obl", format!("{COUNT}\nlemma wrong(int n) ensures n > 0"))).unwrap();
     let (pool, interim, mut settings) =
         (Pool::new(vec![Solver::external("z3")]), Interim::default(), Settings::default());
-    let untouched = Verification::salvaged(&compiled, &pool, &settings, &interim).coq("A");
+    let untouched = Verification::salvaged(&compiled, &pool, &settings, &interim).coq("A", None);
     assert_eq!(untouched.left_out.len(), 2);
     settings.interim = Some(interim.clone());
-    let whole = Verification::run(&compiled, &pool, &settings).coq("A");
-    let salvaged = Verification::salvaged(&compiled, &pool, &Settings::default(), &interim).coq("A");
+    let whole = Verification::run(&compiled, &pool, &settings).coq("A", None);
+    let salvaged = Verification::salvaged(&compiled, &pool, &Settings::default(), &interim).coq("A", None);
     assert!(salvaged.text.contains("Theorem count_ensures") && salvaged.left_out == whole.left_out);
 }

@@ -85,10 +85,13 @@ impl Claims {
     pub fn new(theory: &mut Theory) -> Claims {
         let (input, clauses) = (theory.input, theory.clauses);
         let mut claims = Claims::default();
-        for (index, item) in input.system.items.iter().enumerate().filter(|(at, _)| !clauses.is_too_large[*at]) {
-            let claimed = item.obligations.clone().filter(|at| input.system.obligations[*at].contract.is_none());
-            let (conclusions, checks): (Vec<usize>, Vec<usize>) =
-                claimed.filter(|at| input.proved[*at].is_some()).partition(|at| is_conclusion(input.system, *at));
+        for (index, item) in input.front.system().items.iter().enumerate().filter(|(at, _)| !clauses.is_too_large[*at])
+        {
+            let claimed =
+                item.obligations.clone().filter(|at| input.front.system().obligations[*at].contract.is_none());
+            let (conclusions, checks): (Vec<usize>, Vec<usize>) = claimed
+                .filter(|at| input.proved[*at].is_some())
+                .partition(|at| is_conclusion(input.front.system(), *at));
             for obligation in checks {
                 let proofs = clauses.claiming[obligation].iter().map(|it| theory.prove(it, it.head[0].clone()));
                 claims.checks.extend(proofs.collect::<Option<Vec<Refutation>>>().map(|proofs| (obligation, proofs)));
@@ -106,7 +109,7 @@ impl Claims {
 /// Proves a lemma, without the conclusions for which there is no proof.
 fn lemma(theory: &mut Theory, item: &Item, mut obligations: Vec<usize>) -> Option<(Statement, Vec<Refutation>)> {
     while !obligations.is_empty() {
-        let statement = Statement::of(theory.input.system, item, &obligations)?;
+        let statement = Statement::of(theory.input.front.system(), item, &obligations)?;
         let attempt = |(clause, owners): (&Clause, &[usize])| {
             let proof = theory.prove(clause, all(clause.head.clone()));
             proof.ok_or_else(|| theory.failing(clause, &clause.head).into_iter().map(|at| owners[at]).collect())

@@ -9,39 +9,29 @@ mod document;
 mod formula;
 mod names;
 mod print;
+mod program;
 mod runs;
 mod search;
 mod theory;
 mod vocabulary;
 
 pub use names::module_name;
+pub use program::{Input, development};
 
 use oblige_certify::solver::Pool;
 use oblige_certify::{Method, Options, Prover};
-use oblige_frontend::program::Program;
-use oblige_ir::horn::System;
-use oblige_ir::source::Source;
+use oblige_ir::front_end::FrontEnd;
 use oblige_ir::span::Span;
 
-/// A verified program.
-pub struct Input<'a> {
-    /// The name of the Coq module, as [`module_name`] gives it.
+/// What [`Input`] is for any front end.
+#[doc(hidden)]
+pub struct Verified<'a> {
     pub module: &'a str,
-    /// The text that spans refer to.
-    pub source: &'a Source,
-    /// For constants and examples. It is empty if the system was not lowered from a program.
-    pub program: &'a Program,
-    /// The program as Horn rules.
-    pub system: &'a System,
-    /// The prover that has established the facts.
+    pub front: &'a dyn FrontEnd,
     pub prover: &'a Prover<'a>,
-    /// The solvers that help to find proofs.
     pub pool: &'a Pool,
-    /// Their budget.
     pub options: &'a Options,
-    /// By obligation: how it was proved.
     pub proved: &'a [Option<Method>],
-    /// By obligation: whether it has a counterexample.
     pub refuted: &'a [bool],
 }
 
@@ -63,11 +53,13 @@ pub struct Development {
     pub was_hurried: bool,
 }
 
-/// States and proves all that it can. What it finds no proof for is left out, never assumed.
-pub fn development(input: &Input) -> Development {
-    let clauses = clause::Clauses::new(input.system);
-    let mut theory = theory::Theory::new(input, &clauses);
-    let claims = claims::Claims::new(&mut theory);
-    theory.mark_cases(claims.proofs());
-    document::write(theory, &claims, &runs::derivations(input, &clauses))
+impl Verified<'_> {
+    /// States and proves all that it can. What it finds no proof for is left out, never assumed.
+    pub fn development(&self) -> Development {
+        let clauses = clause::Clauses::new(self.front.system());
+        let mut theory = theory::Theory::new(self, &clauses);
+        let claims = claims::Claims::new(&mut theory);
+        theory.mark_cases(claims.proofs());
+        document::write(theory, &claims, &runs::derivations(self, &clauses))
+    }
 }

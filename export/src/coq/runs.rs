@@ -1,11 +1,11 @@
-//! Runs of the interpreter, retraced as derivations by the clauses.
+//! Runs of the front end's reference, retraced as derivations by the clauses.
 
-use super::Input;
+use super::Verified;
 use super::clause::Clauses;
 use oblige_certify::Prover;
-use oblige_frontend::testing;
+use oblige_ir::derivation::{self, Guide, Head};
 use oblige_ir::evaluate;
-use oblige_ir::horn::{Atom, Fact, Obligation, ObligationKind, Rule, Step, System};
+use oblige_ir::horn::{self, Atom, Fact, Obligation, ObligationKind, System};
 use oblige_ir::run::Choice;
 use oblige_ir::term::Term;
 use oblige_ir::value::Value;
@@ -19,6 +19,9 @@ const MAX_OTHER: usize = 40;
 /// would go through the whole chain.
 const MOST_FUNCTIONS: usize = 300;
 const MOST_SOLVED: usize = 32;
+
+/// The steps that the reference may take on one function.
+const FUEL: u64 = 100_000;
 
 /// The most parts that the values of a run may have when they are written out. Sharing lets a short run have vast ones.
 const MOST_PARTS: u64 = 5_000_000;
@@ -40,17 +43,17 @@ pub(super) struct Inference {
 }
 
 /// By item: the derivations of some short runs that return.
-pub(super) fn derivations(input: &Input, clauses: &Clauses) -> Vec<Vec<Vec<Inference>>> {
+pub(super) fn derivations(input: &Verified, clauses: &Clauses) -> Vec<Vec<Vec<Inference>>> {
     let retrace = |item: usize, inputs: &[Value], choices: &[Choice]| {
         let mut tracer =
-            Tracer { system: input.system, clauses, choices: choices.iter(), inferences: Vec::new(), depth: 0 };
+            Tracer { system: input.front.system(), clauses, choices: choices.iter(), inferences: Vec::new(), depth: 0 };
         tracer.call(item, inputs.to_vec())?;
         let values = tracer.inferences.iter().flat_map(|it| it.values.iter().chain(&it.tuple));
         evaluate::are_within(values, MOST_PARTS).then_some(tracer.inferences)
     };
     // That a function never returns is an obligation whose counterexamples are runs.
-    let mut denying: System = input.system.clone();
-    denying.obligations.extend(input.system.items.iter().enumerate().map(|(item, declared)| Obligation {
+    let mut denying: System = input.front.system().clone();
+    denying.obligations.extend(input.front.system().items.iter().enumerate().map(|(item, declared)| Obligation {
         item,
         kind: ObligationKind::Ensures,
         at: declared.span,
@@ -60,26 +63,22 @@ pub(super) fn derivations(input: &Input, clauses: &Clauses) -> Vec<Vec<Vec<Infer
     let prover = Prover::new(&denying, input.pool);
     let (mut functions, mut solved) = (0..MOST_FUNCTIONS, 0..MOST_SOLVED);
     let runs = |item: usize| {
-        let Some(summary) = input.system.items[item].summary else { return Vec::new() };
+        let Some(summary) = input.front.system().items[item].summary else { return Vec::new() };
         let never_returns = input.prover.established(summary).iter().any(|it| it.fact.formula.as_bool() == Some(false));
-        if item >= input.program.items.len()
-            || clauses.is_too_large[item]
-            || never_returns
-            || functions.next().is_none()
-            || input.options.budget.expired()
-        {
+        let Some(reference) = input.front.reference() else { return Vec::new() };
+        if clauses.is_too_large[item] || never_returns || functions.next().is_none() || input.options.budget.expired() {
             return Vec::new();
         }
-        let mut tests: testing::Options = testing::Options::default();
-        tests.deadline = input.options.budget.deadline;
-        let samples = testing::search(input.program, item, &tests).samples;
+        let samples = reference.test(item, FUEL, input.options.budget.deadline).returning;
         let mut runs: Vec<Vec<Inference>> =
             samples.iter().filter_map(|it| retrace(item, &it.inputs, &it.choices)).collect();
-        let variables: usize =
-            input.system.rules[input.system.items[item].rules.clone()].iter().map(|it| it.vars.len()).sum();
+        let variables: usize = input.front.system().rules[input.front.system().items[item].rules.clone()]
+            .iter()
+            .map(|it| it.vars.len())
+            .sum();
         let is_affordable: bool = input.options.budget.deadline.is_none() || variables <= MOST_HURRIED_VARIABLES;
         if runs.is_empty() && is_affordable && solved.next().is_some() {
-            prover.counterexample(input.system.obligations.len() + item, input.options, |found| {
+            prover.counterexample(input.front.system().obligations.len() + item, input.options, |found| {
                 runs.extend(retrace(item, &found.inputs, &found.choices));
                 !runs.is_empty()
             });
@@ -90,7 +89,7 @@ pub(super) fn derivations(input: &Input, clauses: &Clauses) -> Vec<Vec<Vec<Infer
         runs.drain(runs.len().min(1)..(runs.len() + 1).saturating_sub(SHOWN).max(runs.len().min(1)));
         runs
     };
-    (0..input.system.items.len()).map(runs).collect()
+    (0..input.front.system().items.len()).map(runs).collect()
 }
 
 struct Tracer<'a> {
@@ -101,16 +100,9 @@ struct Tracer<'a> {
     depth: usize,
 }
 
-/// A path through a rule so far.
-struct Path {
-    values: Vec<Value>,
-    arms: Vec<usize>,
-    premises: Vec<usize>,
-}
-
-impl<'a> Tracer<'a> {
+impl Tracer<'_> {
     /// Runs a function, and returns the inference of its result.
-    fn call(&mut self, item: usize, mut tuple: Vec<Value>) -> Option<usize> {
+    fn call(&mut self, item: usize, mut values: Vec<Value>) -> Option<usize> {
         let system = self.system;
         let mut from: Option<usize> = None;
         self.depth += 1;
@@ -122,63 +114,54 @@ impl<'a> Tracer<'a> {
             }
             let starts_here = |rule: &usize| system.rules[*rule].from.as_ref().map(|atom| atom.relation) == start;
             let rule = system.items[item].rules.clone().find(starts_here)?;
-            let Rule { vars, steps, .. } = &system.rules[rule];
-            tuple.extend(vars[tuple.len()..].iter().map(|var| Value::simplest(&var.ty)));
-            let mut path = Path { values: tuple, arms: Vec::new(), premises: from.into_iter().collect() };
-            let Atom { relation, args } = self.follow(steps, &mut path)??;
-            tuple = args.iter().map(|arg| self.value(arg, &path)).collect::<Option<_>>()?;
-            let clause =
-                self.clauses.deriving[*relation].iter().position(|it| it.rule == rule && it.arms == path.arms)?;
-            let Path { values, premises, .. } = path;
+            values.extend(system.rules[rule].vars[values.len()..].iter().map(|var| Value::simplest(&var.ty)));
+            let mut path: Path = Path { tracer: self, from, arms: Vec::new(), premises: Vec::new() };
+            let head: Head = derivation::run(system, rule, &mut values, &mut path)?;
+            let (Path { arms, premises, .. }, relation) = (path, head.relation?);
+            let clause = self.clauses.deriving[relation].iter().position(|it| it.rule == rule && it.arms == arms)?;
+            let values: Vec<Value> = std::mem::replace(&mut values, head.tuple.to_vec());
             from = Some(self.inferences.len());
-            self.inferences.push(Inference { relation: *relation, clause, values, premises, tuple: tuple.clone() });
+            self.inferences.push(Inference { relation, clause, values, premises, tuple: head.tuple.into() });
         }
         None
     }
+}
 
-    fn value(&self, term: &Term, path: &Path) -> Option<Value> {
-        evaluate::term(term, &path.values, &self.system.definitions)
+/// A path through a rule so far.
+struct Path<'p, 'a> {
+    tracer: &'p mut Tracer<'a>,
+    /// The inference that the rule starts from, until it has been asked for.
+    from: Option<usize>,
+    arms: Vec<usize>,
+    premises: Vec<usize>,
+}
+
+impl Guide for Path<'_, '_> {
+    const CLAIMS_ARE_QUERIES: bool = false;
+
+    fn premise(&mut self, atom: &Atom, values: &[Value]) -> Option<&[Value]> {
+        let system: &System = self.tracer.system;
+        let inference: usize = self.from.take().or_else(|| {
+            let args = atom.args.split_last()?.1.iter().map(|arg| evaluate::term(arg, values, &system.definitions));
+            self.tracer.call(system.relations[atom.relation].item, args.collect::<Option<_>>()?)
+        })?;
+        self.premises.push(inference);
+        Some(&self.tracer.inferences[inference].tuple)
     }
 
-    fn holds(&self, formula: &Term, path: &Path) -> bool {
-        self.value(formula, path) == Some(Value::Bool(true))
+    fn arbitrary(&mut self) -> Option<Value> {
+        if let Choice::Value(value, _) = self.tracer.choices.next()? { Some(value.clone()) } else { None }
     }
 
-    /// Runs some steps, up to what they derive if they do. Fails if the run stops.
-    fn follow(&mut self, steps: &'a [Step], path: &mut Path) -> Option<Option<&'a Atom>> {
-        for step in steps {
-            match step {
-                Step::Let(var, term) => path.values[*var] = self.value(term, path)?,
-                Step::Any(var) => {
-                    if let Some(Choice::Value(value, _)) = self.choices.next() {
-                        path.values[*var] = value.clone();
-                    }
-                }
-                Step::Assume(formula) => self.holds(formula, path).then_some(())?,
-                Step::Claim(..) => {}
-                Step::Derive(atom) => return Some(Some(atom)),
-                Step::Call(Atom { relation, args }) => {
-                    let (result, args) = args.split_last()?;
-                    let args = args.iter().map(|arg| self.value(arg, path)).collect::<Option<_>>()?;
-                    let inference = self.call(self.system.relations[*relation].item, args)?;
-                    let returned = self.inferences[inference].tuple.last()?;
-                    super::formula::variables(result, |var| path.values[var] = returned.clone());
-                    path.premises.push(inference);
-                }
-                Step::Choice(choice) => {
-                    let is_open =
-                        |arm: &Vec<Step>| !matches!(arm.first(), Some(Step::Assume(it)) if !self.holds(it, path));
-                    let arm = match choice.free {
-                        false => choice.arms.iter().position(is_open)?,
-                        true => self.choices.next().map_or(0, |it| if let Choice::Arm(arm) = it { *arm } else { 0 }),
-                    };
-                    path.arms.push(arm);
-                    if let Some(atom) = self.follow(choice.arms.get(arm)?, path)? {
-                        return Some(Some(atom));
-                    }
-                }
-            }
-        }
-        Some(None)
+    /// The arms of a choice that is not free begin with tests that exclude each other.
+    fn arm(&mut self, choice: &horn::Choice, failed: usize) -> Option<usize> {
+        let arm: usize = match (choice.free, failed) {
+            (true, 0) => self.tracer.choices.next().map_or(0, |it| if let Choice::Arm(arm) = it { *arm } else { 0 }),
+            (true, _) => return None,
+            (false, _) => failed,
+        };
+        self.arms.truncate(self.arms.len() - usize::from(failed > 0));
+        self.arms.push(arm);
+        Some(arm)
     }
 }

@@ -3,7 +3,7 @@
 //! The facts of relations that depend on each other are proved by one induction. A fact for which the search finds no
 //! proof is dropped, and the induction tried again without it, so nothing is ever stated that Coq would refuse.
 
-use super::Input;
+use super::Verified;
 use super::clause::{Clause, Clauses, Premise};
 use super::formula::{all, any, equal, numbered, proposition, test, value};
 use super::search::{self, Refutation, Sequent};
@@ -51,7 +51,7 @@ pub(super) struct Cases {
 }
 
 pub(super) struct Theory<'a> {
-    pub input: &'a Input<'a>,
+    pub input: &'a Verified<'a>,
     pub clauses: &'a Clauses,
     pub vocabulary: Vocabulary,
     pub predicates: Vec<Predicate>,
@@ -77,8 +77,8 @@ pub(super) fn cases_name(position: usize) -> String {
 
 impl<'a> Theory<'a> {
     /// Proves all that it can of the established facts.
-    pub fn new(input: &'a Input<'a>, clauses: &'a Clauses) -> Theory<'a> {
-        let system = input.system;
+    pub fn new(input: &'a Verified<'a>, clauses: &'a Clauses) -> Theory<'a> {
+        let system = input.front.system();
         let facts: Vec<Vec<Established>> = (0..system.relations.len()).map(|at| input.prover.established(at)).collect();
         let vocabulary = Vocabulary::new(system, facts.iter().flatten().map(|known| &known.fact.formula));
         let predicates = system.definitions.iter().map(|definition| {
@@ -102,7 +102,8 @@ impl<'a> Theory<'a> {
     }
 
     fn add_facts(&mut self, relation: usize, facts: &[Established]) {
-        let (name, declared) = (self.vocabulary.relations[relation].clone(), &self.input.system.relations[relation]);
+        let (name, declared) =
+            (self.vocabulary.relations[relation].clone(), &self.input.front.system().relations[relation]);
         let is_function = declared.kind == RelationKind::Summary;
         let formulas = |are_promised: bool| -> Vec<Term> {
             let chosen = facts.iter().filter(|it| (is_function && it.origin == Origin::Contract) == are_promised);
@@ -140,7 +141,7 @@ impl<'a> Theory<'a> {
 
     /// A case has one conjunct for each premise, a second if that has cases, and an equation for each argument.
     fn add_cases(&mut self, relation: usize) {
-        let (system, clauses) = (self.input.system, &self.clauses.deriving[relation]);
+        let (system, clauses) = (self.input.front.system(), &self.clauses.deriving[relation]);
         let own: &[Variable] = &system.relations[relation].params;
         let arguments = numbered(own.iter().map(|param| &param.ty));
         let (mut params, mut witnesses, mut cases) = (own.to_vec(), Vec::new(), Vec::new());
@@ -226,7 +227,7 @@ impl<'a> Theory<'a> {
 
     /// Proves a goal from a clause's premises.
     pub fn prove(&mut self, clause: &Clause, goal: Term) -> Option<Refutation> {
-        let (vars, mut budget) = (&self.input.system.rules[clause.rule].vars, self.input.options.budget);
+        let (vars, mut budget) = (&self.input.front.system().rules[clause.rule].vars, self.input.options.budget);
         let now: Instant = Instant::now();
         budget.deadline = budget.deadline.map(|deadline| now + deadline.saturating_duration_since(now) / GOAL_SHARE);
         if budget.expired() {
@@ -252,7 +253,7 @@ impl<'a> Theory<'a> {
 
     /// Proves the facts of a relation that has none. That needs no premise, and so little time that it has no deadline.
     fn prove_outright(&mut self, clause: &Clause, goal: Term) -> Option<Refutation> {
-        let (vars, mut budget) = (&self.input.system.rules[clause.rule].vars, self.input.options.budget);
+        let (vars, mut budget) = (&self.input.front.system().rules[clause.rule].vars, self.input.options.budget);
         budget.deadline = None;
         let sequent = Sequent { vars, lets: Vec::new(), hypotheses: Vec::new(), goal };
         search::prove(&sequent, &self.vocabulary, &self.predicates, &mut self.session, budget)

@@ -22,17 +22,8 @@ pub struct Options {
     pub points: Points,
 }
 
-/// A selection of statements.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub enum Points {
-    /// No statement gets one.
-    #[default]
-    None,
-    /// Every statement gets one.
-    All,
-    /// Those that contain one of these byte offsets, at any depth.
-    Containing(Vec<usize>),
-}
+#[doc(inline)]
+pub use oblige_ir::front_end::Points;
 
 impl Options {
     /// The options that ask for these points.

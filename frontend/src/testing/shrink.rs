@@ -25,8 +25,7 @@ pub fn shrink(program: &Program, item: usize, at: Span, counterexample: &Counter
 }
 
 /// Like [`shrink`], as far as it gets by a deadline. What it returns, the interpreter has seen violate the obligation.
-#[doc(hidden)]
-pub fn shrunk(
+pub(crate) fn shrunk(
     program: &Program,
     item: usize,
     at: Span,
@@ -34,7 +33,7 @@ pub fn shrunk(
     deadline: Option<Instant>,
 ) -> Option<Counterexample> {
     let mut best = counterexample.clone();
-    let (run, violation) = best.run_to(program, item, at, deadline)?;
+    let (run, violation) = super::run_to(program, item, &best, at, deadline)?;
     let mut made: Vec<Choice> = run.choices[..violation.choices].to_vec();
     let (mut fuel, mut steps) = (FUEL, violation.steps);
     let types: Vec<&Type> = program.items[item].params.iter().map(|param| &param.ty).collect();
@@ -44,7 +43,12 @@ pub fn shrunk(
         let overhead = 200 + best.choices.len() as u64 + best.inputs.iter().map(weight).sum::<u64>();
         let smaller = candidates(&best, &types).map_while(|candidate| {
             fuel = fuel.checked_sub(overhead).filter(|_| !has_passed(deadline))?;
-            let run = candidate.run(program, item, Budget::of_steps(fuel.min(2 * steps + 1_000)).until(deadline))?;
+            let run = super::run_of(
+                program,
+                item,
+                &candidate,
+                Budget::of_steps(fuel.min(2 * steps + 1_000)).until(deadline),
+            )?;
             fuel -= run.steps;
             Some(violation_at(&run, at).map(|violation| (candidate, run, violation)))
         });

@@ -66,3 +66,12 @@ fn is_name(text: &str) -> bool {
         && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
         && !is_reserved(text)
 }
+
+/// A piece of source on one line, cut short if it is long.
+#[doc(hidden)]
+pub fn abridged(text: &str) -> String {
+    const MOST_CHARACTERS: usize = 160;
+    let mut characters = text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
+    let start: String = characters.by_ref().take(MOST_CHARACTERS).collect();
+    if characters.next().is_some() { start + " ..." } else { start }
+}

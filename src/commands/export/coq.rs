@@ -8,10 +8,10 @@ use crate::commands::job::Job;
 use crate::commands::limit::Limit;
 use crate::commands::output::{self, Failure};
 use oblige::chc::{Answer, Problem, Solution};
-use oblige::driver::Compiled;
 use oblige_certify::solver::Pool;
 use oblige_export::coq::{self, Development};
 use oblige_export::project::{self, Project};
+use oblige_frontend::Compiled;
 use oblige_ir::horn::System;
 use oblige_ir::source::Source;
 use std::io::Write;
@@ -89,7 +89,7 @@ fn of_program(
     let job: Job = Job::new(in_time(limit, move || input::compile_source(&source).map_err(bad_input))?, limit);
     let compiled: Arc<Compiled> = job.compiled.clone();
     target.export(&job, shares.verifying, move |verification| {
-        let development: Development = verification.coq_until(&module, limit.after(shares.proving));
+        let development: Development = verification.coq(&module, limit.after(shares.proving));
         Ok(with_gaps(development, &compiled.source, &compiled.system))
     })
 }

@@ -8,9 +8,10 @@ use super::job::Job;
 use super::limit::Limit;
 use super::output::{self, Failure};
 use super::{Status, input};
-use oblige::driver::{Compiled, Verification};
+use oblige_engine::Verification;
 use oblige_export::files::{self, WriteError};
 use oblige_export::smtlib::{self, Export, Tally};
+use oblige_frontend::Compiled;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -88,7 +89,7 @@ fn conditions(target: &'static ToFolder) -> Result<Status, Failure> {
     let (compiled, deadline): (Arc<Compiled>, _) = (job.compiled.clone(), job.limit.after(1.0));
     let (tally, text): (Tally, String) = target.export(&job, BEFORE_CONDITIONS, move |verification| {
         let (prover, options) = verification.prover();
-        let export: Export = Export { source: &compiled.source, system: &compiled.system, prover, options, deadline };
+        let export: Export = Export { front: &*compiled, prover, options, deadline };
         if is_standard_output(&target.output) {
             return Ok(export.in_one_script());
         }

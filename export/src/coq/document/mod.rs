@@ -67,8 +67,8 @@ struct Document<'a> {
 impl Labels {
     fn new(theory: &mut Theory, runs: &[Vec<Vec<Inference>>]) -> Labels {
         let Vocabulary { names, relations, .. } = &mut theory.vocabulary;
-        let items = &theory.input.system.items;
-        let constants = theory.input.program.constants.iter().map(|it| names.claim(&it.name, &[])).collect();
+        let items = &theory.input.front.system().items;
+        let constants = theory.input.front.constants().iter().map(|it| names.claim(&it.name, &[])).collect();
         let mut numbered = |stem: &str, count: usize| -> Vec<String> {
             (1..=count).map(|number| names.derive(format!("{stem}{number}"), &[])).collect()
         };
@@ -85,7 +85,7 @@ impl Labels {
 
 pub(super) fn write(mut theory: Theory, claims: &Claims, runs: &[Vec<Vec<Inference>>]) -> Development {
     let labels = Labels::new(&mut theory, runs);
-    let (system, vocabulary) = (theory.input.system, &theory.vocabulary);
+    let (system, vocabulary) = (theory.input.front.system(), &theory.vocabulary);
     let (lemmas, stated, out) = Default::default();
     let mut document = Document { theory: &theory, system, vocabulary, labels, lemmas, stated, out };
     document.out.paragraph(
@@ -122,13 +122,13 @@ impl Document<'_> {
     }
 
     fn line(&self, span: Span) -> usize {
-        self.theory.input.source.position(span.start).0
+        self.theory.input.front.source().position(span.start).0
     }
 
     /// An obligation in words.
     fn describe(&self, obligation: usize) -> String {
         let obligation = &self.system.obligations[obligation];
-        let (line, column) = self.theory.input.source.position(obligation.at.start);
+        let (line, column) = self.theory.input.front.source().position(obligation.at.start);
         format!("the `{}` obligation at line {line}, column {column}", keyword(obligation.kind))
     }
 

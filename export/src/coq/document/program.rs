@@ -34,7 +34,7 @@ impl<'a> Document<'a> {
                 self.vocabulary.type_argument(ty)
             ));
         }
-        for (constant, name) in self.theory.input.program.constants.iter().zip(&self.labels.constants) {
+        for (constant, name) in self.theory.input.front.constants().iter().zip(&self.labels.constants) {
             if constant.ty.is_int() || constant.ty.is_bool() {
                 let value = self.vocabulary.value(&constant.value, &constant.ty, level::ANY);
                 self.out.paragraph(&format!("Definition {name} : {} := {value}.", self.vocabulary.ty(&constant.ty)));

@@ -1,0 +1,106 @@
+//! Which engines run, and in what order. `docs/engines.md` tells the same story.
+
+use crate::budgets::BUDGETS;
+use crate::settings::Domain;
+use Action::*;
+use When::{Always, Auto};
+use oblige_analysis::Options;
+use oblige_analysis::numeric::Numeric;
+
+/// What follows the analysis of everything with [`Analysis::Plain`]: cheap steps first. Each works only on what bears on
+/// an open obligation. The names are those of the progress line and of `--stats`.
+#[rustfmt::skip]
+pub(crate) const PLAN: &[(&str, When, Action)] = &[
+    ("tests and shallow unrolling", Always, Test),
+    ("tests and shallow unrolling", Always, StartSpacer),
+    ("tests and shallow unrolling", Always, Unroll(Some(BUDGETS.shallow_depth))),
+    ("further analyses",            Always, Analyse(Analysis::MoreCases)),
+    ("further analyses",            Auto,   Analyse(Analysis::SplitOnTests)),
+    ("further analyses",            Always, Analyse(Analysis::SplitByPath)),
+    ("guesses",                     Auto,   GuessFromRuns),
+    ("guesses",                     Auto,   GuessFromGoals),
+    ("long runs",                   Always, RunLong),
+    ("refinement",                  Auto,   Refine(Analysis::Plain)),
+    ("refinement",                  Auto,   Refine(Analysis::SplitOnTests)),
+    ("deep unrolling",              Always, Unroll(None)),
+    ("waiting for Spacer",          Always, FinishSpacer),
+];
+
+/// Whether a step also runs if the user has chosen a domain.
+#[derive(Clone, Copy)]
+pub(crate) enum When {
+    Always,
+    Auto,
+}
+
+/// One engine's turn.
+#[derive(Clone, Copy)]
+pub(crate) enum Action {
+    /// Quick concrete runs.
+    Test,
+    /// Concrete runs of many turns.
+    RunLong,
+    /// The solver's search for a counterexample of this depth, or else of the prover's greatest.
+    Unroll(Option<usize>),
+    /// Forward abstract interpretation, which may assume the contracts proved so far.
+    Analyse(Analysis),
+    /// Backward from the open obligations and then forward again, a few times.
+    Refine(Analysis),
+    /// The equalities that hold in some concrete runs.
+    GuessFromRuns,
+    /// The open claims, carried back to the loops and varied.
+    GuessFromGoals,
+    /// Sets Spacer to work beside the other engines, if the settings allow it.
+    StartSpacer,
+    /// Has its answer checked.
+    FinishSpacer,
+}
+
+/// A way to set up the abstract interpreter.
+#[derive(Clone, Copy)]
+pub(crate) enum Analysis {
+    /// Polyhedra.
+    Plain,
+    /// What takes the place of that if it runs out of budget, unless the user chose the domain.
+    Fallback,
+    /// Like the next two, with congruences. It keeps more cases and widens later.
+    MoreCases,
+    /// Loops split on their own tests.
+    SplitOnTests,
+    /// Cases kept apart by equalities and by path.
+    SplitByPath,
+}
+
+impl When {
+    pub(crate) fn admits(self, domain: &Domain) -> bool {
+        matches!((self, domain), (Always, _) | (Auto, Domain::Auto))
+    }
+}
+
+impl Analysis {
+    pub(crate) fn options(self, domain: &Domain) -> Options {
+        let mut it: Options = Options::new(match (domain, self) {
+            (_, Analysis::Fallback) => Numeric::intervals(),
+            (Domain::Exactly(domain), _) => domain.clone(),
+            (Domain::Auto, Analysis::Plain) => Numeric::polyhedra(),
+            (Domain::Auto, _) => Numeric::named("polyhedra,affine-congruence").expect("these are domains"),
+        });
+        match self {
+            Analysis::Plain => {}
+            Analysis::Fallback => (it.cases, it.disjuncts, it.delay, it.contents) = (4, 1, 0, false),
+            Analysis::MoreCases => (it.cases, it.disjuncts, it.delay) = (128, 12, 3),
+            Analysis::SplitOnTests => (it.cases, it.disjuncts, it.tests) = (64, 12, 6),
+            Analysis::SplitByPath => (it.split_equalities, it.split_sites) = (true, true),
+        }
+        it
+    }
+}
+
+/// Every forward analysis of the plan, in order.
+pub fn analyses(domain: &Domain) -> Vec<Options> {
+    let further = PLAN.iter().filter_map(|&(_, when, action)| match action {
+        Analyse(analysis) if when.admits(domain) => Some(analysis),
+        _ => None,
+    });
+    [Analysis::Plain].into_iter().chain(further).map(|analysis| analysis.options(domain)).collect()
+}

@@ -1,0 +1,148 @@
+//! Counterexamples, from test runs and from bounded unrolling. The front end's reference has the last word on each.
+
+use super::Refuter;
+use crate::budgets::{BUDGETS, Runs};
+use crate::interim::Interim;
+use crate::parallel::in_parallel;
+use crate::settings::Settings;
+use oblige_certify::{Binding, Derivation, Options, Prover};
+use oblige_ir::front_end::{FrontEnd, Reference};
+use oblige_ir::has_passed;
+use oblige_ir::horn::{Item, System, Variable};
+use oblige_ir::run::{Counterexample, Samples, Tests, Violations};
+use oblige_ir::value::Value;
+use std::collections::BTreeSet;
+use std::time::Instant;
+
+/// What concrete runs have shown.
+pub(crate) struct Evidence<'a> {
+    system: &'a System,
+    reference: Option<&'a dyn Reference>,
+    jobs: usize,
+    interim: Option<Interim>,
+    /// When even short runs must stop.
+    pub(crate) closing_time: Option<Instant>,
+    /// Each is shrunk and confirmed.
+    pub(crate) counterexamples: Violations,
+    /// The obligations that some run reached.
+    pub(crate) reached: BTreeSet<usize>,
+    /// The items from which some run returned.
+    pub(crate) returned: BTreeSet<usize>,
+}
+
+impl Refuter for Evidence<'_> {
+    fn is_refuted(&self, obligation: usize) -> bool {
+        self.counterexamples.contains_key(&obligation)
+    }
+
+    fn test(&mut self, _: &Prover, open: &[usize], options: &Options) {
+        self.test_all(if options.budget.expired() { &[] } else { open });
+    }
+
+    fn unroll(&mut self, prover: &Prover, obligation: usize, options: &Options) {
+        prover.counterexample(obligation, options, |run| {
+            self.admit(obligation, &Counterexample { inputs: run.inputs.clone(), choices: run.choices.clone() })
+        });
+    }
+
+    fn run_long(&mut self, prover: &Prover, open: &[usize], options: &Options) {
+        for &obligation in open.iter().take(BUDGETS.runs.hinted) {
+            self.follow_hints(prover, obligation, options);
+        }
+        let open: Vec<usize> = open.iter().copied().filter(|&obligation| !self.is_refuted(obligation)).collect();
+        self.search(&Vec::from_iter(self.items_of(&open)), |_| BUDGETS.runs.long_fuel, options.budget.deadline);
+    }
+
+    fn confirm(&mut self, obligation: usize, derivation: &Derivation) {
+        let run = derivation.run(self.system);
+        self.admit(obligation, &Counterexample { inputs: run.inputs, choices: run.choices });
+    }
+
+    fn samples(&mut self, items: &[usize], options: &Options) -> Samples {
+        self.reference
+            .map(|it| it.samples(items, BUDGETS.runs.short_samples, options.budget.deadline))
+            .unwrap_or_default()
+    }
+}
+
+impl<'a> Evidence<'a> {
+    pub(crate) fn new(front: &'a dyn FrontEnd, settings: &Settings) -> Evidence<'a> {
+        Evidence {
+            system: front.system(),
+            reference: front.reference(),
+            jobs: settings.jobs,
+            interim: settings.interim.clone(),
+            closing_time: settings.closing_time(),
+            counterexamples: Violations::new(),
+            reached: BTreeSet::new(),
+            returned: BTreeSet::new(),
+        }
+    }
+
+    fn items_of(&self, obligations: &[usize]) -> BTreeSet<usize> {
+        obligations.iter().map(|&at| self.system.obligations[at].item).collect()
+    }
+
+    /// Tests every item, and those with these open obligations for longer.
+    pub(crate) fn test_all(&mut self, open: &[usize]) {
+        let Runs { open_fuel, sanity_fuel, proved_fuel, proved_fuel_each, .. } = BUDGETS.runs;
+        let (items, doubted): (&[Item], BTreeSet<usize>) = (&self.system.items, self.items_of(open));
+        let claiming: u64 = items.iter().filter(|item| !item.obligations.is_empty()).count() as u64;
+        let fuel = |item: usize| match item {
+            _ if doubted.contains(&item) => open_fuel,
+            _ if items[item].obligations.is_empty() => sanity_fuel,
+            _ => (proved_fuel / claiming).clamp(sanity_fuel, proved_fuel_each),
+        };
+        self.search(&Vec::from_iter(0..items.len()), fuel, self.closing_time);
+    }
+
+    fn search(&mut self, items: &[usize], fuel: impl Fn(usize) -> u64 + Sync, deadline: Option<Instant>) {
+        let Some(reference) = self.reference else { return };
+        let test = |&item: &usize| {
+            if has_passed(deadline) { Tests::default() } else { reference.test(item, fuel(item), deadline) }
+        };
+        for (&item, tests) in items.iter().zip(in_parallel(items, self.jobs, test)) {
+            self.returned.extend((!tests.returning.is_empty()).then_some(item));
+            self.reached.extend(tests.reached);
+            self.admit_seen(reference, tests.violations);
+        }
+    }
+
+    /// The facts at a loop's head include the entry values and are often exact, so a state that they allow and from
+    /// which the obligation fails says which inputs to try, and for how many turns.
+    fn follow_hints(&mut self, prover: &Prover, obligation: usize, options: &Options) {
+        let Some(reference) = self.reference.filter(|_| !self.is_refuted(obligation)) else { return };
+        let typed = |it: Binding| (Variable { name: it.name, ty: it.ty }, it.value);
+        for hint in prover.suspects(obligation, options).into_iter().rev().take(BUDGETS.runs.hints) {
+            if !self.is_refuted(obligation) && !options.budget.expired() {
+                let hint: Vec<(Variable, Value)> = hint.into_iter().map(typed).collect();
+                self.admit_seen(reference, reference.run_long(obligation, &hint, options.budget.deadline));
+            }
+        }
+    }
+
+    /// Records runs in which the reference has seen the violation. One that is too long to shrink need only be seen
+    /// again, if there is time.
+    fn admit_seen(&mut self, reference: &dyn Reference, runs: Violations) {
+        let closing_time: Option<Instant> = self.closing_time;
+        for (obligation, run) in runs {
+            let is_seen_again = || reference.confirms(obligation, &run, closing_time) || has_passed(closing_time);
+            if !self.is_refuted(obligation)
+                && (has_passed(closing_time) || (!self.admit(obligation, &run) && is_seen_again()))
+            {
+                self.record(obligation, run);
+            }
+        }
+    }
+
+    /// Records a run, shrunk, if the reference sees it violate the obligation.
+    fn admit(&mut self, obligation: usize, run: &Counterexample) -> bool {
+        let small: Option<Counterexample> = self.reference.and_then(|it| it.shrunk(obligation, run, self.closing_time));
+        small.map(|small| self.record(obligation, small)).is_some()
+    }
+
+    fn record(&mut self, obligation: usize, run: Counterexample) {
+        self.interim.iter().for_each(|interim| interim.add_counterexample(obligation, &run));
+        self.counterexamples.insert(obligation, run);
+    }
+}

@@ -1,0 +1,70 @@
+//! The interpreter as the reference of the language.
+//!
+//! It runs the typed program and not the rules, although `oblige_ir` could run those: only so can a test catch a fault of
+//! the lowering.
+
+mod long_runs;
+mod replay;
+mod samples;
+mod snapshot;
+mod trace;
+
+pub use replay::split_choices;
+
+use crate::Compiled;
+use crate::interpret::{self, Budget, Run};
+use crate::testing::{self, Findings, Options};
+use oblige_ir::front_end::Reference;
+use oblige_ir::horn::{Obligation, Variable};
+use oblige_ir::run::{Counterexample, Extent, Replay, Samples, Tests, Trace, Violations};
+use oblige_ir::span::Span;
+use oblige_ir::value::Value;
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+impl Reference for Compiled {
+    fn confirms(&self, obligation: usize, run: &Counterexample, deadline: Option<Instant>) -> bool {
+        let Obligation { item, at, .. } = self.system.obligations[obligation];
+        let (mut choices, budget) = (interpret::Replay::new(&run.choices), Budget::default().until(deadline));
+        let seen: Run = interpret::run(&self.program, item, &run.inputs, &mut choices, budget);
+        seen.violations.iter().any(|violation| violation.at == at && violation.depth == 0)
+    }
+
+    fn shrunk(&self, obligation: usize, run: &Counterexample, deadline: Option<Instant>) -> Option<Counterexample> {
+        let Obligation { item, at, .. } = self.system.obligations[obligation];
+        testing::shrunk(&self.program, item, at, run, deadline)
+    }
+
+    fn replay(&self, item: usize, run: &Counterexample) -> Replay {
+        replay::replay(self, &self.system.items[item], run)
+    }
+
+    fn trace(&self, obligation: usize, run: &Counterexample, deadline: Option<Instant>) -> Option<Trace> {
+        trace::trace(self, &self.system.obligations[obligation], run, deadline)
+    }
+
+    fn test(&self, item: usize, fuel: u64, deadline: Option<Instant>) -> Tests {
+        let found: Findings = testing::search(&self.program, item, &Options { fuel, deadline, ..Options::default() });
+        let obligations = self.system.items[item].obligations.clone();
+        let returning = found.samples.into_iter().map(|it| Counterexample { inputs: it.inputs, choices: it.choices });
+        Tests {
+            violations: by_obligation(self, item, &found.counterexamples),
+            reached: obligations.filter(|&it| found.reached.contains(&self.system.obligations[it].at)).collect(),
+            returning: returning.collect(),
+        }
+    }
+
+    fn run_long(&self, obligation: usize, hint: &[(Variable, Value)], deadline: Option<Instant>) -> Violations {
+        long_runs::search(self, obligation, hint, deadline)
+    }
+
+    fn samples(&self, items: &[usize], extent: Extent, deadline: Option<Instant>) -> Samples {
+        samples::collect(self, items, extent, deadline)
+    }
+}
+
+/// The interpreter knows an obligation by its place.
+fn by_obligation(compiled: &Compiled, item: usize, runs: &BTreeMap<Span, Counterexample>) -> Violations {
+    let run = |obligation: usize| Some((obligation, runs.get(&compiled.system.obligations[obligation].at)?.clone()));
+    compiled.system.items[item].obligations.clone().filter_map(run).collect()
+}
