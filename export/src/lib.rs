@@ -1,7 +1,6 @@
 //! Three printings of a program's Horn rules: a Coq development, SMT-LIB conditions and CHC-COMP clauses.
 
 pub mod coq;
-mod extensionality;
 pub mod files;
 pub mod horn;
 pub mod project;

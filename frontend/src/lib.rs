@@ -6,16 +6,23 @@ mod assumptions;
 pub mod certificate;
 mod check;
 mod errors;
-pub mod interpret;
+mod interpreter;
 pub mod lower;
 pub mod program;
 mod reference;
+mod script;
 mod syntax;
 pub mod testing;
 
 pub use oblige_ir::{
     Int, Name, decode, diagnostic, evaluate, horn, limits, op, print, regex, slice, source, span, term, types, value,
 };
+/// The reference interpreter. It runs the typed tree, so it can be set against everything built on the lowering.
+pub mod interpret {
+    pub use crate::interpreter::*;
+    pub use crate::script::{Script, parse_value};
+}
+
 #[doc(hidden)]
 pub use reference::split_choices;
 

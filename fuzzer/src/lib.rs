@@ -21,14 +21,16 @@ mod check;
 mod generate;
 mod numeric;
 mod operator;
+mod outcome;
 mod printing;
 mod runs;
 mod strategy;
 mod tape;
 
 pub use campaign::{Campaign, Failure, Row, Subject};
-pub use check::{Fault, Tally, check_analysis, check_facts, check_program};
+pub use check::{check_analysis, check_facts, check_program};
 pub use operator::{Operator, UnknownOperator};
+pub use outcome::{Fault, Tally};
 pub use strategy::{Cases, programs};
 
 /// What a program may use besides records, sums, booleans, loops, calls and linear arithmetic, which includes division

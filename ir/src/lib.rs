@@ -8,6 +8,8 @@ pub mod derivation;
 pub mod diagnostic;
 pub mod evaluate;
 #[doc(hidden)]
+pub mod extensionality;
+#[doc(hidden)]
 pub mod front_end;
 pub mod horn;
 pub mod limits;

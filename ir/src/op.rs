@@ -109,6 +109,30 @@ pub enum Op {
 }
 
 impl Op {
+    /// Its symbol in SMT-LIB's theories of booleans and integers, if it has one.
+    #[doc(hidden)]
+    pub fn smtlib_name(&self) -> Option<&'static str> {
+        Some(match self {
+            Op::Neg | Op::Sub => "-",
+            Op::Add => "+",
+            Op::Mul => "*",
+            Op::Div => "div",
+            Op::Rem => "mod",
+            Op::Compare(Cmp::Eq) => "=",
+            Op::Compare(Cmp::Ne) => "distinct",
+            Op::Compare(Cmp::Lt) => "<",
+            Op::Compare(Cmp::Le) => "<=",
+            Op::Compare(Cmp::Gt) => ">",
+            Op::Compare(Cmp::Ge) => ">=",
+            Op::Not => "not",
+            Op::And => "and",
+            Op::Or => "or",
+            Op::Implies => "=>",
+            Op::Ite => "ite",
+            _ => return None,
+        })
+    }
+
     /// Whether this is a comparison, a test, a connective or a predicate call, as opposed to a projection that
     /// happens to give a boolean.
     pub fn is_proposition(&self) -> bool {

@@ -1,10 +1,10 @@
 //! `oblige certify`. Nothing here calls the analysis.
 
-use super::flags::{Format, Solving};
+use super::flags::Solving;
 use super::input::{self, BadInput};
 use super::job::{Job, Unread};
 use super::limit::Limit;
-use super::output::{self, Failure};
+use super::output::{self, Failure, Format};
 use super::{Status, verify};
 use oblige::report::{self, CertificateStatus, FileReport, Message, Verdict};
 use oblige_certify::solver::Pool;

@@ -3,19 +3,12 @@
 use super::SOLVER_COMMAND;
 use super::limit::Limit;
 use super::output::Failure;
-use clap::{Args, ValueEnum};
+use clap::Args;
 use oblige_certify::solver::{Pool, Solver};
 use oblige_engine::{Domain, Settings};
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-pub(super) enum Format {
-    #[default]
-    Text,
-    Json,
-}
 
 /// How conditions are decided.
 #[derive(Args)]

@@ -1,15 +1,15 @@
 //! `oblige fuzz`.
 
-use super::flags::{self, Format};
-use super::output::{self, Failure};
-use super::{Status, progress};
+use super::output::{self, Failure, Format};
+use super::{Status, flags, progress};
 use oblige::fuzz::{Campaign, Operator, Row, Subject};
 use oblige_analysis::numeric::{Numeric, UnknownDomain};
 use oblige_certify::solver::Pool;
 use serde_json::{Value, json};
 use std::io::{self, Write};
 use std::num::NonZeroU16;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

@@ -1,9 +1,9 @@
 //! `oblige infer`.
 
 use super::Status;
-use super::flags::{Format, Inferring};
+use super::flags::Inferring;
 use super::job::Job;
-use super::output::{self, Failure};
+use super::output::{self, Failure, Format};
 use oblige::report::{self, CertificateStatus, Point};
 use oblige_frontend::Compiled;
 use oblige_frontend::certificate::Certificate;

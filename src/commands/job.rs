@@ -32,7 +32,7 @@ pub(super) enum Unread {
 }
 
 impl Unread {
-    pub(super) fn failure(self, format: super::flags::Format) -> Failure {
+    pub(super) fn failure(self, format: super::output::Format) -> Failure {
         match self {
             Unread::Bad(bad) => Failure::Input(bad, format),
             Unread::Late => Failure::Late("the program was read"),

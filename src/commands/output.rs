@@ -1,12 +1,18 @@
 //! Standard output and standard error, and the ways in which a command fails.
 
 use super::Status;
-use super::flags::Format;
 use super::input::BadInput;
 use codespan_reporting::term::termcolor::{BufferedStandardStream, ColorChoice};
 use oblige::report::{self, FileReport};
 use serde::Serialize;
 use std::io::{self, IsTerminal, Write};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(super) enum Format {
+    #[default]
+    Text,
+    Json,
+}
 
 /// Why a command could not do its job.
 pub(super) enum Failure {

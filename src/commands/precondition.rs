@@ -1,9 +1,9 @@
 //! `oblige precondition`.
 
-use super::flags::{Format, Inferring};
+use super::flags::Inferring;
 use super::job::Job;
 use super::limit::Limit;
-use super::output::{self, Failure};
+use super::output::{self, Failure, Format};
 use super::{Status, run};
 use oblige::report::{self, PreconditionReport};
 use serde_json::json;

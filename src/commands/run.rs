@@ -1,7 +1,6 @@
 //! `oblige run`.
 
-use super::flags::Format;
-use super::output::{self, Failure};
+use super::output::{self, Failure, Format};
 use super::{Status, input};
 use oblige::report;
 use oblige_frontend::interpret::{self, Budget, Outcome, Run, Script, Violation};

@@ -1,10 +1,10 @@
 //! `oblige solve`.
 
 use super::Status;
-use super::flags::{Format, Inferring};
+use super::flags::Inferring;
 use super::input::{self, BadInput};
 use super::limit::{Deliver, Limit};
-use super::output::{self, Failure};
+use super::output::{self, Failure, Format};
 use oblige::chc::{Answer, Dialect, Inference, Problem, ReadError, Solution};
 use oblige_certify::solver::{Pool, Unknown};
 use oblige_engine::Settings;

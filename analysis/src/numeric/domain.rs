@@ -190,3 +190,13 @@ pub(super) fn stable_thresholds<D: Domain>(previous: &D, next: &D, thresholds: &
     }
     stable
 }
+
+impl<D: Domain> linearise::Known for D {
+    fn range_of(&self, expr: &Linear) -> Interval {
+        self.bounds(expr)
+    }
+
+    fn implies(&self, constraint: &Constraint) -> bool {
+        self.entails(constraint)
+    }
+}

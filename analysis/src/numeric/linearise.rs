@@ -5,7 +5,7 @@
 use dashu_base::BitTest;
 
 use super::integer::{floor, is_negative};
-use super::{Constraint, Domain, Int, Interval, Linear};
+use super::{Constraint, Int, Interval, Linear};
 
 /// Facts with longer numbers are dropped, since repeated squaring doubles their length each time.
 pub(super) const MAX_BITS: usize = 1024;
@@ -21,9 +21,16 @@ pub enum Arithmetic {
     Rem,
 }
 
+/// What is asked of a value of any domain.
+pub(super) trait Known {
+    fn range_of(&self, expr: &Linear) -> Interval;
+
+    fn implies(&self, constraint: &Constraint) -> bool;
+}
+
 /// Constraints that follow from `result = a op b` in `state`, which is not bottom.
-pub(super) fn facts(state: &impl Domain, result: &Linear, op: Arithmetic, a: &Linear, b: &Linear) -> Vec<Constraint> {
-    let operand = |expr: &Linear| Operand { range: state.bounds(expr), expr: expr.clone() };
+pub(super) fn facts(state: &impl Known, result: &Linear, op: Arithmetic, a: &Linear, b: &Linear) -> Vec<Constraint> {
+    let operand = |expr: &Linear| Operand { range: state.range_of(expr), expr: expr.clone() };
     let (a, b) = (operand(a), operand(b));
     let mut facts = if op == Arithmetic::Mul {
         product(state, result, &a, &b)
@@ -69,7 +76,7 @@ fn below(small: &Linear, large: &Linear) -> Constraint {
     at_most(&small.shifted(1), large)
 }
 
-fn product(state: &impl Domain, result: &Linear, a: &Operand, b: &Operand) -> Vec<Constraint> {
+fn product(state: &impl Known, result: &Linear, a: &Operand, b: &Operand) -> Vec<Constraint> {
     for (constant, other) in [(a, b), (b, a)] {
         if let Some(factor) = constant.range.as_constant() {
             return vec![Constraint::zero(result - other.expr.scaled(factor))];
@@ -83,7 +90,7 @@ fn product(state: &impl Domain, result: &Linear, a: &Operand, b: &Operand) -> Ve
     }
     // If b = ±a + gap, the product is ±a² + gap·a, and no integer lies strictly between k and k + 1.
     for sign in [Int::ONE, Int::NEG_ONE] {
-        if let Some(gap) = state.bounds(&(&b.expr - a.expr.scaled(&sign))).as_constant() {
+        if let Some(gap) = state.range_of(&(&b.expr - a.expr.scaled(&sign))).as_constant() {
             let square = (result - a.expr.scaled(gap)).scaled(&sign);
             let vertex = floor(&-(gap * &sign), &Int::from(2));
             let near_ends = a.range.low.iter().cloned().chain(a.range.high.iter().map(|high| high - Int::ONE));
@@ -97,7 +104,7 @@ fn product(state: &impl Domain, result: &Linear, a: &Operand, b: &Operand) -> Ve
 }
 
 /// `b` is positive.
-fn quotient(state: &impl Domain, q: &Linear, a: &Operand, b: &Operand) -> Vec<Constraint> {
+fn quotient(state: &impl Known, q: &Linear, a: &Operand, b: &Operand) -> Vec<Constraint> {
     let mut facts = a.range.quotient(&b.range).constraints(q);
     let floor_of = |d: &Int| [at_most(&q.scaled(d), &a.expr), below(&a.expr, &q.shifted(1).scaled(d))];
     if let Some(divisor) = b.range.as_constant() {
@@ -107,7 +114,7 @@ fn quotient(state: &impl Domain, q: &Linear, a: &Operand, b: &Operand) -> Vec<Co
     // The quotient lies between those by the extreme divisors, in an order that the sign of `a` gives.
     let zero = Linear::default();
     let sides = [(at_most(&zero, &a.expr), [0, 1]), (at_most(&a.expr, &zero), [1, 0])];
-    for (_, order) in sides.iter().filter(|side| state.entails(&side.0)) {
+    for (_, order) in sides.iter().filter(|side| state.implies(&side.0)) {
         let ends = [&b.range.low, &b.range.high].into_iter().zip(order);
         facts.extend(ends.filter_map(|(end, side)| Some(floor_of(end.as_ref()?)[*side].clone())));
     }
@@ -116,7 +123,7 @@ fn quotient(state: &impl Domain, q: &Linear, a: &Operand, b: &Operand) -> Vec<Co
 }
 
 /// `b` is positive.
-fn remainder(state: &impl Domain, r: &Linear, a: &Operand, b: &Operand) -> Vec<Constraint> {
+fn remainder(state: &impl Known, r: &Linear, a: &Operand, b: &Operand) -> Vec<Constraint> {
     let mut facts = vec![Constraint::non_negative(r.clone()), below(r, &b.expr)];
     let mut quotients = a.range.quotient(&b.range);
     if let Some(divisor) = b.range.as_constant() {
@@ -131,9 +138,9 @@ fn remainder(state: &impl Domain, r: &Linear, a: &Operand, b: &Operand) -> Vec<C
 }
 
 /// Bounds on `a / b` from comparing `a` with small multiples of the positive `b`, as in a ring buffer.
-fn small_quotients(state: &impl Domain, a: &Operand, b: &Operand) -> Interval {
+fn small_quotients(state: &impl Known, a: &Operand, b: &Operand) -> Interval {
     let multiple = |k: i8| b.expr.scaled(&k.into());
-    let low = (-1..=1).rev().find(|k| state.entails(&at_most(&multiple(*k), &a.expr)));
-    let high = (-1..=1).find(|k| state.entails(&below(&a.expr, &multiple(k + 1))));
+    let low = (-1..=1).rev().find(|k| state.implies(&at_most(&multiple(*k), &a.expr)));
+    let high = (-1..=1).find(|k| state.implies(&below(&a.expr, &multiple(k + 1))));
     Interval { low: low.map(Int::from), high: high.map(Int::from) }
 }

@@ -1,4 +1,6 @@
 //! Finite automata over ranges of Unicode scalar values.
+//!
+//! They share nothing with the evaluator's matcher, which is trusted and must take expressions of any size.
 
 use crate::numeric::work;
 use oblige_ir::regex::Regex;

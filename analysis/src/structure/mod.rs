@@ -14,6 +14,7 @@ mod case;
 mod case_lattice;
 mod constructors;
 mod disequality;
+mod disequality_reduction;
 mod factor;
 mod layout;
 mod meet;

@@ -1,7 +1,6 @@
 //! The state of one abstract run: fresh leaves, variable bindings, and how paths meet again.
 
-use super::quantifiers::Everywhere;
-use super::symbolic::{Symbolic, member_type};
+use super::symbolic::{Everywhere, Symbolic, member_type};
 use crate::containers::{Container, Key, Memory};
 use crate::numeric::{Arithmetic, Constraint, Linear, work};
 use crate::structure::{Constructors, Leaf, Leaves, Paths, member_of, width};

@@ -1,7 +1,7 @@
 //! Assuming quantified formulas: `exists` of a fresh witness, and `forall` of the pieces of a table.
 
 use super::machine::Machine;
-use super::symbolic::Symbolic;
+use super::symbolic::{Everywhere, Symbolic};
 use crate::containers::{Container, Extent, Keys, Memory};
 use crate::numeric::{Constraint, Linear};
 use crate::routes::is_closed;
@@ -9,21 +9,6 @@ use crate::structure::{INDEX, Leaf};
 use oblige_ir::op::{Op, Quantifier, Range};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::Type;
-
-/// While the body of a `forall` is assumed of a table's piece: what reads of containers mean there.
-#[derive(Default)]
-pub(super) struct Everywhere {
-    /// The containers whose cells at the index the piece can speak of.
-    pub(super) containers: Vec<Container>,
-    /// The reads that do not depend on the index, made beforehand.
-    reads: Vec<(Term, Symbolic)>,
-}
-
-impl Everywhere {
-    pub(super) fn value_of(&self, read: &Term) -> Option<Symbolic> {
-        self.reads.iter().find(|(made, _)| made == read).map(|(_, value)| value.clone())
-    }
-}
 
 impl Machine<'_> {
     /// Assumes a quantified formula, or its negation.

@@ -1,7 +1,9 @@
 //! Values described in terms of leaves.
 
+use crate::containers::Container;
 use crate::numeric::Linear;
 use crate::structure::{Leaf, member_of, width};
+use oblige_ir::term::Term;
 use oblige_ir::types::Type;
 use std::ops::Range;
 use std::rc::Rc;
@@ -71,4 +73,19 @@ impl Symbolic {
 /// The type of a field or payload. The payload of a boolean is the empty record.
 pub(super) fn member_type(ty: &Type, index: usize) -> Type {
     ty.members().get(index).map_or_else(Type::unit, |member| member.ty.clone())
+}
+
+/// While the body of a `forall` is assumed of a table's piece: what reads of containers mean there.
+#[derive(Default)]
+pub(super) struct Everywhere {
+    /// The containers whose cells at the index the piece can speak of.
+    pub(super) containers: Vec<Container>,
+    /// The reads that do not depend on the index, made beforehand.
+    pub(super) reads: Vec<(Term, Symbolic)>,
+}
+
+impl Everywhere {
+    pub(super) fn value_of(&self, read: &Term) -> Option<Symbolic> {
+        self.reads.iter().find(|(made, _)| made == read).map(|(_, value)| value.clone())
+    }
 }

@@ -2,8 +2,11 @@
 //!
 //! Each axiom is about closed terms, and speaks only of cells that exist. Where an operation is undefined, they agree
 //! with this choice: a store out of range changes nothing, and an array of negative size is empty.
+//!
+//! These are trusted. The Coq export has its own, each a lemma that Coq checks, so that it is a second opinion on them.
 
 use super::at_most;
+use oblige_ir::extensionality::same_cells;
 use oblige_ir::op::{Op, Quantifier};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::TypeKind;
@@ -50,18 +53,12 @@ pub(super) fn contents(built: &Term) -> Vec<Term> {
 
 /// Extensionality: two values are equal if their parts are. For records and sums the solver knows that already.
 pub(super) fn extensionality(left: &Term, right: &Term) -> Term {
-    let k = Term::bound(0, left.ty().key());
-    let same_cell = || Term::equal(left.select(&k), right.select(&k));
     let members = left.ty().members().iter().enumerate().filter(|(_, member)| member.ty.has_container());
-    let same_parts = match left.ty().kind() {
-        TypeKind::Array(_) => [Term::equal(left.length(), right.length()), everywhere(left, same_cell())],
-        TypeKind::Map(..) => {
-            [everywhere(left, Term::and([right.has_key(&k), same_cell()])), everywhere(right, left.has_key(&k))]
+    match left.ty().kind() {
+        TypeKind::Array(_) | TypeKind::Map(..) => {
+            Term::and(same_cells(left, right)).implies(Term::equal(left.clone(), right.clone()))
         }
-        TypeKind::Sum(_) => {
-            return Term::and(members.map(|(at, _)| extensionality(&left.payload(at), &right.payload(at))));
-        }
-        _ => return Term::and(members.map(|(at, _)| extensionality(&left.field(at), &right.field(at)))),
-    };
-    Term::and(same_parts).implies(Term::equal(left.clone(), right.clone()))
+        TypeKind::Sum(_) => Term::and(members.map(|(at, _)| extensionality(&left.payload(at), &right.payload(at)))),
+        _ => Term::and(members.map(|(at, _)| extensionality(&left.field(at), &right.field(at)))),
+    }
 }

@@ -1,6 +1,9 @@
 //! Finishes a query, by choosing instances of its universal formulas.
 //!
 //! Instantiating at the index terms of the query follows Bradley, Manna and Sipma, "What's Decidable About Arrays?".
+//!
+//! All are chosen before the solver is asked. The Coq export cannot share this: it needs the few that a proof uses, so it
+//! adds them one model at a time.
 
 use super::at_most;
 use super::ground::{Builder, Universal};

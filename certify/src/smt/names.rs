@@ -3,7 +3,6 @@
 //! Every symbol made from a source name ends in `!` or `.` and a suffix, so none is reserved or means something in a
 //! theory. The suffix of a type's symbols is a digest of its structure, which no other declaration can change.
 
-use super::theory;
 use oblige_ir::types::{Type, TypeKind};
 use std::collections::{HashMap, HashSet};
 
@@ -79,7 +78,7 @@ impl Sorts {
         };
         match (ty.kind(), parts) {
             (TypeKind::Array(_) | TypeKind::Map(..), _) if self.use_theory => {
-                datatype(theory::constructors(self, ty, parts))
+                datatype(theory_constructors(self, ty, parts))
             }
             (TypeKind::Array(_), [cell]) => container(&[
                 ("length", sort.into(), "Int"),
@@ -132,5 +131,24 @@ impl Sorts {
     /// The function that gives a field or a payload.
     pub fn selector(&self, ty: &Type, index: usize) -> String {
         self.symbol(&format!("{}.in", sanitise(&ty.members()[index].name)), ty)
+    }
+}
+
+/// In the theory of arrays: the constructors of an array's datatype, or of the datatype of a map's entries.
+fn theory_constructors(sorts: &Sorts, ty: &Type, parts: &[String]) -> String {
+    let symbol = |name: &str| sorts.symbol(name, ty);
+    match parts {
+        [_, value] => format!("({}) ({} ({} {value}))", symbol("absent"), symbol("present"), symbol("value")),
+        _ => {
+            let mask = || format!(" ({} (Array Int Bool)) ({} {})", symbol("written"), symbol("filler"), parts[0]);
+            let mask: String = sorts.masked.contains(ty).then(mask).unwrap_or_default();
+            format!(
+                "({} ({} Int) ({} (Array Int {})){mask})",
+                symbol("array"),
+                symbol("size"),
+                symbol("cells"),
+                parts[0]
+            )
+        }
     }
 }

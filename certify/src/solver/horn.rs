@@ -55,7 +55,7 @@ impl Pool {
     }
 
     fn start_spacer(&self, commands: &str, sorts: Option<String>, budget: Budget) -> Option<HornQuery> {
-        let mut process = Process::spawn(self.solvers.iter().find(|solver| solver.is_z3())?).ok()?;
+        let mut process = self.solvers.iter().find(|solver| solver.is_z3())?.start().ok()?;
         let within = |time: Duration| [Instant::now().checked_add(time), budget.deadline].into_iter().flatten().min();
         process.exchange(&format!("{commands}(get-info :name)\n"), within(TRANSFER)?).ok()?;
         // To Z3, 0 is no limit.

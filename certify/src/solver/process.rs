@@ -1,6 +1,6 @@
 //! A child process that can be talked to under a deadline, and that cannot outlive this one.
 
-use super::{Group, Solver};
+use super::Group;
 use crate::sexpr::{self, ReadError, Sexpr};
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::AsRawFd;
@@ -32,14 +32,13 @@ pub(super) struct Process {
 }
 
 impl Process {
-    pub fn spawn(solver: &Solver) -> io::Result<Process> {
-        let mut command = Command::new(&solver.program);
-        command.args(&solver.args);
+    /// Starts a command with so many bytes of address space.
+    pub fn spawn(command: &mut Command, memory: u64) -> io::Result<Process> {
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
         if std::env::var_os(TUNABLES).is_none() {
             command.env(TUNABLES, ALLOCATION);
         }
-        let limits = [(libc::RLIMIT_AS, solver.memory), (libc::RLIMIT_CORE, 0)];
+        let limits = [(libc::RLIMIT_AS, memory), (libc::RLIMIT_CORE, 0)];
         // SAFETY: `setrlimit` is a bare system call, which may be made between fork and exec.
         unsafe {
             command.pre_exec(move || {
@@ -50,7 +49,7 @@ impl Process {
                 Ok(())
             })
         };
-        let mut group: Group = Group::spawn(&mut command)?;
+        let mut group: Group = Group::spawn(command)?;
         let child = group.child();
         let (input, output) = child.stdin.take().zip(child.stdout.take()).ok_or(ErrorKind::BrokenPipe)?;
         // SAFETY: the descriptor is open, and `input` owns it.

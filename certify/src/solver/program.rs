@@ -5,6 +5,7 @@ use crate::cache::Key;
 use crate::sexpr::SexprKind;
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::process::Command;
 use std::time::{Duration, Instant};
 
 /// How long a solver may take to tell its version.
@@ -83,13 +84,16 @@ impl Solver {
         self.dialect.name == Z3.name
     }
 
+    pub(super) fn start(&self) -> std::io::Result<Process> {
+        Process::spawn(Command::new(&self.program).args(&self.args), self.memory)
+    }
+
     /// What tells this solver from any other: its program, arguments and version.
     pub(super) fn identity(&self) -> Option<Key> {
         let version: String = if self.is_built_in {
             Solver::built_in_version()
         } else {
-            let response =
-                Process::spawn(self).ok()?.exchange("(get-info :version)\n", Instant::now() + INTRODUCTION).ok()?;
+            let response = self.start().ok()?.exchange("(get-info :version)\n", Instant::now() + INTRODUCTION).ok()?;
             let [keyword, version] = response.list()? else { return None };
             matches!(&keyword.kind, SexprKind::Atom(name) if name == ":version")
                 .then(|| format!("{:?}", version.kind))?

@@ -41,7 +41,7 @@ impl Worker {
             None => {
                 budget.time = budget.time.saturating_add(START_UP);
                 let solver = self.solver.name.clone();
-                let process = Process::spawn(&self.solver);
+                let process = self.solver.start();
                 (process.map_err(|error| Unknown::Unavailable { solver, message: error.to_string() })?, None)
             }
         };

@@ -1,5 +1,7 @@
 //! Concrete runs of the rules, from the bottom up: breadth first for a sample of each relation, and then along single
 //! paths for derivations too long to unroll.
+//!
+//! A front end with a reference samples with that instead, which does not depend on its lowering.
 
 use super::top_down;
 use crate::budgets::BUDGETS;

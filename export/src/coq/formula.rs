@@ -4,10 +4,19 @@
 //! `Ite(P, true, false)`, and an equality of propositions is an equivalence. Nothing here simplifies, and only values
 //! are put for variables, so the text of an instance is the instance of the text.
 
-use crate::extensionality::same_cells;
+use oblige_ir::extensionality::same_cells;
+use oblige_ir::horn::Variable;
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::{Type, TypeKind};
+
+/// A named formula: the user's, or one that the export defines.
+pub(super) struct Predicate {
+    pub params: Vec<Variable>,
+    pub body: Option<Term>,
+    /// In place of a body: the predicate with more parameters that holds for some values of those.
+    pub witnessed: Option<usize>,
+}
 
 pub(super) fn is_proposition(term: &Term) -> bool {
     match term.kind() {

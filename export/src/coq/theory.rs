@@ -5,7 +5,7 @@
 
 use super::Verified;
 use super::clause::{Clause, Clauses, Premise};
-use super::formula::{all, any, equal, numbered, proposition, test, value};
+use super::formula::{Predicate, all, any, equal, numbered, proposition, test, value};
 use super::search::{self, Refutation, Sequent};
 use super::vocabulary::Vocabulary;
 use oblige_certify::solver::Session;
@@ -15,14 +15,6 @@ use oblige_ir::op::Op;
 use oblige_ir::term::{Term, TermKind};
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
-
-/// A named formula: the user's, or one that the export defines.
-pub(super) struct Predicate {
-    pub params: Vec<Variable>,
-    pub body: Option<Term>,
-    /// In place of a body: the predicate with more parameters that holds for some values of those.
-    pub witnessed: Option<usize>,
-}
 
 /// What is said of one relation.
 pub(super) struct Knowledge {

@@ -3,8 +3,8 @@
 //! Nothing is approximated. A failed claim derives one relation without parameters. A bounded `forall` becomes a
 //! relation that goes through its range, and an `exists` becomes a variable.
 
-use crate::extensionality::same_cells;
 use oblige_ir::Name;
+use oblige_ir::extensionality::same_cells;
 use oblige_ir::horn::{Atom, Choice, Fact, Rule, Step, System, Variable};
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
 use oblige_ir::term::{Term, TermKind};

@@ -1,4 +1,6 @@
 //! Terms as SMT-LIB, in the names that the script declared.
+//!
+//! The certifier's printer declares names and sorts of its own, which a model of the user's file cannot mention.
 
 use super::Signature;
 use oblige_ir::op::{Cmp, Op};
@@ -61,22 +63,7 @@ impl Signature {
                 let fields = 0..left.ty().members().len();
                 return self.print(&Term::and(fields.map(|at| Term::equal(left.field(at), right.field(at)))));
             }
-            (Op::Compare(Cmp::Eq), _) => "=",
-            (Op::Compare(Cmp::Lt), _) => "<",
-            (Op::Compare(Cmp::Le), _) => "<=",
-            (Op::Compare(Cmp::Gt), _) => ">",
-            (Op::Compare(Cmp::Ge), _) => ">=",
-            (Op::Neg | Op::Sub, _) => "-",
-            (Op::Add, _) => "+",
-            (Op::Mul, _) => "*",
-            (Op::Div, _) => "div",
-            (Op::Rem, _) => "mod",
-            (Op::Not, _) => "not",
-            (Op::And, _) => "and",
-            (Op::Or, _) => "or",
-            (Op::Implies, _) => "=>",
-            (Op::Ite, _) => "ite",
-            _ => return None,
+            _ => op.smtlib_name()?,
         };
         self.built_in(function, &operands.iter().map(|operand| self.print(operand)).collect::<Option<Vec<_>>>()?)
     }

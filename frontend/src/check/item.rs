@@ -3,7 +3,7 @@
 use super::types::PRIMITIVES;
 use super::{Checked, Checker, Context, Lazy, Mode, Signature};
 use crate::errors::Reported;
-use crate::interpret;
+use crate::interpreter;
 use crate::program::{Body, Clause, Constant, Expr, ExprKind, Function, Item, LemmaStep, Predicate};
 use crate::syntax::tree::{self, Ident, ItemKind};
 use oblige_ir::diagnostic::Diagnostic;
@@ -117,7 +117,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn evaluate(&mut self, expr: &Expr) -> Checked<Value> {
-        interpret::constant(expr).or_else(|error| self.fail(error))
+        interpreter::constant(expr).or_else(|error| self.fail(error))
     }
 
     pub(super) fn predicate(&mut self, name: &Ident) -> Option<Checked<Signature>> {

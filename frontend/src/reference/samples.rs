@@ -1,4 +1,7 @@
 //! The tuples that random runs of a program put into its relations.
+//!
+//! The engine can sample rules from the bottom up. These runs call a function as its callers do, and come from the
+//! interpreter, so a plot can show a fault of the lowering.
 
 use crate::Compiled;
 use crate::interpret::{self, Budget, Frame, Observer};

@@ -1,4 +1,7 @@
 //! Matching without backtracking, after Thompson, "Regular Expression Search Algorithm".
+//!
+//! This is what `matches` means, for expressions of any size. The analysis has its own automata, which are deterministic
+//! and may give up, and is tested against this one.
 
 use super::Regex;
 

@@ -3,10 +3,10 @@
 mod coq;
 mod coqc;
 
-use super::flags::{Format, Inferring};
+use super::flags::Inferring;
 use super::job::Job;
 use super::limit::Limit;
-use super::output::{self, Failure};
+use super::output::{self, Failure, Format};
 use super::{Status, input};
 use oblige_engine::Verification;
 use oblige_export::files::{self, WriteError};

@@ -10,9 +10,9 @@ use smallvec::SmallVec;
 
 use super::budget::{MAX_DIMS, TIGHTENING_ROUNDS};
 use super::chernikova::{extend, minimise};
+use super::range::Range;
 use super::row::Row;
 use super::system::System;
-use super::words::Range;
 use crate::numeric::integer::{ceil, divides, floor, gcd};
 use crate::numeric::{Int, Interval};
 

@@ -11,6 +11,7 @@ mod budget;
 mod chernikova;
 mod cone;
 mod join;
+mod range;
 mod row;
 mod system;
 mod widen;

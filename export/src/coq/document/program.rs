@@ -2,9 +2,8 @@
 
 use super::Document;
 use crate::coq::clause::{Clause, Premise};
-use crate::coq::formula::{numbered, same_parts};
+use crate::coq::formula::{Predicate, numbered, same_parts};
 use crate::coq::print::{Scope, applied, level};
-use crate::coq::theory::Predicate;
 use crate::coq::vocabulary::{Alias, Datatype};
 use oblige_ir::horn::{Atom, RelationKind, Variable};
 use oblige_ir::types::TypeKind;

@@ -1,4 +1,6 @@
 //! What the library says about an atom and the terms in it. Each formula here is exactly the statement of its lemma.
+//!
+//! They stay apart from the certifier's axioms, which are trusted, so that Coq is a second opinion on those.
 
 use super::normal::is_built;
 use super::sat::Literal;

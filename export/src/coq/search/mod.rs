@@ -17,8 +17,7 @@ mod strings;
 
 pub(super) use render::{Lemmas, Refutation};
 
-use super::formula::{application, connect, is_proposition};
-use super::theory::Predicate;
+use super::formula::{Predicate, application, connect, is_proposition};
 use super::vocabulary::Vocabulary;
 use arithmetic::Arithmetic;
 use normal::Normaliser;

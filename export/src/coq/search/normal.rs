@@ -2,8 +2,7 @@
 //!
 //! A term whose value would be large keeps its name, so that normal forms stay linear in the program.
 
-use crate::coq::formula::{all, any, application, is_proposition, map_operands};
-use crate::coq::theory::Predicate;
+use crate::coq::formula::{Predicate, all, any, application, is_proposition, map_operands};
 use oblige_ir::op::Op;
 use oblige_ir::term::{Term, TermKind};
 use std::collections::HashMap;

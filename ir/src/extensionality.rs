@@ -1,12 +1,12 @@
 //! The equality of two containers, said of their cells.
 
-use oblige_ir::op::{Cmp, Op, Quantifier};
-use oblige_ir::term::Term;
-use oblige_ir::types::{Type, TypeKind};
+use crate::op::{Cmp, Op, Quantifier};
+use crate::term::Term;
+use crate::types::{Type, TypeKind};
 
 /// What it takes for two arrays, or two maps, to be equal. Coq's `Array.equal` and `Map.equal` say exactly this, so
 /// nothing here may simplify.
-pub(crate) fn same_cells(left: &Term, right: &Term) -> [Term; 2] {
+pub fn same_cells(left: &Term, right: &Term) -> [Term; 2] {
     let key: Term = Term::bound(0, left.ty().key());
     let everywhere = |of: &Term, body: Term| Term::quantified(Quantifier::Forall, "k".into(), of.keys(), body);
     let same_cell: Term = Term::compare(Cmp::Eq, left.select(&key), right.select(&key));

@@ -4,9 +4,8 @@ mod choices;
 mod expr;
 mod stmt;
 
-use crate::check::Checker;
 use crate::program::{Expr, Program};
-pub use choices::{Oracle, Replay, Script};
+pub use choices::{Oracle, Replay};
 use oblige_ir::diagnostic::Diagnostic;
 use oblige_ir::evaluate::{Fault, Fuel};
 use oblige_ir::horn::{ObligationKind, Variable};
@@ -14,7 +13,6 @@ use oblige_ir::limits;
 #[doc(inline)]
 pub use oblige_ir::run::Choice;
 use oblige_ir::span::Span;
-use oblige_ir::types::Type;
 use oblige_ir::value::Value;
 use std::collections::BTreeSet;
 use std::time::Instant;
@@ -216,11 +214,6 @@ pub fn observe(
         Err(Halt::Exhausted) => Outcome::OutOfBudget,
     };
     Run { outcome, violations: machine.violations, choices: machine.choices, steps: budget.steps - machine.fuel.left() }
-}
-
-/// Reads a value of a type from source syntax. The program's constants and type names may be used.
-pub fn parse_value(text: &str, ty: &Type, program: &Program) -> Result<Value, Vec<Diagnostic>> {
-    Checker::within(program).value_text(text, ty)
 }
 
 /// The value of an expression without variables and calls.

@@ -1,11 +1,14 @@
 //! Terms as standard SMT-LIB 2.6. Sorts, constants and predicates are declared just before their first use.
+//!
+//! The Horn front end has a printer of its own: a model must be written in the names and sorts of the user's file.
+
+mod arrays;
 
 use super::names::{Sorts, sanitise};
 use super::strings::{self, combine};
-use super::theory;
 use oblige_ir::Int;
 use oblige_ir::horn::{Definition, Variable};
-use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::op::{Op, Quantifier, Range};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::Type;
 use std::collections::HashMap;
@@ -24,7 +27,7 @@ pub(super) struct Printer<'a> {
     /// The parts of the current term that a `let` has named.
     abbreviations: HashMap<Term, String>,
     /// For masked arrays: the text of some value of each type of cells.
-    pub blanks: HashMap<Type, String>,
+    blanks: HashMap<Type, String>,
     text: String,
 }
 
@@ -134,27 +137,23 @@ impl<'a> Printer<'a> {
         self.sort(subject);
         self.sort(result);
         if self.sorts.use_theory
-            && let Some(text) = theory::operation(self, op, &operands, subject, result)
+            && let Some(text) = arrays::operation(self, op, &operands, subject, result)
         {
             return text;
         }
         let function: String = match op {
-            Op::Neg | Op::Sub => "-".into(),
-            Op::Add => "+".into(),
-            Op::Mul => "*".into(),
-            Op::Div => "div".into(),
-            Op::Rem => "mod".into(),
-            Op::Compare(Cmp::Eq) => "=".into(),
-            Op::Compare(Cmp::Ne) => "distinct".into(),
-            Op::Compare(Cmp::Lt) => "<".into(),
-            Op::Compare(Cmp::Le) => "<=".into(),
-            Op::Compare(Cmp::Gt) => ">".into(),
-            Op::Compare(Cmp::Ge) => ">=".into(),
-            Op::Not => "not".into(),
             Op::And => return combine("and", "true", operands),
             Op::Or => return combine("or", "false", operands),
-            Op::Implies => "=>".into(),
-            Op::Ite => "ite".into(),
+            Op::Neg
+            | Op::Sub
+            | Op::Add
+            | Op::Mul
+            | Op::Div
+            | Op::Rem
+            | Op::Compare(_)
+            | Op::Not
+            | Op::Implies
+            | Op::Ite => op.smtlib_name().expect("these are built in").into(),
             Op::Record | Op::NewArray | Op::NewMap => self.symbol("new", result),
             Op::Payload(_) if result.is_unit() => return self.symbol("new", result),
             Op::Field(index) | Op::Payload(index) => self.sorts.selector(subject, *index),
