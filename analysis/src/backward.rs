@@ -4,7 +4,7 @@
 //! directions then take turns, each within what the other has left, after Cousot and Cousot, *Abstract interpretation
 //! and application to logic programs*. Turning round a call gives the arguments and results that matter to the caller.
 
-use crate::thin::beyond;
+use crate::redundancy::beyond;
 use crate::{Options, infer};
 use oblige_ir::horn::{Atom, Choice, Fact, Item, Relation, RelationKind, Rule, Step, System};
 use oblige_ir::op::Op;

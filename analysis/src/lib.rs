@@ -9,15 +9,15 @@ mod describe;
 mod fixpoint;
 mod guess;
 pub mod numeric;
-mod routes;
+mod redundancy;
+mod rule_paths;
 mod strings;
 mod structure;
-mod thin;
 mod transfer;
 
 pub use backward::{Precondition, preconditions, refinements};
 pub use guess::{equalities, guesses};
-pub use thin::thinned;
+pub use redundancy::thinned;
 
 use numeric::Numeric;
 use oblige_ir::horn::{Fact, Step, System};

@@ -4,7 +4,7 @@ use super::arithmetic::sum;
 use super::clause::has_constructor;
 use crate::containers::{Entries, Memory, Segmentation, Side, at_least, below};
 use crate::numeric::{Constraint, Linear};
-use crate::routes::size;
+use crate::rule_paths::size;
 use crate::structure::{INDEX, Leaves, Paths, State};
 use oblige_ir::horn::{Relation, RelationKind};
 use oblige_ir::op::{Cmp, Quantifier, Range};

@@ -5,7 +5,7 @@ use super::clause::has_constructor;
 use super::{disjunction, primes};
 use crate::containers::{Container, Entries, at_least, below, fused, tightest};
 use crate::numeric::Linear;
-use crate::routes::is_closed;
+use crate::rule_paths::is_closed;
 use crate::strings::Language;
 use crate::structure::{Case, INDEX, Leaf, Leaves, Paths, State, cell_of, presence_of};
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};

@@ -1,6 +1,6 @@
 //! The conditions on which a cycle's head is split into phases: the tests made on the way round.
 
-use crate::routes::{in_terms_of, is_constant, routes, size};
+use crate::rule_paths::{in_terms_of, is_constant, paths, size};
 use oblige_ir::horn::{Atom, System};
 use oblige_ir::op::{Cmp, Op};
 use oblige_ir::term::{Term, TermKind};
@@ -13,12 +13,11 @@ const LARGEST_TEST: usize = 24;
 pub(super) fn splits(system: &System, head: usize, rules: &BTreeSet<usize>, most: usize) -> Vec<Vec<Term>> {
     let mut found: Vec<(Vec<Term>, bool)> = Vec::new();
     for rule in rules.iter().map(|&rule| &system.rules[rule]).filter(|_| most > 0) {
-        for route in routes(rule).into_iter().filter(|route| route.derived.is_some()) {
+        for path in paths(rule).into_iter().filter(|path| path.derived.is_some()) {
             let atoms: Vec<Atom> =
-                route.premises.iter().chain(&route.derived).filter_map(|atom| as_head(system, atom, head)).collect();
-            let is_exit: bool =
-                route.derived.iter().all(|atom| !rules.iter().any(|&r| reads(system, r, atom.relation)));
-            for term in route.assumed.iter().chain(route.derived.iter().flat_map(|atom| &atom.args)) {
+                path.premises.iter().chain(&path.derived).filter_map(|atom| as_head(system, atom, head)).collect();
+            let is_exit: bool = path.derived.iter().all(|atom| !rules.iter().any(|&r| reads(system, r, atom.relation)));
+            for term in path.assumed.iter().chain(path.derived.iter().flat_map(|atom| &atom.args)) {
                 term.walk(&mut |part| {
                     let test = atoms.iter().find_map(|atom| in_terms_of(atom, part).filter(|_| is_test(part)));
                     let Some(split) = test.filter(|test| !is_constant(test)).and_then(|test| alternatives(&test))

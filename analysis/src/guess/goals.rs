@@ -1,6 +1,6 @@
 //! Carrying a goal backwards, from where it is claimed to the relations that come before.
 
-use crate::routes::{Route, in_terms_of, is_constant, routes, size};
+use crate::rule_paths::{RulePath, in_terms_of, is_constant, paths, size};
 use oblige_ir::horn::{Fact, System};
 use oblige_ir::op::{Cmp, Op};
 use oblige_ir::term::{Term, TermKind};
@@ -12,18 +12,17 @@ const LARGEST_GOAL: usize = 400;
 /// For each relation of the items, some formulas that would help to prove the obligations. One is not carried round a
 /// cycle, where it would only grow.
 pub(super) fn goals(system: &System, items: &[usize], open: &[usize]) -> Vec<Fact> {
-    let routes: Vec<Route> =
-        items.iter().flat_map(|&item| &system.rules[system.items[item].rules.clone()]).flat_map(routes).collect();
+    let paths: Vec<RulePath> =
+        items.iter().flat_map(|&item| &system.rules[system.items[item].rules.clone()]).flat_map(paths).collect();
     let mut pending: VecDeque<(Fact, Vec<usize>)> = VecDeque::new();
     for contract in open.iter().flat_map(|&obligation| &system.obligations[obligation].contract) {
         let parts = parts(system, &contract.formula).into_iter();
         pending.extend(parts.map(|formula| (Fact { relation: contract.relation, formula }, Vec::new())));
     }
-    for route in &routes {
-        if let Some((_, claim)) = route.claimed.as_ref().filter(|(obligation, _)| open.contains(obligation)) {
-            pending.extend(
-                parts(system, claim).iter().flat_map(|part| before(route, part)).map(|goal| (goal, Vec::new())),
-            );
+    for path in &paths {
+        if let Some((_, claim)) = path.claimed.as_ref().filter(|(obligation, _)| open.contains(obligation)) {
+            pending
+                .extend(parts(system, claim).iter().flat_map(|part| before(path, part)).map(|goal| (goal, Vec::new())));
         }
     }
     let mut goals: BTreeMap<usize, Vec<Term>> = BTreeMap::new();
@@ -37,10 +36,10 @@ pub(super) fn goals(system: &System, items: &[usize], open: &[usize]) -> Vec<Fac
             continue;
         }
         passed.push(relation);
-        for route in &routes {
-            if let Some(atom) = route.derived.as_ref().filter(|atom| atom.relation == relation) {
+        for path in &paths {
+            if let Some(atom) = path.derived.as_ref().filter(|atom| atom.relation == relation) {
                 pending.extend(
-                    before(route, &simplified(&formula.substitute(&atom.args)))
+                    before(path, &simplified(&formula.substitute(&atom.args)))
                         .into_iter()
                         .map(|goal| (goal, passed.clone())),
                 );
@@ -54,13 +53,13 @@ pub(super) fn goals(system: &System, items: &[usize], open: &[usize]) -> Vec<Fac
         .collect()
 }
 
-/// What each premise of a route could say to establish a formula at its end: the formula, outright and under the
-/// route's conditions.
-fn before(route: &Route, formula: &Term) -> Vec<Fact> {
+/// What each premise of a path could say to establish a formula at its end: the formula, outright and under the
+/// path's conditions.
+fn before(path: &RulePath, formula: &Term) -> Vec<Fact> {
     let mut goals: Vec<Fact> = Vec::new();
-    for atom in &route.premises {
+    for atom in &path.premises {
         let Some(formula) = in_terms_of(atom, formula) else { continue };
-        let conditions: Term = Term::and(route.assumed.iter().filter_map(|assumed| in_terms_of(atom, assumed)));
+        let conditions: Term = Term::and(path.assumed.iter().filter_map(|assumed| in_terms_of(atom, assumed)));
         let formulas =
             [formula.clone(), conditions.implies(formula)].into_iter().filter(|formula| !is_constant(formula));
         goals.extend(formulas.map(|formula| Fact { relation: atom.relation, formula }));

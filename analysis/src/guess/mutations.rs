@@ -1,7 +1,7 @@
 //! Turning what a loop must achieve into what it may have achieved so far, after Furia and Meyer, *Inferring loop
 //! invariants using postconditions*.
 
-use crate::routes::routes;
+use crate::rule_paths::paths;
 use oblige_ir::horn::{Fact, System};
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
 use oblige_ir::term::{Term, TermKind};
@@ -43,7 +43,7 @@ fn counters(system: &System, head: usize) -> Vec<Term> {
     let relation = &system.relations[head];
     let mut names: Vec<&str> = Vec::new();
     for rule in &system.rules[system.items[relation.item].rules.clone()] {
-        for atom in routes(rule).into_iter().filter_map(|route| route.derived) {
+        for atom in paths(rule).into_iter().filter_map(|path| path.derived) {
             let is_step = |arg: &Term| matches!(arg.kind(), TermKind::Apply(Op::Add | Op::Sub, of) if matches!(of[1].kind(), TermKind::Int(_)));
             let params = system.relations[atom.relation].params.iter().zip(&atom.args);
             names.extend(params.filter(|(_, arg)| is_step(arg)).map(|(param, _)| &*param.name));

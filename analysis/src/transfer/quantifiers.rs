@@ -4,7 +4,7 @@ use super::machine::Machine;
 use super::symbolic::{Everywhere, Symbolic};
 use crate::containers::{Container, Extent, Keys, Memory};
 use crate::numeric::{Constraint, Linear};
-use crate::routes::is_closed;
+use crate::rule_paths::is_closed;
 use crate::structure::{INDEX, Leaf};
 use oblige_ir::op::{Op, Quantifier, Range};
 use oblige_ir::term::{Term, TermKind};

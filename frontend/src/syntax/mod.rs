@@ -4,7 +4,7 @@
 //! it could not read, so a tree comes out only if there was no error.
 
 mod expr;
-mod habits;
+mod foreign_syntax;
 mod item;
 mod lexer;
 mod stmt;

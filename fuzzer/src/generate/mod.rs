@@ -3,15 +3,15 @@
 //! Random code would seldom return and random claims would seldom hold. So most partial operations get guards, most
 //! loops count, and many claims repeat something that was true a few statements earlier and may still be.
 
-mod cast;
 mod expr;
 mod formula;
 mod item;
 mod loops;
 mod maps;
-mod single;
+mod one_operator;
 mod stmt;
 mod strings;
+mod table_types;
 mod tables;
 mod types;
 
@@ -35,7 +35,7 @@ pub(super) fn small_program(tape: &mut Tape, has_maps: bool) -> String {
 /// A function that sets up a state, applies one operator to it and returns all of it.
 pub(super) fn single_operator(tape: &mut Tape, operator: Lifted) -> String {
     let features: Features = some_features(tape);
-    write(tape, features, |w| w.single(operator))
+    write(tape, features, |w| w.one_operator(operator))
 }
 
 /// Each feature is rare, so that most cases stay within what the solver decides at once.

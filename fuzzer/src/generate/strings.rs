@@ -2,7 +2,7 @@
 //!
 //! Each program has an alphabet of three letters, so that strings are often equal and often match.
 
-use super::cast::{Wrapper, guarded, state_call, state_function, state_type};
+use super::table_types::{Wrapper, guarded, state_call, state_function, state_type};
 use super::{Draw, Mode, OnStrings, Writer, section, when};
 use oblige_ir::print;
 

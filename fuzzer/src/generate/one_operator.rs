@@ -3,12 +3,12 @@
 //! They reach the lifting through source text alone, so they hold whatever its representation, and they cover each
 //! type and expression that the generator knows.
 
-use super::cast::Key;
+use super::table_types::Key;
 use super::{Contents, Draw, Lifted, Mode, Signature, Writer, section, when};
 use oblige_ir::types::Type;
 
 impl Writer<'_> {
-    pub(super) fn single(&mut self, operator: Lifted) -> Vec<String> {
+    pub(super) fn one_operator(&mut self, operator: Lifted) -> Vec<String> {
         if let Lifted::Contents(contents) = operator {
             return match contents {
                 Contents::Arrays(operator) => self.on_tables(Key::Index, operator),

@@ -3,14 +3,14 @@
 use oblige_ir::horn::{Atom, Rule, Step};
 use oblige_ir::term::{Term, TermKind};
 
-const MOST_ROUTES: usize = 64;
+const MOST_PATHS: usize = 64;
 
 /// A value with more nodes than this keeps its name.
 const LARGEST_VALUE: usize = 120;
 
 /// A path from the start of a rule to one of its heads.
 #[derive(Clone, Default)]
-pub(crate) struct Route {
+pub(crate) struct RulePath {
     /// `from`, then the calls.
     pub(crate) premises: Vec<Atom>,
     pub(crate) assumed: Vec<Term>,
@@ -19,37 +19,44 @@ pub(crate) struct Route {
     pub(crate) claimed: Option<(usize, Term)>,
 }
 
-pub(crate) fn routes(rule: &Rule) -> Vec<Route> {
+pub(crate) fn paths(rule: &Rule) -> Vec<RulePath> {
     let values: Vec<Term> = rule.vars.iter().enumerate().map(|(index, var)| Term::var(index, var.ty.clone())).collect();
-    let mut found: Vec<Route> = Vec::new();
+    let mut found: Vec<RulePath> = Vec::new();
     follow(
         &rule.steps,
-        vec![(Route { premises: rule.from.iter().cloned().collect(), ..Route::default() }, values)],
+        vec![(RulePath { premises: rule.from.iter().cloned().collect(), ..RulePath::default() }, values)],
         &mut found,
     );
     found
 }
 
 /// Takes paths, each with the values of the variables, through some steps.
-fn follow(steps: &[Step], mut paths: Vec<(Route, Vec<Term>)>, found: &mut Vec<Route>) -> Vec<(Route, Vec<Term>)> {
+fn follow(
+    steps: &[Step],
+    mut paths: Vec<(RulePath, Vec<Term>)>,
+    found: &mut Vec<RulePath>,
+) -> Vec<(RulePath, Vec<Term>)> {
     for step in steps {
         if let Step::Choice(choice) = step {
             paths = choice.arms.iter().flat_map(|arm| follow(arm, paths.clone(), found)).collect();
-            paths.truncate(MOST_ROUTES);
+            paths.truncate(MOST_PATHS);
             continue;
         }
-        for (route, values) in &mut paths {
+        for (path, values) in &mut paths {
             let terms: Vec<Term> = step.terms().iter().map(|term| term.substitute(values)).collect();
-            let has_room: bool = found.len() < 4 * MOST_ROUTES;
+            let has_room: bool = found.len() < 4 * MOST_PATHS;
             match step {
                 Step::Let(var, _) if size(&terms[0]) <= LARGEST_VALUE => values[*var] = terms[0].clone(),
-                Step::Assume(_) => route.assumed.extend(terms[0].conjuncts().iter().cloned()),
-                Step::Call(atom) => route.premises.push(Atom { relation: atom.relation, args: terms }),
+                Step::Assume(_) => path.assumed.extend(terms[0].conjuncts().iter().cloned()),
+                Step::Call(atom) => path.premises.push(Atom { relation: atom.relation, args: terms }),
                 Step::Claim(obligation, _) if has_room => {
-                    found.push(Route { claimed: Some((*obligation, terms[0].clone())), ..route.clone() });
+                    found.push(RulePath { claimed: Some((*obligation, terms[0].clone())), ..path.clone() });
                 }
                 Step::Derive(atom) if has_room => {
-                    found.push(Route { derived: Some(Atom { relation: atom.relation, args: terms }), ..route.clone() });
+                    found.push(RulePath {
+                        derived: Some(Atom { relation: atom.relation, args: terms }),
+                        ..path.clone()
+                    });
                 }
                 _ => {}
             }

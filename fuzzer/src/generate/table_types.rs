@@ -66,7 +66,7 @@ pub(super) enum Key {
 
 /// The types of one case on arrays or maps.
 #[derive(Clone, Copy)]
-pub(super) struct Cast {
+pub(super) struct TableTypes {
     pub(super) key: Key,
     pub(super) cell: Wrapper,
     /// Whether a cell holds a string, rather than an integer.
@@ -74,7 +74,7 @@ pub(super) struct Cast {
     pub(super) holder: Wrapper,
 }
 
-impl Cast {
+impl TableTypes {
     pub(super) fn has_strings(self) -> bool {
         self.is_text || self.key == Key::String
     }
@@ -106,9 +106,14 @@ impl Cast {
 }
 
 impl Writer<'_> {
-    pub(super) fn cast(&mut self, key: Key) -> Cast {
+    pub(super) fn table_types(&mut self, key: Key) -> TableTypes {
         let is_text: bool = self.tape.chance(if key == Key::Index { 10 } else { 20 });
-        Cast { key, cell: self.wrapper(if is_text { &CELLS[..3] } else { &CELLS }), is_text, holder: self.holder() }
+        TableTypes {
+            key,
+            cell: self.wrapper(if is_text { &CELLS[..3] } else { &CELLS }),
+            is_text,
+            holder: self.holder(),
+        }
     }
 
     pub(super) fn holder(&mut self) -> Wrapper {
