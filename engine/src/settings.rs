@@ -33,7 +33,7 @@ impl Settings {
         !self.no_spacer && !self.summaries_only && matches!(self.domain, Domain::Auto)
     }
 
-    /// With the clock started now: when to stop even the short runs that confirm and illustrate what was decided.
+    /// With the clock started now: when to stop even the short runs that confirm and show what was decided.
     pub(crate) fn closing_time(&self) -> Option<Instant> {
         let limit: Duration = self.timeout?;
         Instant::now().checked_add(limit.saturating_add(spare_time(limit) / 4))

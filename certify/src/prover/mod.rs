@@ -186,6 +186,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Takes an outcome as proved, without any check. It must come from the same component of an equal system.
+    #[deprecated(note = "it can insert facts that were never proved; `Pool::with_cache` reuses proofs safely")]
     pub fn restore(&self, outcome: &Outcome) {
         for established in outcome.established.iter().filter(|established| self.methods(&established.fact).is_none()) {
             lock(&self.relations[established.fact.relation]).facts.push(established.clone());

@@ -94,6 +94,7 @@ fn candidates_fall_silently_and_many_at_a_time() {
     assert!(pool.statistics().queries < 20);
 
     let (restored, queries) = (Prover::new(&fixture.system, &pool), pool.statistics().queries);
+    #[allow(deprecated)]
     restored.restore(&second);
     assert_eq!(restored.prove(&[0], &[], &[], &options).obligations, second.obligations);
     assert_eq!(pool.statistics().queries, queries);
