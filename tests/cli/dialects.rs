@@ -168,6 +168,12 @@ fn no_command_is_lost_inside_another() {
         ("(set-info :a 1 :b 2)", "wrong number of parts"),
         ("(assert (! (p 0) (not (p 0))))", "expected a keyword"),
         ("(rule (p 0) (p 1))", "expected a name"),
+        ("(rule (p 0) 1)", "expected a name"),
+        ("(rule (p 0) :named)", "expected a name"),
+        ("(rule (p 0) a b)", "expected `)`"),
+        ("(rule (p 0) a 1 2)", "expected `)`"),
+        ("(rule (! (p 0) :named))", "expected a name after"),
+        ("(declare-rel e () 1)", "expected a name"),
     ] {
         solve(&format!("(declare-rel p (Int)) {form} (check-sat)"), &[]).expect(2, cause);
     }

@@ -281,3 +281,24 @@ fn horn_clauses_do_not_double_with_each_dimension_of_an_array() {
     };
     assert!(size(14) <= 8 * size(7));
 }
+
+#[test]
+fn so_is_one_about_records_in_a_table_or_in_the_arms_of_an_if() {
+    let lines: [fn(usize) -> String; 2] =
+        [|k| format!("t[u].f{k} = v\n"), |k| format!("elif u = {k} then s.f{k} = v\n")];
+    for (line, (before, after)) in lines.into_iter().zip([("", ""), ("if false then skip", "end")]) {
+        let size = |width: usize| {
+            let fields: String = (0..width).map(|k| format!("f{k}: int; ")).collect();
+            let body: String = (0..width).map(line).collect();
+            let folder = Folder::with(format!(
+                "type r = {{ {fields} z: bool }}  def f(r[] t, r s, int u, int v) : int = {{ requires u = 0 && |t| = 1
+                   {before} {body} {after}  check(t[u].f0 = v || s.f0 = v)  return 0 }}"
+            ));
+            folder.oblige(&["export", "smtlib", "a.obl", "-o", "out", "--domain", "interval"]).expect(0, "wrote");
+            assert_eq!(folder.shell("z3 out/f.*.check.smt2").stdout, "unsat\n");
+            folder.shell("cat out/f.*.check.smt2").stdout.len()
+        };
+        let (small, large) = (size(10), size(40));
+        assert!(large <= 6 * small, "{small} {large}");
+    }
+}

@@ -86,3 +86,15 @@ fn a_note_sees_through_conjunctions_and_earlier_choices() {
         );
     }
 }
+
+#[test]
+fn many_large_constants_do_not_hide_a_call_that_never_returns() {
+    let constants: String = (1..9).map(|k| format!("def c{k}() : int = {{ return {} }}\n", k * 77_777)).collect();
+    let found = notes(&format!(
+        "{constants}  def up(int n) : int = {{ int i = 0  while i != n do i = i + 1 end  return i }}
+        def picky(int n) : int = {{ assume(n != 4096)  return n }}
+        lemma l(int n) let r = up(n)  ensures n >= 0
+        lemma m(int n) let r = picky(n)  ensures n != 4096"
+    ));
+    assert!(found[0][0].contains("never returns with n = -") && found[1][0].ends_with("n = 4096"), "{found:?}");
+}

@@ -10,7 +10,6 @@
 mod definitions;
 mod graph;
 mod trace;
-mod updates;
 
 pub(crate) use graph::{Graph, Head};
 pub(crate) use trace::{Event, Trace};
@@ -136,6 +135,11 @@ impl<'a, 'f> Encoding<'a, 'f> {
     /// A query with these formulas as its prefix.
     pub fn builder(&self) -> Builder<'a> {
         Builder::new(&self.graph.system.definitions, self.vars.clone(), &self.hypotheses)
+    }
+
+    /// The same, for a script that people keep.
+    pub fn compact_builder(&self) -> Builder<'a> {
+        Builder::compact(&self.graph.system.definitions, self.vars.clone(), &self.hypotheses)
     }
 
     /// Meets the demands, nearest first.

@@ -77,8 +77,7 @@ impl Prover<'_> {
             self.formulas(relation).into_iter().chain(own).collect()
         };
         let mut encoding = Encoding::of_rule(&self.graph, rule, Premises::Facts(&facts, unfolding), options.max_size);
-        encoding.join_updates();
-        Hypotheses { base: encoding.builder(), sites: std::mem::take(&mut encoding.instances[0].sites) }
+        Hypotheses { base: encoding.compact_builder(), sites: std::mem::take(&mut encoding.instances[0].sites) }
     }
 
     fn entries(&self, component: &[usize]) -> Vec<Entry> {

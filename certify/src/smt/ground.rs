@@ -91,10 +91,19 @@ pub(crate) struct Builder<'a> {
 impl<'a> Builder<'a> {
     /// A query whose prefix asserts the hypotheses.
     pub fn new(definitions: &'a [Definition], vars: Vars, hypotheses: &[Term]) -> Builder<'a> {
+        Builder::printing(Printer::new(definitions), definitions, vars, hypotheses)
+    }
+
+    /// The same, but an update does not name every field of its record.
+    pub fn compact(definitions: &'a [Definition], vars: Vars, hypotheses: &[Term]) -> Builder<'a> {
+        Builder::printing(Printer::with_updaters(definitions), definitions, vars, hypotheses)
+    }
+
+    fn printing(printer: Printer<'a>, definitions: &'a [Definition], vars: Vars, hypotheses: &[Term]) -> Builder<'a> {
         let mut builder = Builder {
             vars,
             definitions,
-            printer: Printer::new(definitions),
+            printer,
             prefix: "".into(),
             universals: Vec::new(),
             indices: HashMap::new(),

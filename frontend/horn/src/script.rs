@@ -33,7 +33,7 @@ pub(crate) fn read(source: &Source) -> Result<Problem> {
         let Some([head, rest @ ..]) = form.list() else { return Err(malformed(form.span, "expected a command")) };
         let command: &str = symbol(head)?;
         if command == "exit" {
-            shape::words(rest)?;
+            shape::names(rest)?;
             break;
         }
         if let Some((term, params)) = term_of(command, rest) {
@@ -81,7 +81,7 @@ impl Problem {
         match (command, parts) {
             ("assert", [formula]) => self.state(formula, Statement::Assert, span),
             ("rule", [formula, name @ ..]) => {
-                shape::words(name).and_then(|()| self.state(formula, Statement::Rule, span))
+                shape::rule_name(name).and_then(|()| self.state(formula, Statement::Rule, span))
             }
             ("query", _) if self.dialect() != Dialect::Query && !self.system.obligations.is_empty() => {
                 Err(unsupported(self.system.obligations[0].span, "a clause without a head, beside a `query`"))
@@ -100,7 +100,7 @@ impl Problem {
                 Ok(())
             }
             ("declare-rel", [name, sorts, kinds @ ..]) => {
-                shape::words(kinds)?;
+                shape::names(kinds)?;
                 self.signature.for_rules.insert(self.system.relations.len());
                 self.declare_relation(name, list(sorts)?)
             }

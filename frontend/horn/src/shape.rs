@@ -1,6 +1,7 @@
 //! The parts of a command that change no meaning. They are checked all the same: a misplaced parenthesis can put whole
 //! commands there.
 
+use super::signature::symbol;
 use super::{Result, malformed};
 use oblige_certify::sexpr::Sexpr;
 use oblige_ir::span::Span;
@@ -31,18 +32,25 @@ pub(crate) fn attributes(parts: &[Sexpr]) -> Result<()> {
         no_command(part)?;
         if !is_keyword(part) && !parts[..at].last().is_some_and(is_keyword) {
             return Err(malformed(part.span, "expected a keyword or `)`"));
+        } else if part.symbol() == Some(":named") && parts.get(at + 1).is_none_or(|label| symbol(label).is_err()) {
+            return Err(malformed(part.span, "expected a name after `:named`"));
         }
     }
     Ok(())
 }
 
-/// Names and numbers, such as a rule's name and bound.
-pub(crate) fn words(parts: &[Sexpr]) -> Result<()> {
+/// What follows a rule's formula: perhaps a name, and then perhaps a bound.
+pub(crate) fn rule_name(parts: &[Sexpr]) -> Result<()> {
+    names(parts.get(..1).unwrap_or_default())?;
     parts.iter().try_for_each(no_command)?;
-    parts
-        .iter()
-        .find(|part| part.list().is_some())
-        .map_or(Ok(()), |it| Err(malformed(it.span, "expected a name or `)`")))
+    let is_stray = |(at, part): &(usize, &Sexpr)| *at > 1 || (*at == 1 && part.integer().is_none());
+    parts.iter().enumerate().find(is_stray).map_or(Ok(()), |(_, part)| Err(malformed(part.span, "expected `)`")))
+}
+
+pub(crate) fn names(parts: &[Sexpr]) -> Result<()> {
+    parts.iter().try_for_each(no_command)?;
+    let stray: Option<&Sexpr> = parts.iter().find(|part| symbol(part).is_err());
+    stray.map_or(Ok(()), |part| Err(malformed(part.span, "expected a name or `)`")))
 }
 
 pub(crate) fn no_command(part: &Sexpr) -> Result<()> {

@@ -3,19 +3,22 @@
 use crate::interpret::{self, Budget, Frame, Observer, Oracle, Run, Stop};
 use crate::program::{Body, Clause, Expr, ExprKind, Item, LemmaStep, Program, Site};
 use crate::testing::Generator;
-use oblige_ir::has_passed;
 use oblige_ir::horn::{ObligationKind, Variable};
 use oblige_ir::op::{Cmp, Op};
 use oblige_ir::span::Span;
 use oblige_ir::types::Type;
 use oblige_ir::value::Value;
+use oblige_ir::{has_passed, print};
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
 /// How often a lemma is run, and for how many steps, in the search for inputs that a call does not return from.
-const RUNS: u32 = 200;
+const RUNS: u32 = 1_000;
 const STEPS: u64 = 1_000;
+
+/// After so many runs that used all their steps, the search ends.
+const MOST_UNFINISHED: usize = 200;
 
 /// How many such inputs the solver is asked about, for each `let`.
 const MOST_SUSPECTS: usize = 4;
@@ -115,10 +118,10 @@ fn unfinished_runs(program: &Program, lemma: usize, deadline: Option<Instant>) -
     let Body::Lemma(steps) = &item.body else { return BTreeMap::new() };
     let is_hypothesis = |at: Span| steps.iter().any(|it| matches!(it, LemmaStep::Requires(it) if it.keyword == at));
     let budget: Budget = Budget::of_steps(STEPS).until(deadline);
-    // Each list is ordered so that runs which stopped come first, then those on the earliest and so smallest inputs.
+    let mut unfinished: usize = 0;
     let mut found: BTreeMap<Span, Vec<(bool, Known)>> = BTreeMap::new();
     for number in (0..RUNS).take_while(|_| !has_passed(deadline)) {
-        random.restart(1 + number / 16);
+        random.restart(1 + number % 200 / 16);
         let inputs: Vec<Value> = item.params.iter().map(|param| random.draw(&param.ty)).collect();
         let has_chosen: &Cell<bool> = &Cell::new(false);
         let mut latest: LatestCall = LatestCall { call: None, has_chosen, had_chosen: false };
@@ -128,15 +131,22 @@ fn unfinished_runs(program: &Program, lemma: usize, deadline: Option<Instant>) -
             interpret::Outcome::Returned(_) => continue,
             interpret::Outcome::Stopped(Stop::Requires, at) if is_hypothesis(at) => continue,
             interpret::Outcome::Stopped(..) => !has_chosen.get(),
-            interpret::Outcome::OutOfBudget => false,
+            interpret::Outcome::OutOfBudget if unfinished == MOST_UNFINISHED => break,
+            interpret::Outcome::OutOfBudget => {
+                unfinished += 1;
+                false
+            }
         };
         let Some((call, inputs)) = latest.call else { continue };
         let runs: &mut Vec<(bool, Known)> = found.entry(call).or_default();
         if runs.iter().all(|(_, earlier)| earlier.iter().map(|it| &it.1).ne(inputs.iter().map(|it| &it.1))) {
-            runs.insert(runs.partition_point(|(earlier, _)| *earlier >= is_certain), (is_certain, inputs));
+            runs.push((is_certain, inputs));
         }
     }
-    let questions = |runs: Vec<(bool, Known)>| {
+    let questions = |mut runs: Vec<(bool, Known)>| {
+        // Runs that stopped come first. Of the others, those on large inputs may only be slow.
+        let length = |(variable, value): &(Variable, Value)| print::value(value, &variable.ty, &[]).len();
+        runs.sort_by_cached_key(|(is_certain, inputs)| (!is_certain, inputs.iter().map(length).sum::<usize>()));
         runs.into_iter().take(MOST_SUSPECTS).map(|(is_certain, inputs)| Question::NeverReturns { inputs, is_certain })
     };
     found.into_iter().map(|(call, runs)| (call, questions(runs).collect())).collect()

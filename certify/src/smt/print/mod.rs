@@ -10,11 +10,14 @@ use oblige_ir::Int;
 use oblige_ir::horn::{Definition, Variable};
 use oblige_ir::op::{Op, Quantifier, Range};
 use oblige_ir::term::{Term, TermKind};
-use oblige_ir::types::Type;
+use oblige_ir::types::{Member, Type};
 use std::collections::HashMap;
 
 /// In a term of more nodes than the first number, a repeated part of more than the second is printed once.
 const SHARING: (usize, usize) = (256, 16);
+
+/// A record with fewer fields is updated by naming them all.
+const WIDE: usize = 8;
 
 /// A script in the making.
 #[derive(Clone)]
@@ -28,13 +31,19 @@ pub(super) struct Printer<'a> {
     abbreviations: HashMap<Term, String>,
     /// For masked arrays: the text of some value of each type of cells.
     blanks: HashMap<Type, String>,
+    /// If wide records are updated by functions: the one for each record and type of field.
+    updaters: Option<HashMap<(Type, Type), String>>,
     text: String,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(definitions: &'a [Definition]) -> Printer<'a> {
-        let (sorts, constants, predicates, abbreviations, blanks, text) = Default::default();
-        Printer { definitions, sorts, constants, predicates, abbreviations, blanks, text }
+        let (sorts, constants, predicates, abbreviations, blanks, updaters, text) = Default::default();
+        Printer { definitions, sorts, constants, predicates, abbreviations, blanks, updaters, text }
+    }
+
+    pub fn with_updaters(definitions: &'a [Definition]) -> Printer<'a> {
+        Printer { updaters: Some(HashMap::new()), ..Printer::new(definitions) }
     }
 
     /// The commands written since the last call.
@@ -157,6 +166,10 @@ impl<'a> Printer<'a> {
             Op::Record | Op::NewArray | Op::NewMap => self.symbol("new", result),
             Op::Payload(_) if result.is_unit() => return self.symbol("new", result),
             Op::Field(index) | Op::Payload(index) => self.sorts.selector(subject, *index),
+            Op::With(replaced) if self.updaters.is_some() && subject.members().len() >= WIDE => {
+                operands.insert(1, replaced.to_string());
+                self.updater(subject, &subject.members()[*replaced].ty)
+            }
             Op::With(replaced) => {
                 // Without the `let`, nested updates would grow exponentially.
                 let field = |index: usize| match index == *replaced {
@@ -182,6 +195,24 @@ impl<'a> Printer<'a> {
             Op::Predicate(index) => self.predicate(*index),
         };
         if operands.is_empty() { function } else { format!("({function} {})", operands.join(" ")) }
+    }
+
+    /// The function that takes a record, the number of one of its fields of this type, and a new value for that.
+    fn updater(&mut self, record: &Type, field: &Type) -> String {
+        let updaters: &mut HashMap<(Type, Type), String> = self.updaters.get_or_insert_default();
+        let (key, symbol) = ((record.clone(), field.clone()), format!("with!u{}", updaters.len()));
+        if let Some(known) = updaters.get(&key) {
+            return known.clone();
+        }
+        updaters.insert(key, symbol.clone());
+        let (sort, value, new) = (self.sort(record), self.sort(field), self.symbol("new", record));
+        let part = |(index, member): (usize, &Member)| {
+            let old: String = format!("({} r)", self.sorts.selector(record, index));
+            if member.ty == *field { format!(" (ite (= k {index}) v {old})") } else { format!(" {old}") }
+        };
+        let parts: String = record.members().iter().enumerate().map(part).collect();
+        self.text += &format!("(define-fun {symbol} ((r {sort}) (k Int) (v {value})) {sort} ({new}{parts}))\n");
+        symbol
     }
 
     fn predicate(&mut self, index: usize) -> String {
