@@ -87,7 +87,8 @@ fn paths(code: &str) -> Vec<String> {
         text.extend(names.split(',').map(|name| format!(" {prefix}::{} ", name.trim())));
         before = piece;
     }
-    code.split(|c| !is_in_path(c)).chain(text.split(' ')).filter(|it| it.contains("::")).map(String::from).collect()
+    let words = code.split(|c| !is_in_path(c)).chain(text.split(' '));
+    words.filter(|it| it.contains("::") && !it.ends_with("::")).map(String::from).collect()
 }
 
 /// The module that defines what a path names.
