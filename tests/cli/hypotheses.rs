@@ -98,3 +98,11 @@ fn many_large_constants_do_not_hide_a_call_that_never_returns() {
     ));
     assert!(found[0][0].contains("never returns with n = -") && found[1][0].ends_with("n = 4096"), "{found:?}");
 }
+
+#[test]
+fn a_call_that_is_only_long_adds_no_query() {
+    let body = "n = n + 1\n".repeat(600);
+    let program = format!("def f(int n) : int = {{ {body} return n }} lemma l(int n) let r = f(n) ensures r > n");
+    // As many as without notes. Asking whether the call returns would make 16.
+    Folder::with(program).verify(&["--stats"]).expect(0, "solver, 4 queries");
+}

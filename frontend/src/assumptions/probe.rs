@@ -1,6 +1,6 @@
 //! Questions about the `let`s of a lemma, each of which can be stated as a lemma of its own.
 
-use crate::interpret::{self, Budget, Frame, Observer, Oracle, Run, Stop};
+use crate::interpret::{self, Budget, Frame, Observer, Oracle, Replay, Run, Stop};
 use crate::program::{Body, Clause, Expr, ExprKind, Item, LemmaStep, Program, Site};
 use crate::testing::Generator;
 use oblige_ir::horn::{ObligationKind, Variable};
@@ -16,6 +16,9 @@ use std::time::Instant;
 /// How often a lemma is run, and for how many steps, in the search for inputs that a call does not return from.
 const RUNS: u32 = 1_000;
 const STEPS: u64 = 1_000;
+
+/// The steps of a second try, before the solver is asked about a run that did not end.
+const PATIENT_STEPS: u64 = 50_000;
 
 /// After so many runs that used all their steps, the search ends.
 const MOST_UNFINISHED: usize = 200;
@@ -143,11 +146,20 @@ fn unfinished_runs(program: &Program, lemma: usize, deadline: Option<Instant>) -
             runs.push((is_certain, inputs));
         }
     }
+    let is_only_slow = |inputs: &Known| {
+        let (inputs, budget): (Vec<Value>, Budget) =
+            (inputs.iter().map(|it| it.1.clone()).collect(), Budget::of_steps(PATIENT_STEPS).until(deadline));
+        let again = || interpret::run(program, lemma, &inputs, &mut Replay::new(&[]), budget).outcome;
+        inputs.len() == item.params.len() && matches!(again(), interpret::Outcome::Returned(_))
+    };
     let questions = |mut runs: Vec<(bool, Known)>| {
         // Runs that stopped come first. Of the others, those on large inputs may only be slow.
         let length = |(variable, value): &(Variable, Value)| print::value(value, &variable.ty, &[]).len();
         runs.sort_by_cached_key(|(is_certain, inputs)| (!is_certain, inputs.iter().map(length).sum::<usize>()));
-        runs.into_iter().take(MOST_SUSPECTS).map(|(is_certain, inputs)| Question::NeverReturns { inputs, is_certain })
+        runs.into_iter()
+            .take(MOST_SUSPECTS)
+            .filter(|(_, inputs)| !is_only_slow(inputs))
+            .map(|(is_certain, inputs)| Question::NeverReturns { inputs, is_certain })
     };
     found.into_iter().map(|(call, runs)| (call, questions(runs).collect())).collect()
 }
