@@ -2,10 +2,10 @@
 
 #![no_main]
 
-use oblige_horn::Problem;
 use oblige_frontend::decode::decode;
 use oblige_frontend::diagnostic::Diagnostic;
 use oblige_frontend::source::Source;
+use oblige_horn::Problem;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let source = Source::new("fuzz.smt2", decode(bytes));
