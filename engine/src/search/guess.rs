@@ -15,15 +15,14 @@ impl Search<'_> {
     }
 
     /// Analyses backward from the open obligations and then forward again, a few times.
-    pub(super) fn refine(&mut self, refuter: &dyn Refuter, stage: &oblige_analysis::Options) {
-        let open: Vec<usize> = self.open(refuter);
+    pub(super) fn refine(&mut self, open: &[usize], refuter: &dyn Refuter, stage: &oblige_analysis::Options) {
         if open.is_empty() || self.options.budget.expired() {
             return;
         }
-        let items: Vec<usize> = self.items_bearing_on(&open);
+        let items: Vec<usize> = self.items_bearing_on(open);
         let known: Vec<Fact> = self.established_of(&items);
-        for guesses in oblige_analysis::refinements(self.system, &items, &open, &known, stage) {
-            self.sift(&open, &guesses, Engine::Refinement);
+        for guesses in oblige_analysis::refinements(self.system, &items, open, &known, stage) {
+            self.sift(open, &guesses, Engine::Refinement);
             if self.open(refuter).is_empty() || self.options.budget.expired() {
                 break;
             }
@@ -31,13 +30,12 @@ impl Search<'_> {
     }
 
     /// Guesses that the equalities which hold in some concrete runs hold in all.
-    pub(super) fn guess_from_runs(&mut self, refuter: &mut dyn Refuter) {
-        let open: Vec<usize> = self.open(refuter);
+    pub(super) fn guess_from_runs(&mut self, open: &[usize], refuter: &mut dyn Refuter) {
         if !open.is_empty() && !self.options.budget.expired() {
-            let samples: Samples = refuter.samples(&self.items_bearing_on(&open), &self.options);
+            let samples: Samples = refuter.samples(&self.items_bearing_on(open), &self.options);
             let in_time = samples.iter().take_while(|_| !self.options.budget.expired());
             let guesses = in_time.flat_map(|(&at, tuples)| oblige_analysis::equalities(self.system, at, tuples));
-            self.sift(&open, &guesses.collect::<Vec<Fact>>(), Engine::Guesses);
+            self.sift(open, &guesses.collect::<Vec<Fact>>(), Engine::Guesses);
         }
     }
 

@@ -100,8 +100,8 @@ impl<'a> Search<'a> {
                 open.into_iter().for_each(|obligation| refuter.unroll(&self.prover, obligation, &options));
             }
             Action::Analyse(analysis) => self.analyse(&self.bearing_on(&open), &self.analysis(analysis)),
-            Action::Refine(analysis) => self.refine(refuter, &self.analysis(analysis)),
-            Action::GuessFromRuns => self.guess_from_runs(refuter),
+            Action::Refine(analysis) => self.refine(&open, refuter, &self.analysis(analysis)),
+            Action::GuessFromRuns => self.guess_from_runs(&open, refuter),
             Action::GuessFromGoals => self.guess_from_goals(&open),
             Action::StartSpacer => spacer.start(self, open),
             Action::FinishSpacer => spacer.finish(self, refuter),

@@ -44,16 +44,16 @@ pub(super) struct Inference {
 
 /// By item: the derivations of some short runs that return.
 pub(super) fn derivations(input: &Verified, clauses: &Clauses) -> Vec<Vec<Vec<Inference>>> {
+    let system: &System = input.front.system();
     let retrace = |item: usize, inputs: &[Value], choices: &[Choice]| {
-        let mut tracer =
-            Tracer { system: input.front.system(), clauses, choices: choices.iter(), inferences: Vec::new(), depth: 0 };
+        let mut tracer = Tracer { system, clauses, choices: choices.iter(), inferences: Vec::new(), depth: 0 };
         tracer.call(item, inputs.to_vec())?;
         let values = tracer.inferences.iter().flat_map(|it| it.values.iter().chain(&it.tuple));
         evaluate::are_within(values, MOST_PARTS).then_some(tracer.inferences)
     };
     // That a function never returns is an obligation whose counterexamples are runs.
-    let mut denying: System = input.front.system().clone();
-    denying.obligations.extend(input.front.system().items.iter().enumerate().map(|(item, declared)| Obligation {
+    let mut denying: System = system.clone();
+    denying.obligations.extend(system.items.iter().enumerate().map(|(item, declared)| Obligation {
         item,
         kind: ObligationKind::Ensures,
         at: declared.span,
@@ -63,7 +63,7 @@ pub(super) fn derivations(input: &Verified, clauses: &Clauses) -> Vec<Vec<Vec<In
     let prover = Prover::new(&denying, input.pool);
     let (mut functions, mut solved) = (0..MOST_FUNCTIONS, 0..MOST_SOLVED);
     let runs = |item: usize| {
-        let Some(summary) = input.front.system().items[item].summary else { return Vec::new() };
+        let Some(summary) = system.items[item].summary else { return Vec::new() };
         let never_returns = input.prover.established(summary).iter().any(|it| it.fact.formula.as_bool() == Some(false));
         let Some(reference) = input.front.reference() else { return Vec::new() };
         if clauses.is_too_large[item] || never_returns || functions.next().is_none() || input.options.budget.expired() {
@@ -72,13 +72,10 @@ pub(super) fn derivations(input: &Verified, clauses: &Clauses) -> Vec<Vec<Vec<In
         let samples = reference.test(item, FUEL, input.options.budget.deadline).returning;
         let mut runs: Vec<Vec<Inference>> =
             samples.iter().filter_map(|it| retrace(item, &it.inputs, &it.choices)).collect();
-        let variables: usize = input.front.system().rules[input.front.system().items[item].rules.clone()]
-            .iter()
-            .map(|it| it.vars.len())
-            .sum();
+        let variables: usize = system.rules[system.items[item].rules.clone()].iter().map(|it| it.vars.len()).sum();
         let is_affordable: bool = input.options.budget.deadline.is_none() || variables <= MOST_HURRIED_VARIABLES;
         if runs.is_empty() && is_affordable && solved.next().is_some() {
-            prover.counterexample(input.front.system().obligations.len() + item, input.options, |found| {
+            prover.counterexample(system.obligations.len() + item, input.options, |found| {
                 runs.extend(retrace(item, &found.inputs, &found.choices));
                 !runs.is_empty()
             });
@@ -89,7 +86,7 @@ pub(super) fn derivations(input: &Verified, clauses: &Clauses) -> Vec<Vec<Vec<In
         runs.drain(runs.len().min(1)..(runs.len() + 1).saturating_sub(SHOWN).max(runs.len().min(1)));
         runs
     };
-    (0..input.front.system().items.len()).map(runs).collect()
+    (0..system.items.len()).map(runs).collect()
 }
 
 struct Tracer<'a> {
