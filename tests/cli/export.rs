@@ -272,6 +272,38 @@ fn a_condition_is_linear_in_the_updates_of_a_record() {
 }
 
 #[test]
+fn a_condition_is_linear_in_arms_that_assign_different_variables() {
+    let each = |count: usize, line: &dyn Fn(usize) -> String| (0..count).map(line).collect::<String>();
+    let choices: [&dyn Fn(usize) -> String; 3] = [
+        &|n| format!("if x < 0 then return 0 {} end", each(n, &|k| format!("elif x = {k} then v{k} = {k} "))),
+        &|n| format!("match c with {} end", each(n, &|k| format!("| C{k} -> v{k} = {k} "))),
+        &|n| format!("branch skip {} end", each(n, &|k| format!("or v{k} = {k} "))),
+    ];
+    for choice in choices {
+        let export = |n: usize, most: usize| {
+            let (constructors, locals) = (each(n, &|k| format!("| C{k} ")), each(n, &|k| format!("int v{k} = 0 ")));
+            let folder = Folder::with(format!(
+                "type t = [ {} ]
+                def f(int x, t c) : int = {{ ensures 0 <= result <= {most}  {locals} {} return 0 {} }}",
+                &constructors[1..],
+                choice(n),
+                each(n, &|k| format!("+ v{k} "))
+            ));
+            folder.oblige(&["export", "smtlib", "a.obl", "-o", "out", "--domain", "constant"]);
+            let answers = ["z3", "cvc5"].map(|solver| {
+                let all = folder.shell(&format!("for f in out/f.*.ensures.smt2; do {solver} $f; done | sort -u"));
+                all.stdout.lines().next().unwrap().to_string()
+            });
+            (folder.shell("cat out/f.*.ensures.smt2").stdout.len(), answers)
+        };
+        let ((small, first), (large, second)) = (export(36, 35), export(72, 71));
+        assert!(10 * large <= 22 * small, "{small} {large}");
+        assert_eq!([first, second].concat(), ["unsat"; 4]);
+        assert_eq!(export(36, 34).1, ["sat"; 2]);
+    }
+}
+
+#[test]
 fn horn_clauses_do_not_double_with_each_dimension_of_an_array() {
     let size = |depth: usize| {
         let made = (0..depth).fold("x".to_string(), |cell, at| format!("new_array(int{}, 2, {cell})", "[]".repeat(at)));

@@ -9,6 +9,7 @@
 
 mod definitions;
 mod graph;
+mod merges;
 mod trace;
 
 pub(crate) use graph::{Graph, Head};
@@ -16,7 +17,7 @@ pub(crate) use trace::{Event, Trace};
 
 use crate::Unfolding;
 use crate::smt::{Builder, Vars};
-use oblige_ir::horn::{Atom, RelationKind, Step, Variable};
+use oblige_ir::horn::{Atom, RelationKind, Rule, Step, Variable};
 use oblige_ir::term::{Term, TermKind};
 use std::collections::{BTreeSet, HashMap};
 use trace::{Link, Trail};
@@ -74,6 +75,8 @@ struct Path {
 pub(crate) struct Encoding<'a, 'f> {
     graph: &'a Graph<'a>,
     premises: Premises<'f>,
+    /// Whether it is for a script that people keep, from whose models nothing is read.
+    is_compact: bool,
     vars: Vars,
     hypotheses: Vec<Term>,
     pub instances: Vec<Instance>,
@@ -100,6 +103,7 @@ impl<'a, 'f> Encoding<'a, 'f> {
         let encoding = Encoding {
             graph,
             premises,
+            is_compact: false,
             vars: Vars::default(),
             hypotheses: Vec::new(),
             instances: Vec::new(),
@@ -124,6 +128,14 @@ impl<'a, 'f> Encoding<'a, 'f> {
         encoding.unfold(max_size)
     }
 
+    /// The same, for a script that people keep, which is linear in its code.
+    pub fn compact(graph: &'a Graph<'a>, rule: usize, premises: Premises<'f>, max_size: usize) -> Self {
+        let (mut encoding, context) = Encoding::new(graph, premises);
+        encoding.is_compact = true;
+        encoding.instantiate(rule, context);
+        encoding.unfold(max_size)
+    }
+
     /// Encodes the rules that derive a relation.
     pub fn of_relation(graph: &'a Graph<'a>, relation: usize, premises: Premises<'f>, max_size: usize) -> Self {
         let (mut encoding, context) = Encoding::new(graph, premises);
@@ -134,12 +146,8 @@ impl<'a, 'f> Encoding<'a, 'f> {
 
     /// A query with these formulas as its prefix.
     pub fn builder(&self) -> Builder<'a> {
-        Builder::new(&self.graph.system.definitions, self.vars.clone(), &self.hypotheses)
-    }
-
-    /// The same, for a script that people keep.
-    pub fn compact_builder(&self) -> Builder<'a> {
-        Builder::compact(&self.graph.system.definitions, self.vars.clone(), &self.hypotheses)
+        let build = if self.is_compact { Builder::compact } else { Builder::new };
+        build(&self.graph.system.definitions, self.vars.clone(), &self.hypotheses)
     }
 
     /// Meets the demands, nearest first.
@@ -215,7 +223,8 @@ impl<'a, 'f> Encoding<'a, 'f> {
 
     fn instantiate(&mut self, index: usize, context: Context) -> usize {
         let system = self.graph.system;
-        let rule = &system.rules[index];
+        let compact: Option<Rule> = self.is_compact.then(|| merges::without_copies(&system.rules[index]));
+        let rule: &Rule = compact.as_ref().unwrap_or(&system.rules[index]);
         let mut instance = Instance { rule: index, vars: self.fresh(&rule.vars), sites: Vec::new() };
         let mut path = Path { conjuncts: Vec::new(), trail: None };
         match &rule.from {

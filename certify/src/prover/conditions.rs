@@ -76,8 +76,8 @@ impl Prover<'_> {
             let own = open.filter(|open| open.relation == relation).map(|open| open.formula.clone());
             self.formulas(relation).into_iter().chain(own).collect()
         };
-        let mut encoding = Encoding::of_rule(&self.graph, rule, Premises::Facts(&facts, unfolding), options.max_size);
-        Hypotheses { base: encoding.compact_builder(), sites: std::mem::take(&mut encoding.instances[0].sites) }
+        let mut encoding = Encoding::compact(&self.graph, rule, Premises::Facts(&facts, unfolding), options.max_size);
+        Hypotheses { base: encoding.builder(), sites: std::mem::take(&mut encoding.instances[0].sites) }
     }
 
     fn entries(&self, component: &[usize]) -> Vec<Entry> {
