@@ -44,7 +44,11 @@ pub struct Options {
     pub split_sites: bool,
     /// On how many of a cycle's own tests its head is split into phases.
     pub tests: usize,
-    /// By how much the usual budget is divided, for a result that is only nice to have.
+    /// How many abstract operations it may take, however small the items are.
+    pub fuel: u64,
+    /// How many more for each node of their rules.
+    pub fuel_per_node: u64,
+    /// By how much that budget is divided, for a result that is only nice to have.
     pub share: u64,
     /// When to give up, whatever budget is left.
     pub deadline: Option<Instant>,
@@ -62,16 +66,20 @@ impl Options {
             split_equalities: false,
             split_sites: false,
             tests: 0,
+            fuel: 200_000,
+            fuel_per_node: 40,
             share: 1,
             deadline: None,
         }
     }
 
-    /// The number of abstract operations allowed: a fixed allowance, and some more for each step of the items.
+    /// The number of abstract operations allowed for these items.
     fn fuel(&self, system: &System, items: &[usize]) -> u64 {
-        let mut fuel: u64 = 200_000;
+        let mut fuel: u64 = self.fuel;
         for rule in items.iter().flat_map(|&item| &system.rules[system.items[item].rules.clone()]) {
-            Step::walk(&rule.steps, &mut |step| step.terms().iter().for_each(|term| term.walk(&mut |_| fuel += 40)));
+            Step::walk(&rule.steps, &mut |step| {
+                step.terms().iter().for_each(|term| term.walk(&mut |_| fuel += self.fuel_per_node))
+            });
         }
         fuel / self.share.max(1)
     }

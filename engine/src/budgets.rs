@@ -9,12 +9,33 @@ use std::time::{Duration, Instant};
 /// What each step of the [plan](crate::plan) may spend.
 pub(crate) struct Budgets {
     /// How many turns of loops and recursive calls a counterexample may nest, before the costlier analyses are tried.
-    /// After them it may nest as many as the prover's options allow. Those also bound each query.
     pub shallow_depth: usize,
+    /// How many it may nest after them.
+    pub full_depth: usize,
+    pub analysis: Analysis,
+    pub queries: Queries,
     pub runs: Runs,
     pub derivations: Derivations,
     pub spacer: Spacer,
     pub explanations: Explanations,
+}
+
+/// For one analysis of functions that call each other, in abstract operations.
+pub(crate) struct Analysis {
+    /// However small they are.
+    pub fuel: u64,
+    /// More for each node of their rules.
+    pub fuel_per_node: u64,
+}
+
+/// For one question to the solver, whether the certifier or the Coq export asks it. Guesses get a share.
+pub(crate) struct Queries {
+    /// In Z3's units.
+    pub resources: u64,
+    /// The clock behind those resources.
+    pub backstop: Duration,
+    /// About how many steps and variables unfolding or unrolling may put into it.
+    pub size: usize,
 }
 
 /// For the runs of a front end's reference. Fuel counts its steps on one item.
@@ -103,6 +124,9 @@ pub(crate) struct Explanations {
 
 pub(crate) const BUDGETS: Budgets = Budgets {
     shallow_depth: 4,
+    full_depth: 128,
+    analysis: Analysis { fuel: 200_000, fuel_per_node: 40 },
+    queries: Queries { resources: 8_000_000, backstop: Duration::from_secs(10), size: 10_000 },
     runs: Runs {
         open_fuel: 400_000,
         sanity_fuel: 4_000,
@@ -149,6 +173,11 @@ pub(crate) const BUDGETS: Budgets = Budgets {
 /// How long past a time limit a command may take: a second, or a tenth of the limit if that is more.
 pub fn spare_time(limit: Duration) -> Duration {
     (limit / 10).max(Duration::from_secs(1))
+}
+
+/// How long past a time limit even the short runs that confirm and show what was decided may go on.
+pub fn closing_time(limit: Duration) -> Duration {
+    spare_time(limit) / 4
 }
 
 /// A deadline, brought forward to at most this long from now.

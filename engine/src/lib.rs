@@ -20,7 +20,7 @@ pub use progress::Progress;
 pub use settings::{Domain, Settings};
 #[doc(hidden)]
 pub use {
-    budgets::spare_time,
+    budgets::{closing_time, spare_time},
     certification::Certification,
     interim::Interim,
     parallel::in_parallel,

@@ -85,6 +85,7 @@ impl Analysis {
             (Domain::Auto, Analysis::Plain) => Numeric::polyhedra(),
             (Domain::Auto, _) => Numeric::named("polyhedra,affine-congruence").expect("these are domains"),
         });
+        (it.fuel, it.fuel_per_node) = (BUDGETS.analysis.fuel, BUDGETS.analysis.fuel_per_node);
         match self {
             Analysis::Plain => {}
             Analysis::Fallback => (it.cases, it.disjuncts, it.delay, it.contents) = (4, 1, 0, false),

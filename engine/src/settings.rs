@@ -1,6 +1,6 @@
 //! What the user can choose about a verification.
 
-use crate::budgets::spare_time;
+use crate::budgets::{BUDGETS, closing_time};
 use crate::interim::Interim;
 use crate::progress::Progress;
 use oblige_analysis::numeric::{Numeric, UnknownDomain};
@@ -36,13 +36,15 @@ impl Settings {
     /// With the clock started now: when to stop even the short runs that confirm and show what was decided.
     pub(crate) fn closing_time(&self) -> Option<Instant> {
         let limit: Duration = self.timeout?;
-        Instant::now().checked_add(limit.saturating_add(spare_time(limit) / 4))
+        Instant::now().checked_add(limit.saturating_add(closing_time(limit)))
     }
 
     /// The certifier's options, with the clock started now.
     pub fn prover_options(&self) -> oblige_certify::Options {
         let mut options = oblige_certify::Options::default();
         options.summaries_only = self.summaries_only;
+        (options.max_size, options.max_depth) = (BUDGETS.queries.size, BUDGETS.full_depth);
+        (options.budget.resources, options.budget.time) = (BUDGETS.queries.resources, BUDGETS.queries.backstop);
         options.budget.deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         options
     }

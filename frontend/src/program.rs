@@ -273,7 +273,7 @@ impl Expr {
     /// Whether in a formula this is false, rather than undefined, when it holds an undefined term.
     pub(crate) fn is_proposition(&self) -> bool {
         match &self.kind {
-            ExprKind::Apply(op, _) | ExprKind::Permuted(op, _) => op.is_proposition(),
+            ExprKind::Apply(op, _) | ExprKind::Permuted(op, _) => op.is_proposition() && self.ty.is_bool(),
             ExprKind::Chain(..) | ExprKind::Quantified(..) => true,
             _ => false,
         }

@@ -3,11 +3,11 @@
 //! All work is paid for from one supply of fuel before it is done, allocation included, so fuel bounds memory as well
 //! as time.
 
-use crate::Int;
 use crate::horn::Definition;
 use crate::op::{Cmp, Op, Quantifier, Range};
 use crate::term::{Term, TermKind};
 use crate::value::Value;
+use crate::{Int, builtin};
 use dashu_base::{BitTest, DivEuclid, RemEuclid};
 use std::sync::Arc;
 use std::time::Instant;
@@ -130,12 +130,13 @@ impl Fuel {
         Ok(())
     }
 
-    /// Applies an operation other than a predicate to well-typed operands.
+    /// Applies an operation other than a program's predicate to well-typed operands.
     pub fn apply(&mut self, op: &Op, mut operands: Vec<Value>) -> Result<Value, Fault> {
         use Value::{Array, Bool, Map, Record, Variant};
         self.spend(1)?;
         Ok(match (op, operands.as_mut_slice()) {
             (Op::Compare(cmp), [left, right]) => Bool(self.compare(*cmp, left, right)?),
+            (Op::Predicate(index), args) => Evaluator { definitions: &[], fuel: self }.call(*index, args)?,
             (Op::Neg, [Value::Int(n)]) => Value::Int(-&*n),
             (_, [Value::Int(a), Value::Int(b)]) if !matches!(op, Op::Record | Op::NewArray) => {
                 Value::Int(self.arithmetic(op, a, b)?)
@@ -247,12 +248,12 @@ pub fn elements(range: &Range<Value>) -> Box<dyn Iterator<Item = Value> + '_> {
 /// There is none if it takes too much work, or depends on a partial operation outside its domain. A connective or a
 /// quantifier has a value as soon as one operand or instance settles it, wherever that stands.
 pub fn term(term: &Term, vars: &[Value], definitions: &[Definition]) -> Option<Value> {
-    Evaluator { definitions, fuel: Fuel::new(TERM_FUEL, None) }.value(term, vars, &mut Vec::new()).ok()
+    Evaluator { definitions, fuel: &mut Fuel::new(TERM_FUEL, None) }.value(term, vars, &mut Vec::new()).ok()
 }
 
 struct Evaluator<'a> {
     definitions: &'a [Definition],
-    fuel: Fuel,
+    fuel: &'a mut Fuel,
 }
 
 /// `decisive` if one of the truth values is, or else its opposite if all are defined.
@@ -269,6 +270,10 @@ fn settle(decisive: bool, values: impl Iterator<Item = Result<Value, Fault>>) ->
 }
 
 impl Evaluator<'_> {
+    fn call(&mut self, index: usize, args: &[Value]) -> Result<Value, Fault> {
+        self.value(&builtin::definition(self.definitions, index).body, args, &mut Vec::new())
+    }
+
     fn value(&mut self, term: &Term, vars: &[Value], bound: &mut Vec<Value>) -> Result<Value, Fault> {
         self.fuel.spend(1)?;
         match term.kind() {
@@ -291,7 +296,7 @@ impl Evaluator<'_> {
                 let values: Vec<Value> =
                     operands.iter().map(|operand| self.value(operand, vars, bound)).collect::<Result<_, _>>()?;
                 match op {
-                    Op::Predicate(index) => self.value(&self.definitions[*index].body, &values, &mut Vec::new()),
+                    Op::Predicate(index) => self.call(*index, &values),
                     _ => self.fuel.apply(op, values),
                 }
             }

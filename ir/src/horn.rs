@@ -83,14 +83,14 @@ pub enum RelationKind {
     Point,
 }
 
-/// A named formula over its parameters.
+/// A named term over its parameters.
 #[derive(Clone, Debug)]
 pub struct Definition {
     /// The predicate's name.
     pub name: Name,
     /// The variables of the body, in order.
     pub params: Vec<Variable>,
-    /// A total formula.
+    /// A total term. That of a predicate is a formula.
     pub body: Term,
 }
 
@@ -248,6 +248,11 @@ impl Rule {
 }
 
 impl System {
+    /// What `Op::Predicate(index)` calls.
+    pub fn definition(&self, index: usize) -> &Definition {
+        crate::builtin::definition(&self.definitions, index)
+    }
+
     /// A relation applied to its own parameters.
     pub fn generic_atom(&self, relation: usize) -> Atom {
         let params = self.relations[relation].params.iter().enumerate();

@@ -2,6 +2,8 @@
 //!
 //! It knows no front end, no solver and no abstract domain.
 
+#[doc(hidden)]
+pub mod builtin;
 pub mod decode;
 #[doc(hidden)]
 pub mod derivation;

@@ -104,7 +104,8 @@ pub enum Op {
     Concat,
     /// Whether a whole string matches.
     Matches(Arc<Regex>),
-    /// A call of the predicate of this index.
+    /// A call of the definition of this index. An index past those of the system is that of a built-in function, such as
+    /// `min`; [`System::definition`](crate::horn::System::definition) finds either.
     Predicate(usize),
 }
 

@@ -6,7 +6,7 @@ use super::limit::{Deliver, Limit};
 use super::output::Failure;
 use super::progress;
 use oblige_certify::solver::Pool;
-use oblige_engine::{Interim, Settings, Verification, spare_time};
+use oblige_engine::{Interim, Settings, Verification, closing_time};
 use oblige_frontend::Compiled;
 use oblige_ir::source::Source;
 use std::path::Path;
@@ -91,8 +91,8 @@ impl Job {
                 }
             };
             std::thread::scope(|scope| {
-                // Short runs may go on for a quarter of the spare time.
-                let patience = limit.time_until(part + OVERRUN).map(|time| time + spare_time(Duration::ZERO) / 4);
+                let closing: Duration = closing_time(settings.timeout.unwrap_or_default());
+                let patience = limit.time_until(part + OVERRUN).map(|time| time + closing);
                 let thread = std::thread::Builder::new().stack_size(oblige::STACK_SIZE);
                 let _ = patience.map(|patience| thread.spawn_scoped(scope, move || salvage(patience)));
                 let verification: Verification = Verification::run(compiled, pool, settings);

@@ -74,7 +74,7 @@ fn parts(system: &System, formula: &Term) -> Vec<Term> {
     while at < parts.len() && parts.len() < 4 * MOST_GOALS {
         match parts[at].clone().kind() {
             TermKind::Apply(Op::And, operands) => _ = parts.splice(at..=at, operands.iter().cloned()),
-            TermKind::Apply(Op::Predicate(index), args) => parts[at] = system.definitions[*index].body.substitute(args),
+            TermKind::Apply(Op::Predicate(index), args) => parts[at] = system.definition(*index).body.substitute(args),
             _ => at += 1,
         }
     }

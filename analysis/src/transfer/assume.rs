@@ -43,7 +43,7 @@ impl Machine<'_> {
             }
             Op::Predicate(index) => {
                 let arguments: Vec<Symbolic> = operands.iter().map(|operand| self.evaluate(state, operand)).collect();
-                let body: &Term = &self.system.definitions[*index].body;
+                let body: &Term = &self.system.definition(*index).body;
                 self.assume_of(state, &[if holds { body.clone() } else { body.negated() }], arguments);
             }
             Op::Matches(regex) => self.assume_match(state, &operands[0], regex, holds),

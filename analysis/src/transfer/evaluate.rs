@@ -42,6 +42,11 @@ impl Machine<'_> {
             Op::Mul => self.arithmetic(state, Arithmetic::Mul, operands),
             Op::Div => self.arithmetic(state, Arithmetic::Div, operands),
             Op::Rem => self.arithmetic(state, Arithmetic::Rem, operands),
+            Op::Predicate(index) if !ty.is_bool() => {
+                let arguments: Vec<Symbolic> = operands.iter().map(|operand| self.evaluate(state, operand)).collect();
+                let body: &Term = &self.system.definition(*index).body;
+                self.with_arguments(arguments, |machine| machine.evaluate(state, body))
+            }
             Op::Compare(_)
             | Op::Not
             | Op::And

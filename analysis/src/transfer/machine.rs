@@ -117,9 +117,15 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn assume_of(&mut self, state: &mut Memory, formulas: &[Term], arguments: Vec<Symbolic>) {
+        self.with_arguments(arguments, |machine| machine.assume(state, &Term::and(formulas.iter().cloned()), true));
+    }
+
+    /// Does some work on terms whose variables stand for these values.
+    pub(super) fn with_arguments<T>(&mut self, arguments: Vec<Symbolic>, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer: Option<Vec<Symbolic>> = self.arguments.replace(arguments);
-        self.in_other_scope(|machine| machine.assume(state, &Term::and(formulas.iter().cloned()), true));
+        let result: T = self.in_other_scope(work);
         self.arguments = outer;
+        result
     }
 
     /// The first of the leaves of a value that nothing mentions yet.

@@ -100,7 +100,7 @@ impl Machine<'_> {
             (Op::Predicate(index), _) => {
                 // A read in the predicate's body is written with other variables, so it would never be looked up.
                 let reads: usize = found.reads.len();
-                self.find_reads(state, &self.system.definitions[*index].body.substitute(operands), found);
+                self.find_reads(state, &self.system.definition(*index).body.substitute(operands), found);
                 found.reads.truncate(reads);
             }
             _ => operands.iter().for_each(|operand| self.find_reads(state, operand, found)),
@@ -108,11 +108,12 @@ impl Machine<'_> {
     }
 
     /// Runs `read` with the reads made beforehand out of sight, since variables then mean something else.
-    pub(super) fn in_other_scope(&mut self, read: impl FnOnce(&mut Machine)) {
+    pub(super) fn in_other_scope<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
         let reads = self.everywhere.as_mut().map(|it| std::mem::take(&mut it.reads));
-        read(self);
+        let result: T = read(self);
         if let (Some(everywhere), Some(reads)) = (&mut self.everywhere, reads) {
             everywhere.reads = reads;
         }
+        result
     }
 }

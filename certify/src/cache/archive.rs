@@ -133,7 +133,7 @@ impl Packer<'_> {
             TermKind::Apply(op, operands) => {
                 let operands: Vec<usize> = operands.iter().map(|operand| self.term(operand)).collect();
                 match op {
-                    Op::Predicate(index) => {
+                    Op::Predicate(index) if *index < self.system.definitions.len() => {
                         let definition = &self.system.definitions[*index];
                         FlatTerm::Predicate {
                             name: definition.name.clone(),

@@ -6,6 +6,7 @@
 use super::linear::Linear;
 use super::print::Printer;
 use super::{Vars, at_most, axioms};
+use oblige_ir::builtin;
 use oblige_ir::horn::Definition;
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
 use oblige_ir::regex::Regex;
@@ -298,7 +299,7 @@ impl<'a> Builder<'a> {
             TermKind::Apply(Op::Predicate(index), args) if self.inlined < MAX_INLINED => {
                 self.inlined += 1;
                 let args: Vec<Term> = args.iter().map(|arg| self.abbreviated(arg)).collect();
-                let body = self.definitions[*index].body.substitute(&args);
+                let body = builtin::definition(self.definitions, *index).body.substitute(&args);
                 self.pending.push_back(match body.ty().is_bool() {
                     true => signed(flag).implies(signed(&body)),
                     false => Term::equal(flag.clone(), body),
@@ -327,7 +328,7 @@ impl<'a> Builder<'a> {
             return *plain;
         }
         let mut plain = true;
-        self.definitions[predicate].body.walk(&mut |term| {
+        builtin::definition(self.definitions, predicate).body.walk(&mut |term| {
             plain &= match term.kind() {
                 TermKind::Quantified { .. } => false,
                 TermKind::Apply(Op::Predicate(callee), _) => self.is_plain(*callee),

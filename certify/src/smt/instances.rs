@@ -10,10 +10,10 @@ use super::ground::{Builder, Universal};
 use super::linear::Linear;
 use super::print::Printer;
 use crate::solver::Script;
-use oblige_ir::Int;
 use oblige_ir::op::{Op, Quantifier, Range};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::{Type, TypeKind};
+use oblige_ir::{Int, builtin};
 use std::collections::{HashMap, HashSet};
 
 /// How often the indices that instances bring are used for further instances.
@@ -198,7 +198,12 @@ impl<'a> Builder<'a> {
         *visits = left;
         match term.kind() {
             TermKind::Apply(Op::Predicate(index), args) => {
-                self.find_patterns(&self.definitions[*index].body.substitute(args), depth, patterns, visits);
+                self.find_patterns(
+                    &builtin::definition(self.definitions, *index).body.substitute(args),
+                    depth,
+                    patterns,
+                    visits,
+                );
             }
             TermKind::Apply(op, operands) => {
                 if let (Op::Select | Op::Contains, [container, index]) = (op, operands.as_slice()) {

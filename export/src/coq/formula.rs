@@ -4,6 +4,7 @@
 //! `Ite(P, true, false)`, and an equality of propositions is an equivalence. Nothing here simplifies, and only values
 //! are put for variables, so the text of an instance is the instance of the text.
 
+use oblige_ir::builtin;
 use oblige_ir::extensionality::same_cells;
 use oblige_ir::horn::Variable;
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
@@ -16,6 +17,20 @@ pub(super) struct Predicate {
     pub body: Option<Term>,
     /// In place of a body: the predicate with more parameters that holds for some values of those.
     pub witnessed: Option<usize>,
+}
+
+/// Something for each index that `Op::Predicate` may have.
+pub(super) struct Table<T> {
+    pub own: Vec<T>,
+    pub builtins: Vec<T>,
+}
+
+impl<T> std::ops::Index<usize> for Table<T> {
+    type Output = T;
+
+    fn index(&self, index: usize) -> &T {
+        builtin::position(index).map_or_else(|| &self.own[index], |position| &self.builtins[position])
+    }
 }
 
 pub(super) fn is_proposition(term: &Term) -> bool {

@@ -5,12 +5,13 @@
 
 use super::Verified;
 use super::clause::{Clause, Clauses, Premise};
-use super::formula::{Predicate, all, any, equal, numbered, proposition, test, value};
+use super::formula::{Predicate, Table, all, any, equal, numbered, proposition, test, value};
 use super::search::{self, Refutation, Sequent};
 use super::vocabulary::Vocabulary;
 use oblige_certify::solver::Session;
 use oblige_certify::{Established, Origin};
-use oblige_ir::horn::{Atom, RelationKind, Variable};
+use oblige_ir::builtin;
+use oblige_ir::horn::{Atom, Definition, RelationKind, Variable};
 use oblige_ir::op::Op;
 use oblige_ir::term::{Term, TermKind};
 use std::collections::{BTreeMap, BTreeSet};
@@ -46,7 +47,7 @@ pub(super) struct Theory<'a> {
     pub input: &'a Verified<'a>,
     pub clauses: &'a Clauses,
     pub vocabulary: Vocabulary,
-    pub predicates: Vec<Predicate>,
+    pub predicates: Table<Predicate>,
     /// By relation.
     pub knowledge: Vec<Knowledge>,
     /// Whether a search has failed for lack of time.
@@ -73,12 +74,16 @@ impl<'a> Theory<'a> {
         let system = input.front.system();
         let facts: Vec<Vec<Established>> = (0..system.relations.len()).map(|at| input.prover.established(at)).collect();
         let vocabulary = Vocabulary::new(system, facts.iter().flatten().map(|known| &known.fact.formula));
-        let predicates = system.definitions.iter().map(|definition| {
+        let predicate = |definition: &Definition| {
             let body =
                 if definition.body.ty().is_bool() { proposition(&definition.body) } else { value(&definition.body) };
             Predicate { params: definition.params.clone(), body: Some(body), witnessed: None }
-        });
-        let (predicates, session) = (predicates.collect(), input.pool.session());
+        };
+        let predicates: Table<Predicate> = Table {
+            own: system.definitions.iter().map(predicate).collect(),
+            builtins: builtin::all().map(|(_, definition)| predicate(definition)).collect(),
+        };
+        let session: Session = input.pool.session();
         let mut theory =
             Theory { input, clauses, vocabulary, predicates, knowledge: Vec::new(), was_hurried: false, session };
         facts.iter().enumerate().for_each(|(relation, facts)| theory.add_facts(relation, facts));
@@ -88,9 +93,9 @@ impl<'a> Theory<'a> {
     }
 
     fn declare(&mut self, name: String, params: Vec<Variable>, body: Option<Term>) -> usize {
-        self.vocabulary.predicates.push(name);
-        self.predicates.push(Predicate { params, body, witnessed: None });
-        self.predicates.len() - 1
+        self.vocabulary.predicates.own.push(name);
+        self.predicates.own.push(Predicate { params, body, witnessed: None });
+        self.predicates.own.len() - 1
     }
 
     fn add_facts(&mut self, relation: usize, facts: &[Established]) {
@@ -120,8 +125,8 @@ impl<'a> Theory<'a> {
     fn define_facts(&mut self, relation: usize) {
         let Knowledge { inferred, promised, post, invariant, .. } = &self.knowledge[relation];
         let own = test(Op::Predicate(*post), numbered(self.predicates[*post].params.iter().map(|param| &param.ty)));
-        self.predicates[*invariant].body = Some(all([own].into_iter().chain(promised.iter().cloned())));
-        self.predicates[*post].body = Some(all(inferred.iter().cloned()));
+        self.predicates.own[*invariant].body = Some(all([own].into_iter().chain(promised.iter().cloned())));
+        self.predicates.own[*post].body = Some(all(inferred.iter().cloned()));
     }
 
     /// What is known of a premise: its facts, and its cases if it has any.
@@ -172,7 +177,7 @@ impl<'a> Theory<'a> {
         let name = self.vocabulary.relations[relation].clone();
         let body = self.declare(format!("{name}'body"), params, Some(any(cases)));
         let predicate = self.declare(format!("{name}'cases"), own.to_vec(), None);
-        self.predicates[predicate].witnessed = Some(body);
+        self.predicates.own[predicate].witnessed = Some(body);
         self.knowledge[relation].cases = Some(Cases { predicate, witnesses, is_used: false });
     }
 

@@ -3,7 +3,9 @@
 //! Names are given in a fixed order: functions, shortest first; lemmas; predicates; types; constructors; projections;
 //! and then what the export makes up.
 
+use super::formula::Table;
 use super::names::{Names, SCHEMES};
+use oblige_ir::builtin;
 use oblige_ir::horn::{ObligationKind, RelationKind, Step, System};
 use oblige_ir::op::Op;
 use oblige_ir::term::{Term, TermKind};
@@ -44,7 +46,7 @@ pub(super) struct Vocabulary {
     positions: HashMap<Type, usize>,
     pub aliases: Vec<Alias>,
     /// The user's, and then those of [`super::theory::Theory`].
-    pub predicates: Vec<String>,
+    pub predicates: Table<String>,
     pub relations: Vec<String>,
     /// By item; empty for a function.
     pub lemmas: Vec<String>,
@@ -60,6 +62,17 @@ pub(super) fn keyword(kind: ObligationKind) -> String {
     if kind == ObligationKind::Lemma { "ensures".into() } else { format!("{kind:?}").to_lowercase() }
 }
 
+/// Every term of a system and of its facts.
+fn terms<'t>(system: &'t System, facts: impl Iterator<Item = &'t Term>) -> Vec<&'t Term> {
+    let mut terms: Vec<&Term> = facts.chain(system.definitions.iter().map(|definition| &definition.body)).collect();
+    terms.extend(system.obligations.iter().flat_map(|it| &it.contract).map(|fact| &fact.formula));
+    for rule in &system.rules {
+        terms.extend(rule.from.iter().flat_map(|atom| &atom.args));
+        Step::walk(&rule.steps, &mut |step| terms.extend(step.terms()));
+    }
+    terms
+}
+
 impl Vocabulary {
     /// The facts may mention types that the system does not.
     pub fn new<'t>(system: &'t System, facts: impl Iterator<Item = &'t Term>) -> Vocabulary {
@@ -73,7 +86,8 @@ impl Vocabulary {
         let lemmas =
             system.items.iter().map(|item| item.summary.map_or_else(|| names.claim(&item.name, &[]), |_| "".into()));
         let lemmas: Vec<String> = lemmas.collect();
-        let predicates = system.definitions.iter().map(|definition| names.claim(&definition.name, &[])).collect();
+        let own = system.definitions.iter().map(|definition| names.claim(&definition.name, &[])).collect();
+        let predicates = Table { own, builtins: builtin::all().map(|_| String::new()).collect() };
         let mut vocabulary = Vocabulary {
             names,
             datatypes: Vec::new(),
@@ -87,7 +101,8 @@ impl Vocabulary {
             has_maps: false,
             has_strings: false,
         };
-        vocabulary.name_types(system, facts);
+        let terms: Vec<&Term> = terms(system, facts);
+        vocabulary.name_types(system, &terms);
         let family = [&SCHEMES[..], &["_inv", "_invariant"]].concat();
         for at in cuts {
             vocabulary.relations[at] = vocabulary.names.claim(&system.relations[at].name, &family);
@@ -100,14 +115,29 @@ impl Vocabulary {
             let family = ["_fails", "_fails_ind", "_fails_rec", "_fails_rect", "_fails_sind"];
             vocabulary.obligations.push(vocabulary.names.claim(&wanted, &family));
         }
+        vocabulary.name_builtins(&terms);
         vocabulary
+    }
+
+    /// Only those that are used get a name.
+    fn name_builtins(&mut self, terms: &[&Term]) {
+        for term in terms {
+            term.walk(&mut |part| {
+                if let TermKind::Apply(Op::Predicate(index), _) = part.kind()
+                    && let Some(position) = builtin::position(*index)
+                    && self.predicates[*index].is_empty()
+                {
+                    self.predicates.builtins[position] = self.names.claim(&builtin::definition(&[], *index).name, &[]);
+                }
+            });
+        }
     }
 
     pub fn datatype(&self, ty: &Type) -> &Datatype {
         &self.datatypes[self.positions[ty]]
     }
 
-    fn name_types<'t>(&mut self, system: &'t System, facts: impl Iterator<Item = &'t Term>) {
+    fn name_types(&mut self, system: &System, terms: &[&Term]) {
         let mut declared: HashMap<Type, (String, String, Type)> = HashMap::new();
         let mut aliases: Vec<(&str, String, &Type)> = Vec::new();
         for (stem, ty) in &system.type_names {
@@ -123,12 +153,6 @@ impl Vocabulary {
             .chain(system.definitions.iter().flat_map(|definition| &definition.params));
         for ty in system.type_names.iter().map(|(_, ty)| ty).chain(variables.map(|variable| &variable.ty)) {
             self.meet(ty, "anonymous", &declared);
-        }
-        let mut terms: Vec<&Term> = facts.chain(system.definitions.iter().map(|definition| &definition.body)).collect();
-        terms.extend(system.obligations.iter().flat_map(|it| &it.contract).map(|fact| &fact.formula));
-        for rule in &system.rules {
-            terms.extend(rule.from.iter().flat_map(|atom| &atom.args));
-            Step::walk(&rule.steps, &mut |step| terms.extend(step.terms()));
         }
         for term in terms {
             term.walk(&mut |part| {

@@ -48,6 +48,12 @@ impl Draft {
         Term::var(self.vars.len() - 1, ty.clone())
     }
 
+    fn named(&mut self, value: Term) -> Term {
+        let name: Term = self.fresh("value", value.ty());
+        self.steps.push(Step::Let(self.vars.len() - 1, value));
+        name
+    }
+
     /// Adds a choice between the steps that `arm` writes for each case.
     fn choose<T>(&mut self, cases: impl IntoIterator<Item = T>, mut arm: impl FnMut(&mut Draft, T)) {
         let before: Vec<Step> = std::mem::take(&mut self.steps);
@@ -147,6 +153,11 @@ impl<'a> Plain<'a> {
     /// A plain term of the same value, with a variable for each formula in it that is not plain.
     fn value(&mut self, draft: &mut Draft, term: &Term) -> Term {
         match term.kind() {
+            TermKind::Apply(Op::Predicate(index), args) if !term.ty().is_bool() => {
+                let args: Vec<Term> = args.iter().map(|arg| self.value(draft, arg)).collect();
+                let args: Vec<Term> = args.into_iter().map(|arg| draft.named(arg)).collect();
+                self.value(draft, &self.system.definition(*index).body.substitute(&args))
+            }
             _ if is_special(term) => {
                 let truth: Term = draft.fresh("holds", &Type::bool());
                 draft.choose([true, false], |draft, holds| {
@@ -183,7 +194,7 @@ impl<'a> Plain<'a> {
             }
             TermKind::Apply(Op::Predicate(index), args) => {
                 let args: Vec<Term> = args.iter().map(|arg| self.value(draft, arg)).collect();
-                let body: &Term = &self.system.definitions[*index].body;
+                let body: &Term = &self.system.definition(*index).body;
                 draft.steps.push(match size_if_plain(body) {
                     Some(size) if size <= LARGEST_INLINED => Step::Assume(signed(&body.substitute(&args), holds)),
                     _ => Step::Call(Atom { relation: self.predicate(*index, holds), args }),
@@ -209,7 +220,7 @@ impl<'a> Plain<'a> {
         if let Some(&relation) = self.predicates.get(&(index, holds)) {
             return relation;
         }
-        let definition = &self.system.definitions[index];
+        let definition = self.system.definition(index);
         let types: Vec<Type> = definition.params.iter().map(|param| param.ty.clone()).collect();
         let (mut draft, args) = Draft::over(&types);
         let relation: usize = self.relation(format!("{}.{holds}", definition.name).into(), types);

@@ -4,6 +4,7 @@ use super::names::unknown;
 use super::{Checked, Checker, Mode, Signature};
 use crate::program::{Expr, ExprKind};
 use crate::syntax::tree::{self, Ident};
+use oblige_ir::builtin;
 use oblige_ir::diagnostic::Diagnostic;
 use oblige_ir::horn::ObligationKind;
 use oblige_ir::op::{Op, Quantifier, Range};
@@ -131,8 +132,15 @@ impl Checker<'_> {
             misplaced("a constant cannot call a `def`")
         } else if self.lemmas.contains(&name.name) {
             misplaced("a lemma cannot be called")
+        } else if let Some((index, definition)) = builtin::all().find(|(_, it)| it.name == name.name) {
+            let signature: Signature = Signature::new(index, &definition.params, definition.body.ty().clone());
+            return Ok((
+                ExprKind::Apply(Op::Predicate(index), self.arguments(name, &signature, args)?),
+                signature.result,
+            ));
         } else {
             let known = self.functions.keys().chain(self.predicates.keys()).map(|name| &**name);
+            let known = known.chain(builtin::all().map(|(_, definition)| &*definition.name));
             unknown("function", name, known.chain(["new_array", "new_map", "remove", "matches", "old"]))
         };
         self.fail(error)

@@ -129,9 +129,10 @@ impl<'p> Machine<'p, '_> {
             }
             ExprKind::Apply(op, operands) => {
                 let values = operands.iter().map(|operand| self.operand(frame, operand)).collect::<Result<_, _>>()?;
-                let Op::Predicate(index) = op else { return self.fuel.apply(op, values) };
+                let own = if let Op::Predicate(index) = op { self.program.predicates.get(*index) } else { None };
+                let Some(predicate) = own else { return self.fuel.apply(op, values) };
                 let mut inner = Frame { variables: Vec::new(), values, inputs: Vec::new(), ..*frame };
-                self.holds(&mut inner, &self.program.predicates[*index].body).map(Value::Bool)
+                self.holds(&mut inner, &predicate.body).map(Value::Bool)
             }
             ExprKind::Permuted(op, operands) => {
                 let values = arrange(operands, |operand| self.operand(frame, operand))?;

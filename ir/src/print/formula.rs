@@ -185,7 +185,9 @@ impl Printer<'_> {
             Op::Matches(regex) => {
                 self.call("matches", &[], &[operands[0].clone(), Term::string(regex.to_string().into())])
             }
-            Op::Predicate(index) => self.call(&self.definitions[*index].name, &[], operands),
+            Op::Predicate(index) => {
+                self.call(&crate::builtin::definition(self.definitions, *index).name, &[], operands)
+            }
             // Only outside any formula, where the text is for reading.
             Op::Ite => ["if ", " then ", " else "].iter().zip(operands).for_each(|(word, term)| self.inner(word, term)),
             Op::With(_) => unreachable!("it was rewritten to a record"),

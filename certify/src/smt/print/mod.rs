@@ -6,11 +6,11 @@ mod arrays;
 
 use super::names::{Sorts, sanitise};
 use super::strings::{self, combine};
-use oblige_ir::Int;
 use oblige_ir::horn::{Definition, Variable};
 use oblige_ir::op::{Op, Quantifier, Range};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::{Member, Type};
+use oblige_ir::{Int, builtin};
 use std::collections::HashMap;
 
 /// In a term of more nodes than the first number, a repeated part of more than the second is printed once.
@@ -219,7 +219,7 @@ impl<'a> Printer<'a> {
         if let Some(symbol) = self.predicates.get(&index) {
             return symbol.clone();
         }
-        let Definition { name, params, body } = &self.definitions[index];
+        let Definition { name, params, body } = builtin::definition(self.definitions, index);
         let vars: Vec<String> =
             params.iter().enumerate().map(|(at, p)| format!("{}!a{at}", sanitise(&p.name))).collect();
         let params: Vec<String> =

@@ -4,6 +4,7 @@
 //! type, as the index of its constructor. What cannot be said so is left out: the union only ever holds too much.
 
 use oblige_analysis::numeric::{Constraint, Dim, Int, Linear, Numeric};
+use oblige_ir::builtin;
 use oblige_ir::horn::Definition;
 use oblige_ir::op::{Cmp, Op};
 use oblige_ir::term::{Term, TermKind};
@@ -71,7 +72,7 @@ impl Reader<'_> {
             TermKind::Apply(Op::Or, parts) => self.either(cases, parts),
             TermKind::Apply(Op::Implies, parts) => self.either(cases, &[parts[0].opposite(), parts[1].clone()]),
             TermKind::Apply(Op::Predicate(at), args) => {
-                self.assume(cases, &self.definitions[*at].body.substitute(args))
+                self.assume(cases, &builtin::definition(self.definitions, *at).body.substitute(args))
             }
             TermKind::Apply(Op::Compare(cmp), sides) => self.compare(cases, *cmp, &sides[0], &sides[1]),
             TermKind::Apply(Op::Is(index), subject) => self.numeric(cases, Cmp::Eq, &subject[0], &Term::int(*index)),
@@ -86,7 +87,9 @@ impl Reader<'_> {
             TermKind::Apply(Op::And | Op::Or | Op::Implies | Op::Not | Op::Compare(_), _) | TermKind::Bool(_) => {
                 self.assume(cases, &formula.opposite())
             }
-            TermKind::Apply(Op::Predicate(at), args) => self.deny(cases, &self.definitions[*at].body.substitute(args)),
+            TermKind::Apply(Op::Predicate(at), args) => {
+                self.deny(cases, &builtin::definition(self.definitions, *at).body.substitute(args))
+            }
             TermKind::Apply(Op::Is(index), subject) => self.numeric(cases, Cmp::Ne, &subject[0], &Term::int(*index)),
             _ if is_path(formula) => self.numeric(cases, Cmp::Eq, formula, &Term::int(0)),
             _ => self.leave_out(cases),

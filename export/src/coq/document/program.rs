@@ -5,6 +5,7 @@ use crate::coq::clause::{Clause, Premise};
 use crate::coq::formula::{Predicate, numbered, same_parts};
 use crate::coq::print::{Scope, applied, level};
 use crate::coq::vocabulary::{Alias, Datatype};
+use oblige_ir::builtin;
 use oblige_ir::horn::{Atom, RelationKind, Variable};
 use oblige_ir::types::TypeKind;
 
@@ -39,7 +40,8 @@ impl<'a> Document<'a> {
                 self.out.paragraph(&format!("Definition {name} : {} := {value}.", self.vocabulary.ty(&constant.ty)));
             }
         }
-        for (index, definition) in self.system.definitions.iter().enumerate() {
+        let builtins = builtin::all().filter(|(index, _)| !self.vocabulary.predicates[*index].is_empty());
+        for (index, definition) in builtins.chain(self.system.definitions.iter().enumerate()) {
             let decision = if definition.body.ty().is_bool() { self.decision(index) } else { String::new() };
             self.out.paragraph(&(self.definition(index) + &decision));
         }

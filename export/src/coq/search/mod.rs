@@ -19,6 +19,7 @@ pub(super) use render::{Lemmas, Refutation};
 
 use super::formula::{Predicate, application, connect, is_proposition};
 use super::vocabulary::Vocabulary;
+use crate::coq::formula::Table;
 use arithmetic::Arithmetic;
 use normal::Normaliser;
 use oblige_certify::solver::{Budget, Session};
@@ -112,7 +113,7 @@ struct Survey {
 
 struct Search<'a> {
     vocabulary: &'a Vocabulary,
-    predicates: &'a [Predicate],
+    predicates: &'a Table<Predicate>,
     vars: Vec<Variable>,
     normaliser: Normaliser<'a>,
     arithmetic: Arithmetic,
@@ -139,7 +140,7 @@ struct Search<'a> {
 pub(super) fn prove(
     sequent: &Sequent,
     vocabulary: &Vocabulary,
-    predicates: &[Predicate],
+    predicates: &Table<Predicate>,
     session: &mut Session,
     budget: Budget,
 ) -> Option<Refutation> {

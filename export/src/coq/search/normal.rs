@@ -2,7 +2,7 @@
 //!
 //! A term whose value would be large keeps its name, so that normal forms stay linear in the program.
 
-use crate::coq::formula::{Predicate, all, any, application, is_proposition, map_operands};
+use crate::coq::formula::{Predicate, Table, all, any, application, is_proposition, map_operands};
 use oblige_ir::op::Op;
 use oblige_ir::term::{Term, TermKind};
 use std::collections::HashMap;
@@ -11,7 +11,7 @@ use std::collections::HashMap;
 const MAX_INLINED: usize = 24;
 
 pub(super) struct Normaliser<'a> {
-    predicates: &'a [Predicate],
+    predicates: &'a Table<Predicate>,
     known: HashMap<Term, Term>,
     /// The values of the terms that kept their names.
     values: HashMap<Term, Term>,
@@ -24,7 +24,7 @@ pub(super) fn is_built(term: &Term) -> bool {
 }
 
 impl<'a> Normaliser<'a> {
-    pub fn new(predicates: &'a [Predicate]) -> Normaliser<'a> {
+    pub fn new(predicates: &'a Table<Predicate>) -> Normaliser<'a> {
         Normaliser { predicates, known: HashMap::new(), values: HashMap::new() }
     }
 

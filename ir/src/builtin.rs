@@ -1,0 +1,53 @@
+//! The operations that are defined from the [`Op`]s, and called like a predicate.
+//!
+//! Each has an index that no system's own definitions reach, so every system and every certificate may use it. Its
+//! definition is all that the evaluator, the analysis, the certifier and the exports know of it.
+
+use crate::horn::{Definition, Variable};
+use crate::op::{Cmp, Op};
+use crate::term::Term;
+use crate::types::Type;
+use std::sync::LazyLock;
+
+/// The index of the first.
+const FIRST: usize = 1 << 30;
+
+/// All are total.
+static BUILTINS: LazyLock<Vec<Definition>> = LazyLock::new(|| {
+    vec![
+        on_integers("min", ["a", "b"], |[a, b]| by_order(&a, &b, &a, &b)),
+        on_integers("max", ["a", "b"], |[a, b]| by_order(&a, &b, &b, &a)),
+        on_integers("abs", ["a"], |[a]| {
+            by_order(&Term::int(0), &a, &a, &Term::apply(Op::Neg, vec![a.clone()], Type::int()))
+        }),
+    ]
+});
+
+fn on_integers<const N: usize>(name: &str, params: [&str; N], body: fn([Term; N]) -> Term) -> Definition {
+    Definition {
+        name: name.into(),
+        params: params.map(|name| Variable { name: name.into(), ty: Type::int() }).into(),
+        body: body(std::array::from_fn(|index| Term::var(index, Type::int()))),
+    }
+}
+
+/// `then` if `low <= high`, or else `otherwise`.
+fn by_order(low: &Term, high: &Term, then: &Term, otherwise: &Term) -> Term {
+    let condition: Term = Term::compare(Cmp::Le, low.clone(), high.clone());
+    Term::apply(Op::Ite, vec![condition, then.clone(), otherwise.clone()], then.ty().clone())
+}
+
+/// Each with its index.
+pub fn all<'a>() -> impl Iterator<Item = (usize, &'a Definition)> {
+    (FIRST..).zip(BUILTINS.iter())
+}
+
+/// Where the operation of this index stands among [`all`], if it is built in.
+pub fn position(index: usize) -> Option<usize> {
+    index.checked_sub(FIRST)
+}
+
+/// What `Op::Predicate(index)` calls, given a system's own definitions.
+pub fn definition(own: &[Definition], index: usize) -> &Definition {
+    position(index).map_or_else(|| &own[index], |position| &BUILTINS[position])
+}
