@@ -3,7 +3,7 @@
 //! Each has an index that no system's own definitions reach, so every system and every certificate may use it. Its
 //! definition is all that the evaluator, the analysis, the certifier and the exports know of it.
 
-use crate::horn::{Definition, Variable};
+use crate::horn::{Definition, System, Variable};
 use crate::op::{Cmp, Op};
 use crate::term::Term;
 use crate::types::Type;
@@ -50,4 +50,11 @@ pub fn position(index: usize) -> Option<usize> {
 /// What `Op::Predicate(index)` calls, given a system's own definitions.
 pub fn definition(own: &[Definition], index: usize) -> &Definition {
     position(index).map_or_else(|| &own[index], |position| &BUILTINS[position])
+}
+
+impl System {
+    /// What `Op::Predicate(index)` calls.
+    pub fn definition(&self, index: usize) -> &Definition {
+        definition(&self.definitions, index)
+    }
 }

@@ -248,11 +248,6 @@ impl Rule {
 }
 
 impl System {
-    /// What `Op::Predicate(index)` calls.
-    pub fn definition(&self, index: usize) -> &Definition {
-        crate::builtin::definition(&self.definitions, index)
-    }
-
     /// A relation applied to its own parameters.
     pub fn generic_atom(&self, relation: usize) -> Atom {
         let params = self.relations[relation].params.iter().enumerate();
