@@ -20,7 +20,7 @@ pub(crate) struct RulePath {
 }
 
 pub(crate) fn paths(rule: &Rule) -> Vec<RulePath> {
-    let values: Vec<Term> = rule.vars.iter().enumerate().map(|(index, var)| Term::var(index, var.ty.clone())).collect();
+    let values: Vec<Term> = Term::numbered(rule.vars.iter().map(|var| &var.ty));
     let mut found: Vec<RulePath> = Vec::new();
     follow(
         &rule.steps,
@@ -46,7 +46,7 @@ fn follow(
             let terms: Vec<Term> = step.terms().iter().map(|term| term.substitute(values)).collect();
             let has_room: bool = found.len() < 4 * MOST_PATHS;
             match step {
-                Step::Let(var, _) if size(&terms[0]) <= LARGEST_VALUE => values[*var] = terms[0].clone(),
+                Step::Let(var, _) if terms[0].size() <= LARGEST_VALUE => values[*var] = terms[0].clone(),
                 Step::Assume(_) => path.assumed.extend(terms[0].conjuncts().iter().cloned()),
                 Step::Call(atom) => path.premises.push(Atom { relation: atom.relation, args: terms }),
                 Step::Claim(obligation, _) if has_room => {
@@ -68,15 +68,9 @@ fn follow(
     paths
 }
 
-pub(crate) fn size(term: &Term) -> usize {
-    let mut size: usize = 0;
-    term.walk(&mut |_| size += 1);
-    size
-}
-
 /// A term over a rule's variables as one over the parameters of an atom's relation, if the arguments cover it.
 pub(crate) fn in_terms_of(atom: &Atom, term: &Term) -> Option<Term> {
-    if let Some(param) = atom.args.iter().position(|arg| arg == term && !is_constant(arg)) {
+    if let Some(param) = atom.args.iter().position(|arg| arg == term && !arg.is_constant()) {
         return Some(Term::var(param, term.ty().clone()));
     }
     match term.kind() {
@@ -93,17 +87,4 @@ pub(crate) fn in_terms_of(atom: &Atom, term: &Term) -> Option<Term> {
         }
         _ => Some(term.clone()),
     }
-}
-
-pub(crate) fn is_constant(term: &Term) -> bool {
-    let mut constant: bool = true;
-    term.variables(&mut |_| constant = false);
-    constant
-}
-
-/// Whether a term mentions no quantified variable.
-pub(crate) fn is_closed(term: &Term) -> bool {
-    let mut closed: bool = true;
-    term.walk(&mut |part| closed &= !matches!(part.kind(), TermKind::Bound(_)));
-    closed
 }

@@ -4,7 +4,7 @@
 //! definition is all that the evaluator, the analysis, the certifier and the exports know of it.
 
 use crate::horn::{Definition, System, Variable};
-use crate::op::{Cmp, Op};
+use crate::op::Op;
 use crate::term::Term;
 use crate::types::Type;
 use std::sync::LazyLock;
@@ -15,10 +15,10 @@ const FIRST: usize = 1 << 30;
 /// All are total.
 static BUILTINS: LazyLock<Vec<Definition>> = LazyLock::new(|| {
     vec![
-        on_integers("min", ["a", "b"], |[a, b]| by_order(&a, &b, &a, &b)),
-        on_integers("max", ["a", "b"], |[a, b]| by_order(&a, &b, &b, &a)),
+        on_integers("min", ["a", "b"], |[a, b]| Term::ite(a.at_most(&b), a, b)),
+        on_integers("max", ["a", "b"], |[a, b]| Term::ite(a.at_most(&b), b, a)),
         on_integers("abs", ["a"], |[a]| {
-            by_order(&Term::int(0), &a, &a, &Term::apply(Op::Neg, vec![a.clone()], Type::int()))
+            Term::ite(Term::int(0).at_most(&a), a.clone(), Term::apply(Op::Neg, vec![a], Type::int()))
         }),
     ]
 });
@@ -29,12 +29,6 @@ fn on_integers<const N: usize>(name: &str, params: [&str; N], body: fn([Term; N]
         params: params.map(|name| Variable { name: name.into(), ty: Type::int() }).into(),
         body: body(std::array::from_fn(|index| Term::var(index, Type::int()))),
     }
-}
-
-/// `then` if `low <= high`, or else `otherwise`.
-fn by_order(low: &Term, high: &Term, then: &Term, otherwise: &Term) -> Term {
-    let condition: Term = Term::compare(Cmp::Le, low.clone(), high.clone());
-    Term::apply(Op::Ite, vec![condition, then.clone(), otherwise.clone()], then.ty().clone())
 }
 
 /// Each with its index.

@@ -14,12 +14,17 @@ pub mod extensionality;
 #[doc(hidden)]
 pub mod front_end;
 pub mod horn;
+mod inspect;
 pub mod limits;
+#[doc(hidden)]
+pub mod linear;
 pub mod op;
 pub mod print;
 pub mod regex;
 #[doc(hidden)]
 pub mod run;
+#[doc(hidden)]
+pub mod simplify;
 pub mod slice;
 pub mod source;
 pub mod span;

@@ -52,9 +52,7 @@ fn clauses(keyword: &str, formula: &Term, relation: &Relation, front: &dyn Front
         };
         let _ = writeln!(text, "{keyword}");
         for (index, case) in cases.iter().enumerate() {
-            let mut quantifies: bool = false;
-            case.walk(&mut |part| quantifies |= matches!(part.kind(), TermKind::Quantified { .. }));
-            let case: String = if quantifies { format!("({})", print(case)) } else { print(case) };
+            let case: String = if case.has_quantifier() { format!("({})", print(case)) } else { print(case) };
             text += &wrapped(if index == 0 { "      " } else { "\n    ||" }, "       ", &case);
         }
     }

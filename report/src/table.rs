@@ -26,7 +26,7 @@ impl Table {
     pub fn new(formula: &Term, relation: &Relation, front: &dyn FrontEnd) -> Table {
         let lines = |terms: Vec<&Term>| lines(&terms, |term| front.formula(term, &relation.params));
         let is_condition = |term: &&Term| match relation.kind {
-            RelationKind::Summary => !mentions(term, relation.params.len() - 1),
+            RelationKind::Summary => !term.mentions(relation.params.len() - 1),
             _ => is_test(term),
         };
         let case = |case: &Term| {
@@ -51,12 +51,6 @@ fn lines(mut terms: &[&Term], print: impl Fn(&Term) -> String) -> Vec<String> {
         lines.push(chain.unwrap_or_else(|| print(first)));
     }
     lines
-}
-
-fn mentions(term: &Term, variable: usize) -> bool {
-    let mut found: bool = false;
-    term.variables(&mut |other| found |= other == variable);
-    found
 }
 
 fn is_test(term: &Term) -> bool {

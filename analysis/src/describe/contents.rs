@@ -4,7 +4,6 @@ use super::arithmetic::sum;
 use super::clause::has_constructor;
 use crate::containers::{Entries, Memory, Segmentation, Side, at_least, below};
 use crate::numeric::{Constraint, Linear};
-use crate::rule_paths::size;
 use crate::structure::{INDEX, Leaves, Paths, State};
 use oblige_ir::horn::{Relation, RelationKind};
 use oblige_ir::op::{Cmp, Quantifier, Range};
@@ -25,7 +24,7 @@ pub(super) fn of_relation(relation: &Relation, paths: &Paths, scalars: &State, m
     let entries: Vec<Entries> = memory.entries();
     let share: usize = NODES_PER_CASE * scalars.limits().cases / (segmentations.len() + entries.len()).max(1);
     let is_too_long =
-        |found: &[Term]| relation.kind == RelationKind::Summary && found.iter().map(size).sum::<usize>() > share;
+        |found: &[Term]| relation.kind == RelationKind::Summary && found.iter().map(Term::size).sum::<usize>() > share;
     for (mut segmentation, cells) in segmentations {
         let mut found: Vec<Term> = formulas(paths, scalars, &segmentation, &cells);
         for weaken in [Segmentation::flatten, Segmentation::merge_segments] {

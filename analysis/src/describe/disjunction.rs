@@ -49,7 +49,5 @@ fn either(conditions: Vec<Term>) -> Term {
 }
 
 fn is_about_entry(term: &Term) -> bool {
-    let mut found: bool = false;
-    term.walk(&mut |part| found |= matches!(part.kind(), TermKind::Apply(Op::Select | Op::Contains, _)));
-    found
+    term.any(|part| matches!(part.application(), Some((Op::Select | Op::Contains, _))))
 }

@@ -5,7 +5,6 @@ use super::clause::has_constructor;
 use super::{disjunction, primes};
 use crate::containers::{Container, Entries, at_least, below, fused, tightest};
 use crate::numeric::Linear;
-use crate::rule_paths::is_closed;
 use crate::strings::Language;
 use crate::structure::{Case, INDEX, Leaf, Leaves, Paths, State, cell_of, presence_of};
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
@@ -107,7 +106,7 @@ fn for_each_key(map: &Term, body: &Term) -> Term {
     if let TermKind::Apply(Op::Implies, sides) = body.kind()
         && let TermKind::Apply(Op::Compare(Cmp::Eq), equal) = sides[0].kind()
         && *equal[0].kind() == TermKind::Bound(0)
-        && is_closed(&equal[1])
+        && equal[1].is_closed()
     {
         return map.has_key(&equal[1]).implies(sides[1].instantiate(&equal[1]));
     }
@@ -146,7 +145,8 @@ fn present_keys(paths: &Paths, scalars: &State, map: &Container, pieces: &[State
             let value: State = there.fold(excuse.clone(), |all, piece| all.merge(&piece)).flattened();
             let said: Term =
                 Term::or(primes::alternatives(paths, &[value], &context.with(|it| map.assume_presence(it, true))));
-            facts.extend(said.conjuncts().iter().filter(|it| !is_closed(it)).map(|it| gap.for_each(paths, it.clone())));
+            facts
+                .extend(said.conjuncts().iter().filter(|it| !it.is_closed()).map(|it| gap.for_each(paths, it.clone())));
         }
         sure.extend(excuse.is_bottom().then_some(gap));
     }

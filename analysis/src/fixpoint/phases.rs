@@ -1,6 +1,6 @@
 //! The conditions on which a cycle's head is split into phases: the tests made on the way round.
 
-use crate::rule_paths::{in_terms_of, is_constant, paths, size};
+use crate::rule_paths::{in_terms_of, paths};
 use oblige_ir::horn::{Atom, System};
 use oblige_ir::op::{Cmp, Op};
 use oblige_ir::term::{Term, TermKind};
@@ -20,7 +20,7 @@ pub(super) fn splits(system: &System, head: usize, rules: &BTreeSet<usize>, most
             for term in path.assumed.iter().chain(path.derived.iter().flat_map(|atom| &atom.args)) {
                 term.walk(&mut |part| {
                     let test = atoms.iter().find_map(|atom| in_terms_of(atom, part).filter(|_| is_test(part)));
-                    let Some(split) = test.filter(|test| !is_constant(test)).and_then(|test| alternatives(&test))
+                    let Some(split) = test.filter(|test| !test.is_constant()).and_then(|test| alternatives(&test))
                     else {
                         return;
                     };
@@ -53,10 +53,10 @@ fn as_head(system: &System, atom: &Atom, head: usize) -> Option<Atom> {
 }
 
 fn is_test(term: &Term) -> bool {
-    let mut is_linear: bool = size(term) <= LARGEST_TEST;
+    let mut is_linear: bool = term.size() <= LARGEST_TEST;
     term.walk(&mut |part| match part.kind() {
-        TermKind::Apply(Op::Mul, of) => is_linear &= of.iter().any(is_constant),
-        TermKind::Apply(Op::Div | Op::Rem, of) => is_linear &= is_constant(&of[1]),
+        TermKind::Apply(Op::Mul, of) => is_linear &= of.iter().any(Term::is_constant),
+        TermKind::Apply(Op::Div | Op::Rem, of) => is_linear &= of[1].is_constant(),
         TermKind::Apply(Op::Select | Op::Ite | Op::Payload(_), _) | TermKind::Bound(_) => is_linear = false,
         _ => {}
     });

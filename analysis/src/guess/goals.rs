@@ -1,8 +1,9 @@
 //! Carrying a goal backwards, from where it is claimed to the relations that come before.
 
-use crate::rule_paths::{RulePath, in_terms_of, is_constant, paths, size};
+use crate::rule_paths::{RulePath, in_terms_of, paths};
 use oblige_ir::horn::{Fact, System};
-use oblige_ir::op::{Cmp, Op};
+use oblige_ir::op::Op;
+use oblige_ir::simplify::simplified;
 use oblige_ir::term::{Term, TermKind};
 use std::collections::{BTreeMap, VecDeque};
 
@@ -31,7 +32,7 @@ pub(super) fn goals(system: &System, items: &[usize], open: &[usize]) -> Vec<Fac
         if passed.contains(&relation)
             || known.len() == MOST_GOALS
             || known.contains(&formula)
-            || size(&formula) > LARGEST_GOAL
+            || formula.size() > LARGEST_GOAL
         {
             continue;
         }
@@ -61,7 +62,7 @@ fn before(path: &RulePath, formula: &Term) -> Vec<Fact> {
         let Some(formula) = in_terms_of(atom, formula) else { continue };
         let conditions: Term = Term::and(path.assumed.iter().filter_map(|assumed| in_terms_of(atom, assumed)));
         let formulas =
-            [formula.clone(), conditions.implies(formula)].into_iter().filter(|formula| !is_constant(formula));
+            [formula.clone(), conditions.implies(formula)].into_iter().filter(|formula| !formula.is_constant());
         goals.extend(formulas.map(|formula| Fact { relation: atom.relation, formula }));
     }
     goals
@@ -79,35 +80,4 @@ fn parts(system: &System, formula: &Term) -> Vec<Term> {
         }
     }
     parts
-}
-
-/// The same term without reads of records and variants that it has just built, and without comparisons of
-/// something with itself.
-pub(super) fn simplified(term: &Term) -> Term {
-    match term.kind() {
-        TermKind::Apply(op, operands) => {
-            let operands: Vec<Term> = operands.iter().map(simplified).collect();
-            match (op, operands.first().map(Term::kind)) {
-                (Op::Field(index), Some(TermKind::Apply(Op::Record, fields))) => fields[*index].clone(),
-                (Op::Field(index), Some(TermKind::Apply(Op::With(set), parts))) if set == index => parts[1].clone(),
-                (Op::Field(index), Some(TermKind::Apply(Op::With(_), parts))) => simplified(&parts[0].field(*index)),
-                (Op::Payload(index), Some(TermKind::Apply(Op::Construct(built), parts))) if built == index => {
-                    parts[0].clone()
-                }
-                (Op::Is(index), Some(TermKind::Apply(Op::Construct(built), _))) => Term::bool(built == index),
-                (Op::Compare(cmp), _) if operands[0] == operands[1] => {
-                    Term::bool(matches!(cmp, Cmp::Eq | Cmp::Le | Cmp::Ge))
-                }
-                (Op::Not, _) => operands[0].negated(),
-                (Op::And, _) => Term::and(operands),
-                (Op::Or, _) => Term::or(operands),
-                (Op::Implies, _) => operands[0].clone().implies(operands[1].clone()),
-                _ => Term::apply(op.clone(), operands, term.ty().clone()),
-            }
-        }
-        TermKind::Quantified { quantifier, name, range, body } => {
-            Term::quantified(*quantifier, name.clone(), range.map(simplified), simplified(body))
-        }
-        _ => term.clone(),
-    }
 }

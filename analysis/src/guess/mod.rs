@@ -17,7 +17,7 @@ pub fn guesses(system: &System, items: &[usize], open: &[usize]) -> Vec<Fact> {
     let loops = goals.iter().filter(|goal| system.relations[goal.relation].kind == RelationKind::Loop);
     let mut guesses: Vec<Fact> =
         goals.iter().cloned().chain(loops.flat_map(|goal| mutations::mutations(system, goal))).collect();
-    guesses.iter_mut().for_each(|guess| guess.formula = goals::simplified(&guess.formula));
+    guesses.iter_mut().for_each(|guess| guess.formula = oblige_ir::simplify::simplified(&guess.formula));
     let mut seen: HashSet<Fact> = HashSet::new();
     let mut counts: Vec<usize> = vec![0; system.relations.len()];
     guesses.retain(|guess| {

@@ -16,7 +16,7 @@ pub(super) fn mutations(system: &System, goal: &Fact) -> Vec<Fact> {
         _ => {}
     });
     let mut formulas: Vec<Term> = Vec::new();
-    let is_quantified: bool = has_quantifier(&goal.formula);
+    let is_quantified: bool = goal.formula.has_quantifier();
     for (at, end) in ends.iter().enumerate().filter(|(at, end)| !ends[..*at].contains(end) && !counters.contains(end)) {
         // An integer that is not the end of a range is only worth replacing in a formula without one.
         if is_quantified && !is_range_end(&goal.formula, &ends[at]) {
@@ -60,12 +60,6 @@ fn shifted(term: &Term, offset: i32) -> Term {
     }
 }
 
-fn has_quantifier(formula: &Term) -> bool {
-    let mut found: bool = false;
-    formula.walk(&mut |part| found |= matches!(part.kind(), TermKind::Quantified { .. }));
-    found
-}
-
 fn is_range_end(formula: &Term, end: &Term) -> bool {
     let (mut found, mut is_closed): (bool, bool) = (false, true);
     formula.walk(&mut |part| {
@@ -96,7 +90,7 @@ fn except(formula: &Term, index: &Term) -> Term {
     match formula.kind() {
         TermKind::Quantified { quantifier: Quantifier::Forall, name, range: range @ Range::Between(..), body } => {
             let elsewhere: Term = Term::compare(Cmp::Ne, Term::bound(0, index.ty().clone()), index.clone());
-            let body: Term = if has_quantifier(body) { except(body, index) } else { elsewhere.implies(body.clone()) };
+            let body: Term = if body.has_quantifier() { except(body, index) } else { elsewhere.implies(body.clone()) };
             Term::quantified(Quantifier::Forall, name.clone(), range.clone(), body)
         }
         TermKind::Apply(Op::Implies, sides) => sides[0].clone().implies(except(&sides[1], index)),

@@ -4,7 +4,6 @@ use super::machine::Machine;
 use super::symbolic::{Everywhere, Symbolic};
 use crate::containers::{Container, Extent, Keys, Memory};
 use crate::numeric::{Constraint, Linear};
-use crate::rule_paths::is_closed;
 use crate::structure::{INDEX, Leaf};
 use oblige_ir::op::{Op, Quantifier, Range};
 use oblige_ir::term::{Term, TermKind};
@@ -89,8 +88,8 @@ impl Machine<'_> {
         let TermKind::Apply(op, operands) = term.kind() else { return };
         match (op, operands.as_slice()) {
             _ if !self.budget.spend() => {}
-            (Op::Select | Op::Contains, [container, key]) if is_closed(container) => {
-                if is_closed(key) {
+            (Op::Select | Op::Contains, [container, key]) if container.is_closed() => {
+                if key.is_closed() {
                     let value: Symbolic = self.evaluate(state, term);
                     found.reads.push((term.clone(), value));
                 } else if *key.kind() == TermKind::Bound(0) {

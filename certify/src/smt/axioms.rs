@@ -5,15 +5,10 @@
 //!
 //! These are trusted. The Coq export has its own, each a lemma that Coq checks, so that it is a second opinion on them.
 
-use super::at_most;
 use oblige_ir::extensionality::same_cells;
 use oblige_ir::op::{Op, Quantifier};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::TypeKind;
-
-fn ite(condition: Term, then: &Term, otherwise: &Term) -> Term {
-    Term::apply(Op::Ite, vec![condition, then.clone(), otherwise.clone()], then.ty().clone())
-}
 
 /// A statement about every index or key of a container, which is `Bound(0)` in the body.
 fn everywhere(container: &Term, body: Term) -> Term {
@@ -30,12 +25,12 @@ pub(super) fn contents(built: &Term) -> Vec<Term> {
     let as_in = |map: &Term| Term::and([map.has_key(&k), holds(map.select(&k))]);
     match (op, operands.as_slice(), built.ty().kind()) {
         (Op::NewArray, [size, value], _) => vec![
-            Term::equal(built.length(), ite(at_most(&Term::int(0), size), size, &Term::int(0))),
+            Term::equal(built.length(), Term::ite(Term::int(0).at_most(size), size.clone(), Term::int(0))),
             everywhere(built, holds(value.clone())),
         ],
         (Op::Store, [array, index, value], TypeKind::Array(_)) => vec![
             Term::equal(built.length(), array.length()),
-            everywhere(built, holds(ite(is(index), value, &array.select(&k)))),
+            everywhere(built, holds(Term::ite(is(index), value.clone(), array.select(&k)))),
         ],
         (Op::NewMap, ..) => vec![everywhere(built, Term::bool(false))],
         (Op::Store, [map, key, value], _) => vec![

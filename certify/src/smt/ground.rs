@@ -3,11 +3,11 @@
 //! A quantified formula is replaced by a flag. Read each flag as the truth of its formula, and each witness as an
 //! element that falsifies it if there is one: then everything asserted here is true of any real counterexample.
 
-use super::linear::Linear;
 use super::print::Printer;
-use super::{Vars, at_most, axioms};
+use super::{Vars, axioms};
 use oblige_ir::builtin;
 use oblige_ir::horn::Definition;
+use oblige_ir::linear::Linear;
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
 use oblige_ir::regex::Regex;
 use oblige_ir::term::{Term, TermKind};
@@ -241,7 +241,7 @@ impl<'a> Builder<'a> {
             self.reads.push((container.ty().clone(), index.clone()));
         }
         match (op, operands.as_slice()) {
-            (Op::Length, _) if self.noted.insert(term.clone()) => self.pending.push_back(at_most(&Term::int(0), term)),
+            (Op::Length, _) if self.noted.insert(term.clone()) => self.pending.push_back(Term::int(0).at_most(term)),
             (Op::Contains, _) if self.noted.insert(term.clone()) => self.lookups.push(term.clone()),
             (Op::Compare(cmp), [left, right]) if left.ty().has_container() => {
                 let may_differ = if *cmp == Cmp::Eq { polarity.1 } else { polarity.0 };

@@ -5,11 +5,10 @@
 //! All are chosen before the solver is asked. The Coq export cannot share this: it needs the few that a proof uses, so it
 //! adds them one model at a time.
 
-use super::at_most;
 use super::ground::{Builder, Universal};
-use super::linear::Linear;
 use super::print::Printer;
 use crate::solver::Script;
+use oblige_ir::linear::Linear;
 use oblige_ir::op::{Op, Quantifier, Range};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::{Type, TypeKind};
@@ -244,7 +243,7 @@ impl<'a> Builder<'a> {
                     Range::Keys(map) => keys_of(self, map.ty()),
                     Range::Between(low, high) => {
                         let after = |steps: usize| Linear::of(low).plus(&Term::int(steps), &Int::ONE).term();
-                        self.assert(universal.guard.clone().implies(at_most(high, &after(size))));
+                        self.assert(universal.guard.clone().implies(high.at_most(&after(size))));
                         (0..size).map(after).collect()
                     }
                 };
@@ -252,7 +251,7 @@ impl<'a> Builder<'a> {
             } else if let Some(container) = self.containers.get(containers).cloned() {
                 containers += 1;
                 if let TypeKind::Array(_) = container.ty().kind() {
-                    self.assert(at_most(&container.length(), &Term::int(size)));
+                    self.assert(container.length().at_most(&Term::int(size)));
                 }
             } else if let Some(lookup) = self.lookups.get(lookups).cloned() {
                 lookups += 1;
@@ -275,7 +274,7 @@ impl<'a> Builder<'a> {
         match value.ty().kind() {
             TypeKind::Int => {
                 let bound = Int::from(bound);
-                self.assert(Term::and([at_most(&Term::int(-&bound), value), at_most(value, &Term::int(bound))]));
+                self.assert(Term::and([Term::int(-&bound).at_most(value), value.at_most(&Term::int(bound))]));
             }
             TypeKind::Record(_) => members.for_each(|index| self.assert_small(&value.field(index), bound)),
             TypeKind::Sum(_) => members.for_each(|index| self.assert_small(&value.payload(index), bound)),

@@ -7,7 +7,6 @@
 mod axioms;
 mod ground;
 mod instances;
-mod linear;
 mod model;
 mod names;
 mod print;
@@ -22,7 +21,6 @@ pub use read::TheoryReader;
 pub use theory::TheoryPrinter;
 
 use oblige_ir::horn::Variable;
-use oblige_ir::op::Cmp;
 use oblige_ir::term::Term;
 use oblige_ir::types::Type;
 
@@ -39,8 +37,4 @@ impl Vars {
     pub fn flag(&mut self, name: &str) -> Term {
         self.fresh(name, &Type::bool())
     }
-}
-
-fn at_most(left: &Term, right: &Term) -> Term {
-    Term::compare(Cmp::Le, left.clone(), right.clone())
 }

@@ -1,6 +1,6 @@
 //! The Horn clauses of a system, one for each path through a rule. They come from the program alone.
 
-use super::formula::{proposition, value, variables};
+use super::formula::{proposition, value};
 use oblige_ir::horn::{Atom, RelationKind, Rule, Step, System};
 use oblige_ir::term::Term;
 use petgraph::graphmap::DiGraphMap;
@@ -71,7 +71,7 @@ impl Clause {
         let mut clause = Clause { rule, arms, free: Vec::new(), premises, head };
         let mut free: BTreeSet<usize> = BTreeSet::new();
         for term in clause.premises.iter().flat_map(Premise::terms).chain(&clause.head) {
-            variables(term, |var| free.extend([var]));
+            term.variables(&mut |var| free.extend([var]));
         }
         clause.free = free.difference(&clause.defined().collect()).copied().collect();
         clause

@@ -85,28 +85,9 @@ pub(super) fn map_operands(term: &Term, change: impl FnMut(&Term) -> Term) -> Te
     }
 }
 
-/// The operation and the operands, if the term has them.
-pub(super) fn application(term: &Term) -> Option<(&Op, &[Term])> {
-    if let TermKind::Apply(op, operands) = term.kind() { Some((op, operands)) } else { None }
-}
-
 /// Whether this is a proposition in the place of a boolean.
 pub(super) fn is_reflection(term: &Term) -> bool {
-    matches!(application(term), Some((Op::Ite, [_, a, b])) if (a.as_bool(), b.as_bool()) == (Some(true), Some(false)))
-}
-
-/// Calls `visit` on the index of each variable in a term.
-pub(super) fn variables(term: &Term, mut visit: impl FnMut(usize)) {
-    term.walk(&mut |part| {
-        if let TermKind::Var(index) = part.kind() {
-            visit(*index);
-        }
-    });
-}
-
-/// `Var(0)`, `Var(1)` and so on, with these types.
-pub(super) fn numbered<'a>(types: impl IntoIterator<Item = &'a Type>) -> Vec<Term> {
-    types.into_iter().enumerate().map(|(index, ty)| Term::var(index, ty.clone())).collect()
+    matches!(term.application(), Some((Op::Ite, [_, a, b])) if (a.as_bool(), b.as_bool()) == (Some(true), Some(false)))
 }
 
 pub(super) fn test(op: Op, operands: Vec<Term>) -> Term {

@@ -1,6 +1,6 @@
 //! Types, values and the terms of [`super::formula`] as Coq text.
 
-use super::formula::{application, is_proposition, is_reflection};
+use super::formula::{is_proposition, is_reflection};
 use super::vocabulary::Vocabulary;
 use oblige_ir::Int;
 use oblige_ir::horn::Variable;
@@ -198,7 +198,7 @@ impl Scope<'_> {
     /// A formula whose long conjunctions and disjunctions have a line for each operand.
     pub fn layout(&self, term: &Term, wanted: u8, indent: usize) -> String {
         let line = self.term(term, wanted);
-        let (symbol, own, operands) = match application(term) {
+        let (symbol, own, operands) = match term.application() {
             _ if indent + line.len() <= WIDTH => return line,
             Some((Op::And, operands)) => ("/\\", level::AND, operands),
             Some((Op::Or, operands)) => ("\\/", level::OR, operands),
@@ -278,7 +278,7 @@ impl Scope<'_> {
                 };
                 infix(symbol, level::COMPARISON, operands, level::SUM, level::SUM)
             }
-            (Op::Not, [operand]) => match application(operand) {
+            (Op::Not, [operand]) => match operand.application() {
                 Some((Op::Compare(Cmp::Eq), sides)) if !is_proposition(&sides[0]) => {
                     infix("<>", level::COMPARISON, sides, level::SUM, level::SUM)
                 }

@@ -5,7 +5,7 @@
 
 use super::Verified;
 use super::clause::{Clause, Clauses, Premise};
-use super::formula::{Predicate, Table, all, any, equal, numbered, proposition, test, value};
+use super::formula::{Predicate, Table, all, any, equal, proposition, test, value};
 use super::search::{self, Refutation, Sequent};
 use super::vocabulary::Vocabulary;
 use oblige_certify::solver::Session;
@@ -124,7 +124,8 @@ impl<'a> Theory<'a> {
 
     fn define_facts(&mut self, relation: usize) {
         let Knowledge { inferred, promised, post, invariant, .. } = &self.knowledge[relation];
-        let own = test(Op::Predicate(*post), numbered(self.predicates[*post].params.iter().map(|param| &param.ty)));
+        let own =
+            test(Op::Predicate(*post), Term::numbered(self.predicates[*post].params.iter().map(|param| &param.ty)));
         self.predicates.own[*invariant].body = Some(all([own].into_iter().chain(promised.iter().cloned())));
         self.predicates.own[*post].body = Some(all(inferred.iter().cloned()));
     }
@@ -140,7 +141,7 @@ impl<'a> Theory<'a> {
     fn add_cases(&mut self, relation: usize) {
         let (system, clauses) = (self.input.front.system(), &self.clauses.deriving[relation]);
         let own: &[Variable] = &system.relations[relation].params;
-        let arguments = numbered(own.iter().map(|param| &param.ty));
+        let arguments = Term::numbered(own.iter().map(|param| &param.ty));
         let (mut params, mut witnesses, mut cases) = (own.to_vec(), Vec::new(), Vec::new());
         for clauses in clauses.chunk_by(|a, b| a.rule == b.rule) {
             let (rule, vars) = (clauses[0].rule, &system.rules[clauses[0].rule].vars);

@@ -161,7 +161,7 @@ impl<'a> Plain<'a> {
             _ if is_special(term) => {
                 let truth: Term = draft.fresh("holds", &Type::bool());
                 draft.choose([true, false], |draft, holds| {
-                    draft.steps.push(Step::Assume(signed(&truth, holds)));
+                    draft.steps.push(Step::Assume(truth.signed(holds)));
                     self.assume(draft, term, holds);
                 });
                 truth
@@ -177,7 +177,7 @@ impl<'a> Plain<'a> {
 
     fn assume(&mut self, draft: &mut Draft, formula: &Term, holds: bool) {
         match formula.kind() {
-            _ if size_if_plain(formula).is_some() => draft.steps.push(Step::Assume(signed(formula, holds))),
+            _ if size_if_plain(formula).is_some() => draft.steps.push(Step::Assume(formula.signed(holds))),
             TermKind::Apply(Op::Not, operands) => self.assume(draft, &operands[0], !holds),
             TermKind::Apply(Op::Implies, operands) => {
                 self.assume(draft, &Term::or([operands[0].negated(), operands[1].clone()]), holds);
@@ -196,14 +196,14 @@ impl<'a> Plain<'a> {
                 let args: Vec<Term> = args.iter().map(|arg| self.value(draft, arg)).collect();
                 let body: &Term = &self.system.definition(*index).body;
                 draft.steps.push(match size_if_plain(body) {
-                    Some(size) if size <= LARGEST_INLINED => Step::Assume(signed(&body.substitute(&args), holds)),
+                    Some(size) if size <= LARGEST_INLINED => Step::Assume(body.substitute(&args).signed(holds)),
                     _ => Step::Call(Atom { relation: self.predicate(*index, holds), args }),
                 });
             }
             TermKind::Quantified { quantifier, name, range, body } => {
                 let range: Range<Term> = range.map(|bound| self.value(draft, bound));
                 if (*quantifier == Quantifier::Forall) == holds {
-                    return self.for_all(draft, &range, &signed(body, holds));
+                    return self.for_all(draft, &range, &body.signed(holds));
                 }
                 let witness: Term = draft.fresh(name, &range.element_type());
                 draft.steps.push(Step::Assume(range.contains(&witness)));
@@ -211,7 +211,7 @@ impl<'a> Plain<'a> {
             }
             _ => {
                 let plain: Term = self.value(draft, formula);
-                draft.steps.push(Step::Assume(signed(&plain, holds)));
+                draft.steps.push(Step::Assume(plain.signed(holds)));
             }
         }
     }
@@ -271,10 +271,6 @@ impl<'a> Plain<'a> {
         self.finish(step, Some(covering(extended)));
         outer.steps.push(Step::Call(Atom { relation, args }));
     }
-}
-
-fn signed(formula: &Term, holds: bool) -> Term {
-    if holds { formula.clone() } else { formula.negated() }
 }
 
 /// Whether the outermost layer of a term is outside the fragment.

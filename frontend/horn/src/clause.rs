@@ -1,9 +1,10 @@
 //! From an asserted formula to Horn clauses: its negation is split into cases, as far as relations and quantifiers
 //! require and no further.
 
-use super::{Result, simplify, unsupported};
+use super::{Result, unsupported};
 use oblige_ir::horn::{Atom, Variable};
 use oblige_ir::op::{Cmp, Op, Quantifier};
+use oblige_ir::simplify;
 use oblige_ir::span::Span;
 use oblige_ir::term::{Term, TermKind};
 use std::collections::HashMap;

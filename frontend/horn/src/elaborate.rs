@@ -6,14 +6,14 @@
 
 use super::signature::{Function, Signature, list, pairs, symbol};
 use super::text::negative_digits;
-use super::{Result, beyond_limit, malformed, shape, simplify, unsupported};
+use super::{Result, beyond_limit, malformed, shape, unsupported};
 use oblige_certify::sexpr::{Sexpr, SexprKind};
 use oblige_ir::horn::Variable;
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
 use oblige_ir::span::Span;
 use oblige_ir::term::Term;
 use oblige_ir::types::{Type, TypeKind};
-use oblige_ir::{Int, limits};
+use oblige_ir::{Int, limits, simplify};
 use std::collections::{HashMap, HashSet};
 
 /// The most distinct terms in one command.
@@ -49,11 +49,6 @@ pub(crate) struct Elaborator<'a> {
 
 fn boolean(op: Op, operands: Vec<Term>) -> Term {
     Term::apply(op, operands, Type::bool())
-}
-
-fn ite(condition: Term, then: Term, otherwise: Term) -> Term {
-    let ty: Type = then.ty().clone();
-    Term::apply(Op::Ite, vec![condition, then, otherwise], ty)
 }
 
 fn starts_like_a_number(text: &str) -> bool {
@@ -296,7 +291,11 @@ impl<'a> Elaborator<'a> {
             "mod" => arithmetic(Op::Rem, self.checked(call, &[int.clone(), int])?),
             "abs" => {
                 let n: Term = self.checked(call, &[Type::int()])?.remove(0);
-                ite(Term::compare(Cmp::Ge, n.clone(), Term::int(0)), n.clone(), Term::apply(Op::Neg, vec![n], int))
+                Term::ite(
+                    Term::compare(Cmp::Ge, n.clone(), Term::int(0)),
+                    n.clone(),
+                    Term::apply(Op::Neg, vec![n], int),
+                )
             }
             _ => return self.undeclared(name, call),
         })

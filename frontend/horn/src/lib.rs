@@ -18,7 +18,6 @@ mod script;
 pub mod seed;
 mod shape;
 mod signature;
-mod simplify;
 mod text;
 #[doc(hidden)]
 pub mod verbatim;

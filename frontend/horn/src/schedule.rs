@@ -4,11 +4,10 @@
 //! the arms of a choice while the arms are few.
 
 use super::clause::Clause;
-use super::simplify;
-use oblige_ir::Int;
 use oblige_ir::horn::{Atom, Choice, Rule, Step};
 use oblige_ir::op::{Cmp, Op};
 use oblige_ir::term::{Term, TermKind};
+use oblige_ir::{Int, simplify};
 
 /// The most paths through one rule, and the most splits tried in finding them.
 const MAX_PATHS: usize = 24;

@@ -35,8 +35,7 @@ fn conjuncts(problem: &Problem, definition: &Sexpr) -> Option<Vec<Fact>> {
     let mut elaborator: Elaborator = Elaborator::new(&problem.signature);
     let formula: Term = elaborator.within(bindings.collect::<Option<_>>()?, body).ok()?;
     // The elaborator's own variables are quantified ones.
-    let mut is_plain: bool = elaborator.vars.is_empty() && formula.ty().is_bool();
-    formula.walk(&mut |part| is_plain &= !matches!(part.kind(), TermKind::Apply(Op::Predicate(_), _)));
-    is_plain.then_some(())?;
+    let has_call: bool = formula.any(|part| matches!(part.kind(), TermKind::Apply(Op::Predicate(_), _)));
+    (elaborator.vars.is_empty() && formula.ty().is_bool() && !has_call).then_some(())?;
     Some(formula.conjuncts().iter().map(|formula| Fact { relation, formula: formula.clone() }).collect())
 }

@@ -25,7 +25,7 @@ pub(crate) struct Environment {
 impl Environment {
     /// The environment in which slot `i` is `Var(i)`.
     pub(crate) fn numbered<'a>(types: impl IntoIterator<Item = &'a Type>) -> Environment {
-        let locals: Vec<Term> = types.into_iter().enumerate().map(|(i, ty)| Term::var(i, ty.clone())).collect();
+        let locals: Vec<Term> = Term::numbered(types);
         Environment { olds: locals.clone(), locals }
     }
 
@@ -49,7 +49,7 @@ pub(super) fn defined(op: &Op, operands: &[Term]) -> Term {
         (Op::Select | Op::Store, [array, index, ..]) if matches!(array.ty().kind(), TypeKind::Array(_)) => {
             Term::and([compare(Cmp::Le, &Term::int(0), index), compare(Cmp::Lt, index, &length(array))])
         }
-        (Op::Select, [map, key]) => contains(map, key),
+        (Op::Select, [map, key]) => map.has_key(key),
         _ => Term::bool(true),
     }
 }
@@ -62,10 +62,6 @@ fn length(mut array: &Term) -> Term {
         }
     }
     array.length()
-}
-
-fn contains(map: &Term, key: &Term) -> Term {
-    Term::apply(Op::Contains, vec![map.clone(), key.clone()], Type::bool())
 }
 
 /// One spelling for `a < b` and `b > a`.
@@ -191,7 +187,7 @@ impl Formula<'_> {
             Range::Keys(map) => {
                 let TypeKind::Map(key, _) = map.ty().kind() else { unreachable!("only a map has keys") };
                 let k = Term::var(index, key.clone());
-                (k.clone(), contains(map, &k))
+                (k.clone(), map.has_key(&k))
             }
         };
         self.bound.push(variable);

@@ -24,25 +24,17 @@ pub(super) fn expressible(term: &Term) -> Term {
     }
 }
 
-fn operation(term: &Term) -> Option<(&Op, &[Term])> {
-    match term.kind() {
-        TermKind::Apply(op, operands) => Some((op, operands)),
-        _ => None,
-    }
-}
-
 fn choice(condition: &Term, then: Term, otherwise: Term) -> Term {
     if then.ty().is_bool() {
         return Term::or([Term::and([condition.clone(), then]), Term::and([condition.negated(), otherwise])]);
     }
-    let ty = then.ty().clone();
-    Term::apply(Op::Ite, vec![condition.clone(), then, otherwise], ty)
+    Term::ite(condition.clone(), then, otherwise)
 }
 
 /// Builds a term from operands, moving each `Ite` among them to the outside.
 fn by_cases(operands: Vec<Term>, build: &dyn Fn(Vec<Term>) -> Term) -> Term {
     for (index, operand) in operands.iter().enumerate() {
-        if let Some((Op::Ite, [condition, then, otherwise])) = operation(operand) {
+        if let Some((Op::Ite, [condition, then, otherwise])) = operand.application() {
             let with = |value: &Term| {
                 let mut operands = operands.clone();
                 operands[index] = value.clone();
@@ -55,14 +47,14 @@ fn by_cases(operands: Vec<Term>, build: &dyn Fn(Vec<Term>) -> Term) -> Term {
 }
 
 fn field(record: &Term, index: usize) -> Term {
-    match operation(record) {
+    match record.application() {
         Some((Op::Record, fields)) => fields[index].clone(),
         _ => record.field(index),
     }
 }
 
 fn equal(left: &Term, right: &Term) -> Term {
-    match (operation(left), operation(right)) {
+    match (left.application(), right.application()) {
         (Some((Op::Construct(a), _)), Some((Op::Construct(b), _))) if a != b => Term::bool(false),
         (Some((Op::Construct(_) | Op::Record, lefts)), Some((Op::Construct(_) | Op::Record, rights))) => {
             Term::and(lefts.iter().zip(rights).map(|(left, right)| equal(left, right)))
@@ -77,7 +69,7 @@ fn apply(op: &Op, operands: Vec<Term>, original: &Term) -> Term {
         return choice(&operands[0], operands[1].clone(), operands[2].clone());
     }
     let ty = original.ty();
-    by_cases(operands, &|operands| match (op, operands.first().and_then(operation)) {
+    by_cases(operands, &|operands| match (op, operands.first().and_then(Term::application)) {
         (Op::With(changed), _) => {
             let value = |index| if index == *changed { operands[1].clone() } else { field(&operands[0], index) };
             Term::apply(Op::Record, (0..ty.members().len()).map(value).collect(), ty.clone())

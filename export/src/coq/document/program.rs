@@ -2,11 +2,12 @@
 
 use super::Document;
 use crate::coq::clause::{Clause, Premise};
-use crate::coq::formula::{Predicate, numbered, same_parts};
+use crate::coq::formula::{Predicate, same_parts};
 use crate::coq::print::{Scope, applied, level};
 use crate::coq::vocabulary::{Alias, Datatype};
 use oblige_ir::builtin;
 use oblige_ir::horn::{Atom, RelationKind, Variable};
+use oblige_ir::term::Term;
 use oblige_ir::types::TypeKind;
 
 /// Tells Coq how to decide a predicate of so many arguments.
@@ -98,7 +99,7 @@ impl<'a> Document<'a> {
     fn equality(&self, datatype: &Datatype) -> String {
         let Datatype { name, ty, testers, .. } = datatype;
         let vars = ["x", "y"].map(|name| Variable { name: name.into(), ty: ty.clone() });
-        let (scope, sides) = (self.vocabulary.parameters(&vars), numbered([ty, ty]));
+        let (scope, sides) = (self.vocabulary.parameters(&vars), Term::numbered([ty, ty]));
         let parts = scope.layout(&same_parts(&sides[0], &sides[1]), level::OR, 2);
         let mut text =
             format!("#[global] Instance {name}'default : Dec.Default {name} := {}.\n", self.vocabulary.simplest(ty));

@@ -4,7 +4,7 @@ use super::Document;
 use super::induction::{arm, conjunction};
 use crate::coq::claims::{Claims, Statement, is_conclusion};
 use crate::coq::clause::{Clause, Premise};
-use crate::coq::formula::{all, not, proposition, variables};
+use crate::coq::formula::{all, not, proposition};
 use crate::coq::print::{Scope, applied, level};
 use crate::coq::theory::premise_name;
 use oblige_ir::horn::{Fact, RelationKind};
@@ -216,7 +216,7 @@ impl LemmaWriter<'_> {
             Statement::All(_) => &[],
         };
         let mut new: BTreeSet<usize> = BTreeSet::new();
-        terms.iter().for_each(|term| variables(term, |var| new.extend((!bound.contains(&var)).then_some(var))));
+        terms.iter().for_each(|term| term.variables(&mut |var| new.extend((!bound.contains(&var)).then_some(var))));
         self.quantified(&new.into_iter().collect::<Vec<usize>>(), bound, |writer, mut bound| match statement {
             Statement::Conclusion(clause, _) => {
                 let vars: Vec<String> = clause.free.iter().map(|var| writer.scope.names[*var].clone()).collect();

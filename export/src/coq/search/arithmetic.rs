@@ -2,7 +2,6 @@
 
 use super::elimination::{self, Row};
 use super::sat::Literal;
-use crate::coq::formula::application;
 use oblige_certify::solver::{Answer, Budget, Script, Session, Start};
 use oblige_ir::Int;
 use oblige_ir::op::{Cmp, Op};
@@ -100,7 +99,7 @@ impl Arithmetic {
     }
 
     fn row(&mut self, atom: &Term, holds: bool) -> Option<Row> {
-        let Some((Op::Compare(cmp), [left, right])) = application(atom) else { return None };
+        let Some((Op::Compare(cmp), [left, right])) = atom.application() else { return None };
         let cmp = Some(if holds { *cmp } else { cmp.negated() }).filter(|cmp| left.ty().is_int() && *cmp != Cmp::Ne)?;
         let (low, high) = if matches!(cmp, Cmp::Lt | Cmp::Le) { (left, right) } else { (right, left) };
         let difference = plus(self.polynomial(high), self.polynomial(low), -1);

@@ -6,8 +6,8 @@ use super::normal::is_built;
 use super::sat::Literal;
 use super::{Search, Word};
 use crate::coq::formula::{
-    all, any, application, compare, equal, implies, indices, instance, is_proposition, is_reflection, is_true, not,
-    same_parts, within,
+    all, any, compare, equal, implies, indices, instance, is_proposition, is_reflection, is_true, not, same_parts,
+    within,
 };
 use oblige_ir::Int;
 use oblige_ir::horn::Variable;
@@ -57,7 +57,7 @@ impl Search<'_> {
             return vec![(if is_forall { implies(instance, atom) } else { implies(atom, instance) }, proof)];
         }
         let mut axioms: Vec<Axiom> = self.meaning(&atom, literal).into_iter().collect();
-        if !matches!(application(&atom), Some((Op::Predicate(_), _))) {
+        if !matches!(atom.application(), Some((Op::Predicate(_), _))) {
             for term in self.subterms([&atom], false) {
                 axioms.extend(self.properties(&term));
             }
@@ -72,7 +72,7 @@ impl Search<'_> {
         let mut next = 0;
         while let Some(term) = found.get(next).cloned() {
             let term = if behind_names { self.normaliser.view(&term) } else { &term };
-            let operands = application(term).into_iter().flat_map(|(_, operands)| operands);
+            let operands = term.application().into_iter().flat_map(|(_, operands)| operands);
             found.extend(operands.filter(|it| !is_proposition(it) && seen.insert((*it).clone())).cloned());
             next += 1;
         }
@@ -81,7 +81,7 @@ impl Search<'_> {
 
     /// The atom in terms of simpler ones.
     fn meaning(&mut self, atom: &Term, literal: Literal) -> Option<Axiom> {
-        Some(match application(atom)? {
+        Some(match atom.application()? {
             (Op::Predicate(index), args) => {
                 let body = self.predicates[*index].body.as_ref()?.substitute(args);
                 (equal(atom, &body), vec![Word::Text("Logic.iff_refl".into()), Word::Node(literal.node)])
@@ -99,7 +99,7 @@ impl Search<'_> {
                     self.exhaustions.entry(sum.clone()).or_insert_with(exhaustion).clone()
                 }
             }
-            (Op::Contains, [map, key]) => match application(self.normaliser.view(map))? {
+            (Op::Contains, [map, key]) => match self.normaliser.view(map).application()? {
                 (Op::NewMap, _) => {
                     let types = self.vocabulary.ty(map.ty()).replacen("Map.t", "@Map.has_empty", 1);
                     (not(atom.clone()), by(&format!("{types} _"), [key]))
@@ -151,7 +151,7 @@ impl Search<'_> {
             return if is_built(value) { Vec::new() } else { vec![computed(term, value)] };
         }
         let zero = Term::int(0);
-        match application(term) {
+        match term.application() {
             Some((Op::Ite, [condition, ..])) if is_reflection(term) => {
                 vec![(equal(&is_true(term), condition), by("Rule.holds", [condition]))]
             }
@@ -187,7 +187,7 @@ impl Search<'_> {
 
     /// The value of a cell in a container that has just been built.
     fn read(&self, read: &Term, container: &Term, key: &Term) -> Option<Axiom> {
-        let (op, operands) = application(self.normaliser.view(container))?;
+        let (op, operands) = self.normaliser.view(container).application()?;
         let (lemma, formula) = match (op, operands) {
             (Op::NewArray, [length, value]) => {
                 ("Array.get_make", implies(within(&indices(length), key), equal(read, value)))

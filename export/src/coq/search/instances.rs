@@ -6,9 +6,7 @@ use super::arithmetic::Constraint;
 use super::axioms::{Axiom, by, schema, string_code};
 use super::sat::Literal;
 use super::{Search, Word};
-use crate::coq::formula::{
-    application, code, compare, equal, implies, instance, map_operands, numbered, test, variables, within,
-};
+use crate::coq::formula::{code, compare, equal, implies, instance, map_operands, test, within};
 use oblige_certify::solver::{Budget, Session};
 use oblige_ir::Int;
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
@@ -38,7 +36,7 @@ impl Search<'_> {
     /// The atoms that speak of their operands, as opposed to standing for another formula.
     fn primitive<'s>(&'s self, atoms: &'s [Literal]) -> impl Iterator<Item = &'s Term> {
         let terms = atoms.iter().map(|atom| &self.nodes[atom.node].term);
-        terms.filter(|term| !matches!(application(term), Some((Op::Predicate(_), _))))
+        terms.filter(|term| !matches!(term.application(), Some((Op::Predicate(_), _))))
     }
 
     /// Says that an operation gives equal results where the model gives it equal operands.
@@ -51,7 +49,7 @@ impl Search<'_> {
             .collect();
         // On literals these operations compute.
         for at in 0..terms.len() {
-            if let Some((Op::Matches(_) | Op::Concat, _)) = application(&terms[at]) {
+            if let Some((Op::Matches(_) | Op::Concat, _)) = terms[at].application() {
                 let literal = |text: &Term| literals.get(&self.arithmetic.value(&code(text))).unwrap_or(text).clone();
                 terms.push(map_operands(&terms[at], literal));
             }
@@ -59,7 +57,7 @@ impl Search<'_> {
         let mut first: HashMap<(Op, Vec<Term>, Vec<Int>), Term> = HashMap::new();
         let mut has_grown = false;
         for term in terms {
-            let Some((op, operands)) = application(&term) else { continue };
+            let Some((op, operands)) = term.application() else { continue };
             let (fixed, keys) = match op {
                 Op::Select | Op::Contains => operands.split_at(1),
                 Op::Div | Op::Rem | Op::Concat | Op::Matches(_) => operands.split_at(0),
@@ -67,9 +65,9 @@ impl Search<'_> {
             };
             let values = keys.iter().map(|key| self.arithmetic.value(&code(key))).collect();
             let other = first.entry((op.clone(), fixed.to_vec(), values)).or_insert_with(|| term.clone());
-            let Some((_, others)) = application(other).filter(|_| *other != term) else { continue };
+            let Some((_, others)) = other.application().filter(|_| *other != term) else { continue };
             let args: Vec<Term> = [operands, &others[fixed.len()..]].concat();
-            let vars = numbered(args.iter().map(Term::ty));
+            let vars = Term::numbered(args.iter().map(Term::ty));
             let (left, right) = vars.split_at(operands.len());
             let apply = |operands: Vec<Term>| Term::apply(op.clone(), operands, term.ty().clone());
             let same = equal(&apply(left.to_vec()), &apply([&left[..fixed.len()], right].concat()));
@@ -132,7 +130,7 @@ impl Search<'_> {
         for atoms in atoms.chunk_by(|a, b| self.nodes[a.node].generation == self.nodes[b.node].generation) {
             for term in self.subterms(atoms.iter().map(|atom| &self.nodes[atom.node].term), true) {
                 if let Some((Op::Select | Op::Store | Op::Remove | Op::Contains, [container, index, ..])) =
-                    application(self.normaliser.view(&term))
+                    self.normaliser.view(&term).application()
                     && seen.insert((container.ty().clone(), index.clone()))
                 {
                     found.push((self.nodes[atoms[0].node].generation, container.ty().clone(), index.clone()));
@@ -147,10 +145,10 @@ impl Search<'_> {
             self.visits += 1;
             let mentions = |term: &Term| {
                 let mut found = false;
-                variables(term, |var| found |= var == usize::MAX);
+                term.variables(&mut |var| found |= var == usize::MAX);
                 found
             };
-            match application(term) {
+            match term.application() {
                 Some((Op::Predicate(index), args)) if mentions(term) && self.visits < super::MAX_VISITS => {
                     if let Some(body) = &self.predicates[*index].body {
                         self.find_patterns(&body.substitute(args), hole, patterns);
@@ -227,7 +225,7 @@ impl Search<'_> {
         let before = self.unfolded.len();
         for &atom in atoms.iter().filter(|atom| atom.holds) {
             let premise = self.nodes[atom.node].term.clone();
-            let Some((Op::Predicate(index), args)) = application(&premise) else { continue };
+            let Some((Op::Predicate(index), args)) = premise.application() else { continue };
             let Some(body) = self.predicates[*index].witnessed else { continue };
             if self.unfolded.insert(atom.node) {
                 let lemma = by(&format!("{}'open", self.vocabulary.predicates[*index]), args);
@@ -255,7 +253,7 @@ impl Pattern {
 
 /// How often the hole is added in a sum, if it stands nowhere else and no quantified variable occurs.
 fn slope(index: &Term, hole: &Term) -> Option<i64> {
-    match application(index) {
+    match index.application() {
         _ if index == hole => Some(1),
         Some((Op::Add, operands)) => operands.iter().map(|operand| slope(operand, hole)).sum(),
         Some((Op::Sub, [left, right])) => Some(slope(left, hole)? - slope(right, hole)?),

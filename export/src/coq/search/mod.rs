@@ -17,7 +17,7 @@ mod strings;
 
 pub(super) use render::{Lemmas, Refutation};
 
-use super::formula::{Predicate, application, connect, is_proposition};
+use super::formula::{Predicate, connect, is_proposition};
 use super::vocabulary::Vocabulary;
 use crate::coq::formula::Table;
 use arithmetic::Arithmetic;
@@ -284,7 +284,7 @@ impl Search<'_> {
         if let Some(node) = self.numbers.get(term) {
             return *node;
         }
-        let shape = match application(term) {
+        let shape = match term.application() {
             Some((Op::And | Op::Or, [])) => Shape::Constant,
             Some((op @ (Op::And | Op::Or), [first, rest @ ..])) => {
                 let (first, rest) = (self.node(first), self.node(&connect(op.clone(), rest.iter().cloned())));
@@ -316,7 +316,7 @@ impl Search<'_> {
         const F: Option<bool> = Some(false);
         let (operands, rules): (Vec<usize>, &[Rule]) = match self.nodes[node].shape {
             Shape::Atom => return,
-            Shape::Constant => match application(&self.nodes[node].term) {
+            Shape::Constant => match self.nodes[node].term.application() {
                 Some((Op::And, _)) => (vec![], &[("truth", [F, None, None])]),
                 _ => (vec![], &[("falsity", [T, None, None])]),
             },

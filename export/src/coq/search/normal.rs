@@ -2,7 +2,7 @@
 //!
 //! A term whose value would be large keeps its name, so that normal forms stay linear in the program.
 
-use crate::coq::formula::{Predicate, Table, all, any, application, is_proposition, map_operands};
+use crate::coq::formula::{Predicate, Table, all, any, is_proposition, map_operands};
 use oblige_ir::op::Op;
 use oblige_ir::term::{Term, TermKind};
 use std::collections::HashMap;
@@ -20,7 +20,7 @@ pub(super) struct Normaliser<'a> {
 /// Whether the parts of this term can be read off it.
 pub(super) fn is_built(term: &Term) -> bool {
     use Op::*;
-    matches!(application(term), Some((Record | With(_) | Construct(_) | NewArray | NewMap | Store | Remove, _)))
+    matches!(term.application(), Some((Record | With(_) | Construct(_) | NewArray | NewMap | Store | Remove, _)))
 }
 
 impl<'a> Normaliser<'a> {
@@ -41,9 +41,7 @@ impl<'a> Normaliser<'a> {
     }
 
     fn named(&mut self, name: &Term, value: Term) -> Term {
-        let mut size = 0;
-        value.walk(&mut |_| size += 1);
-        if size <= MAX_INLINED {
+        if value.is_within(MAX_INLINED) {
             return value;
         }
         self.values.insert(name.clone(), value);
@@ -63,7 +61,7 @@ impl<'a> Normaliser<'a> {
 
     /// The result of an operation on normal operands, if it computes.
     fn reduced(&mut self, term: &Term) -> Option<Term> {
-        let (op, operands) = application(term)?;
+        let (op, operands) = term.application()?;
         if let (Op::Predicate(index), false) = (op, term.ty().is_bool()) {
             let body = self.normal(&self.predicates[*index].body.as_ref()?.substitute(operands));
             return Some(self.named(term, body));
@@ -74,7 +72,7 @@ impl<'a> Normaliser<'a> {
             let joined = [&**left, &**right].concat();
             return (joined.len() <= 4 * MAX_INLINED).then(|| Term::string(joined.into()));
         }
-        let part = match (op, application(self.view(operands.first()?))?) {
+        let part = match (op, self.view(operands.first()?).application()?) {
             (Op::Is(tested), (Op::Construct(built), _)) => {
                 return Some(if tested == built { all([]) } else { any([]) });
             }

@@ -6,7 +6,7 @@ use super::language::{Finding, Language, MAX_STATES};
 use super::render::generalised;
 use super::sat::Literal;
 use super::{Search, Word};
-use crate::coq::formula::{all, any, application, code, compare, equal, implies, not, numbered};
+use crate::coq::formula::{all, any, code, compare, equal, implies, not};
 use oblige_ir::op::{Cmp, Op};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::{Type, TypeKind};
@@ -34,18 +34,18 @@ fn text(term: &Term) -> Option<&str> {
 
 /// The string that an equation compares with this one, and whether it stands on the right.
 fn opposite<'t>(atom: &'t Term, string: &Term) -> Option<(&'t Term, bool)> {
-    let (Op::Compare(_), [left, right]) = application(atom)? else { return None };
+    let (Op::Compare(_), [left, right]) = atom.application()? else { return None };
     (left == string).then_some((right, true)).or((right == string).then_some((left, false)))
 }
 
 /// What the library says of a concatenation, or of an equation between two.
 fn laws(term: &Term) -> Vec<Axiom> {
     let join = |s: &Term, t: &Term| Term::apply(Op::Concat, vec![s.clone(), t.clone()], s.ty().clone());
-    let halves = |term: &Term| match application(term) {
+    let halves = |term: &Term| match term.application() {
         Some((Op::Concat, [s, t])) => Some([s.clone(), t.clone()]),
         _ => None,
     };
-    if let Some((Op::Compare(_), [left, right])) = application(term)
+    if let Some((Op::Compare(_), [left, right])) = term.application()
         && let (Some([s, t]), Some([u, v])) = (halves(left), halves(right))
     {
         return vec![(
@@ -94,7 +94,7 @@ impl Collector<'_> {
         self.open.push(string.clone());
         self.sources += 1;
         let mut found: Vec<Membership> = (0..self.constraints.len()).filter_map(|at| self.said(at, string)).collect();
-        if let Some((Op::Concat, [left, right])) = application(string) {
+        if let Some((Op::Concat, [left, right])) = string.application() {
             let (Membership(first, p), Membership(second, q)) = (self.part(left), self.part(right));
             if !second.is_too_large() {
                 found.push(Membership(first.joined(second), format!("(Lang.appended {p} {q})")));
@@ -106,7 +106,7 @@ impl Collector<'_> {
     /// What one constraint says of a string.
     fn said(&mut self, at: usize, string: &Term) -> Option<Membership> {
         let (literal, atom) = &self.constraints[at];
-        if let (Op::Matches(expression), [subject]) = application(atom)? {
+        if let (Op::Matches(expression), [subject]) = atom.application()? {
             return (subject == string).then(|| match literal.holds {
                 true => Membership(Language::of(expression), format!("S'{at}")),
                 false => Membership(Language::of(expression).complement(), format!("(Lang.outside S'{at})")),
@@ -127,7 +127,7 @@ impl Search<'_> {
     /// The atoms about strings, and the strings in them that are not literals, parts first. There are none unless some
     /// atom has `matches` or `+`, since arithmetic decides equalities.
     fn strings(&self, atoms: &[Literal]) -> (Vec<Constraint>, Vec<Term>) {
-        let is_about_strings = |(_, atom): &Constraint| match application(atom) {
+        let is_about_strings = |(_, atom): &Constraint| match atom.application() {
             Some((Op::Matches(_) | Op::Compare(Cmp::Eq), [first, ..])) => is_string(first),
             _ => false,
         };
@@ -135,7 +135,7 @@ impl Search<'_> {
         let constraints: Vec<Constraint> = constraints.filter(is_about_strings).collect();
         let mut terms = self.subterms(constraints.iter().map(|(_, atom)| atom), false);
         let is_needed = !self.explorer.is_exhausted()
-            && terms.iter().any(|it| matches!(application(it), Some((Op::Matches(_) | Op::Concat, _))));
+            && terms.iter().any(|it| matches!(it.application(), Some((Op::Matches(_) | Op::Concat, _))));
         terms.retain(|term| is_needed && is_string(term) && text(term).is_none());
         terms.sort_by_cached_key(|term| self.subterms([term], false).len());
         (constraints, terms)
@@ -155,7 +155,7 @@ impl Search<'_> {
             }
         }
         // Coq reads the string off a hypothesis.
-        core.iter().find(|(_, atom)| application(atom).is_some_and(|(_, operands)| operands.contains(string)))?;
+        core.iter().find(|(_, atom)| atom.application().is_some_and(|(_, operands)| operands.contains(string)))?;
         let Membership(_, proof) = Collector::membership(&core, string);
         let mut leaves: Vec<Term> = Vec::new();
         let mut premise = |(literal, atom): &Constraint| {
@@ -190,7 +190,7 @@ impl Search<'_> {
             let differences = constraints.iter().filter(|(literal, _)| !literal.holds);
             let others = differences.filter_map(|(_, atom)| Some(opposite(atom, string)?.0));
             for subject in [string].into_iter().chain(others.filter(|other| text(other).is_none())) {
-                let vars = numbered([string.ty(); 2]);
+                let vars = Term::numbered([string.ty(); 2]);
                 let same = equal(&vars[0], &vars[1]);
                 let (cases, args) = (any([same.clone(), not(same)]), [subject.clone(), Term::string((*word).into())]);
                 has_grown |= self.add_root(schema(cases, "intros s t; destruct (Str.eq s t); auto", &args));

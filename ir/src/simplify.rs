@@ -1,23 +1,34 @@
 //! Rewriting that keeps a term's value under every meaning of the partial operations.
 
-use oblige_ir::evaluate;
-use oblige_ir::op::{Cmp, Op};
-use oblige_ir::term::{Term, TermKind};
-use oblige_ir::types::Type;
+use crate::evaluate;
+use crate::op::{Cmp, Op};
+use crate::term::{Term, TermKind};
+use crate::types::Type;
+use std::cmp::Ordering;
 
 /// A field of a record, taken directly if the record is built in place.
-pub(crate) fn field(record: &Term, index: usize) -> Term {
+pub fn field(record: &Term, index: usize) -> Term {
     match record.kind() {
         TermKind::Apply(Op::Record, fields) => fields[index].clone(),
+        TermKind::Apply(Op::With(set), parts) if *set == index => parts[1].clone(),
+        TermKind::Apply(Op::With(_), parts) => field(&parts[0], index),
         _ => record.field(index),
     }
 }
 
-/// A term with known values for some variables, constants folded, and negations pushed inwards.
-pub(crate) fn formula(term: &Term, known: &dyn Fn(usize) -> Option<Term>) -> Term {
+/// The same term with constants folded, negations pushed inwards, and no read of a value that it has just built.
+pub fn simplified(term: &Term) -> Term {
+    formula(term, &|_| None)
+}
+
+/// The same, with known values for some variables. Those have no quantified variable.
+pub fn formula(term: &Term, known: &dyn Fn(usize) -> Option<Term>) -> Term {
     match term.kind() {
         TermKind::Var(var) => known(*var).unwrap_or_else(|| term.clone()),
         TermKind::Apply(op, operands) => apply(op, operands.iter().map(|it| formula(it, known)).collect(), term.ty()),
+        TermKind::Quantified { quantifier, name, range, body } => {
+            Term::quantified(*quantifier, name.clone(), range.map(|it| formula(it, known)), formula(body, known))
+        }
         _ => term.clone(),
     }
 }
@@ -33,9 +44,17 @@ fn apply(op: &Op, operands: Vec<Term>, ty: &Type) -> Term {
         },
         (Op::Compare(Cmp::Eq), [left, right]) => equal(left, right),
         (Op::Compare(Cmp::Ne), [left, right]) => equal(left, right).opposite(),
+        (Op::Compare(cmp), [left, right]) if left == right => Term::bool(cmp.accepts(Ordering::Equal)),
+        (Op::Implies, [premise, conclusion]) => premise.clone().implies(conclusion.clone()),
         (Op::Field(index), [record]) => field(record, *index),
+        (Op::Is(tested) | Op::Payload(tested), [sum]) => match (op, sum.application()) {
+            (Op::Is(_), Some((Op::Construct(built), _))) => Term::bool(built == tested),
+            (_, Some((Op::Construct(built), [payload]))) if built == tested => payload.clone(),
+            _ => Term::apply(op.clone(), operands, ty.clone()),
+        },
         _ => {
-            let is_constant = operands.iter().all(|operand| matches!(operand.kind(), TermKind::Int(_)));
+            let is_constant =
+                !operands.is_empty() && operands.iter().all(|operand| matches!(operand.kind(), TermKind::Int(_)));
             let term: Term = Term::apply(op.clone(), operands, ty.clone());
             let value =
                 if is_constant && !matches!(op, Op::Predicate(_)) { evaluate::term(&term, &[], &[]) } else { None };
@@ -45,7 +64,7 @@ fn apply(op: &Op, operands: Vec<Term>, ty: &Type) -> Term {
 }
 
 /// An equation, taken apart where a constructor meets a variable or another constructor.
-pub(crate) fn equal(left: &Term, right: &Term) -> Term {
+pub fn equal(left: &Term, right: &Term) -> Term {
     if left == right {
         return Term::bool(true);
     }

@@ -1,12 +1,12 @@
 //! Index expressions as linear sums, so that `(i - 1) + 1` and `i` count as one index.
 
-use oblige_ir::Int;
-use oblige_ir::op::Op;
-use oblige_ir::term::{Term, TermKind};
+use crate::Int;
+use crate::op::Op;
+use crate::term::{Term, TermKind};
 
 /// A constant plus multiples of distinct terms, in order of appearance.
 #[derive(Clone, Default, PartialEq)]
-pub(super) struct Linear {
+pub struct Linear {
     pub multiples: Vec<(Term, Int)>,
     constant: Int,
 }
