@@ -10,6 +10,8 @@ pub const LIBRARY: &str = "Oblige";
 /// What `coqc` makes of a file. They would let a client import theorems about an earlier program.
 const COMPILED: [&str; 4] = ["vo", "vos", "vok", "glob"];
 
+const ORIGIN: &str = "(* From ";
+
 /// Where an export went.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -25,6 +27,22 @@ pub struct Project {
 pub fn main_text(development: &Development) -> String {
     // On the first line, so that the development's line numbers stay right.
     format!("(* {MARK}. *) {}", development.text)
+}
+
+/// A comment for the first line that tells apart the stems which get the same module.
+#[doc(hidden)]
+pub fn origin(stem: &str) -> String {
+    let plain = |c: char| if c.is_alphanumeric() || "_-.".contains(c) { c.into() } else { format!("%{:x}", c as u32) };
+    format!("{ORIGIN}{}. *) ", stem.chars().map(plain).collect::<String>())
+}
+
+/// Whether a module in this folder says that it comes from a file with another stem.
+#[doc(hidden)]
+pub fn is_of_another(folder: &Path, module: &str, stem: &str) -> bool {
+    let path: PathBuf = folder.join(format!("{module}.v"));
+    let old: String =
+        if files::is_generated(&path) { std::fs::read_to_string(path).unwrap_or_default() } else { return false };
+    old.lines().next().is_some_and(|first| first.contains(ORIGIN) && !first.contains(&origin(stem)))
 }
 
 /// Writes a development and lists it in `_CoqProject`. The stubs are written only if their file does not exist.

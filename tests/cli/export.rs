@@ -274,7 +274,14 @@ fn a_condition_is_linear_in_the_updates_of_a_record() {
 #[test]
 fn a_condition_is_linear_in_arms_that_assign_different_variables() {
     let each = |count: usize, line: &dyn Fn(usize) -> String| (0..count).map(line).collect::<String>();
-    let choices: [&dyn Fn(usize) -> String; 3] = [
+    let choices: [&dyn Fn(usize) -> String; 5] = [
+        &|n| {
+            format!(
+                "while x > 0 do if c is C0 then skip {} end x = x - 1 end",
+                each(n, &|k| format!("elif x = {k} + 1 then v{k} = {k} break "))
+            )
+        },
+        &|n| each(n, &|k| format!("if x > {k} then v{k} = {} ", k.min(1))) + &"end ".repeat(n),
         &|n| format!("if x < 0 then return 0 {} end", each(n, &|k| format!("elif x = {k} then v{k} = {k} "))),
         &|n| format!("match c with {} end", each(n, &|k| format!("| C{k} -> v{k} = {k} "))),
         &|n| format!("branch skip {} end", each(n, &|k| format!("or v{k} = {k} "))),
@@ -301,6 +308,23 @@ fn a_condition_is_linear_in_arms_that_assign_different_variables() {
         assert_eq!([first, second].concat(), ["unsat"; 4]);
         assert_eq!(export(36, 34).1, ["sat"; 2]);
     }
+}
+
+#[test]
+fn a_coq_export_says_when_it_replaces_that_of_another_file() {
+    let folder = Folder::with("");
+    let replaces = |file: &str| {
+        folder.write(file, "lemma a(int x) ensures x = x");
+        folder
+            .oblige(&["export", "coq", file, "-o", "out", "--check"])
+            .expect(0, "accepted")
+            .stdout
+            .contains("replaced")
+    };
+    assert_eq!(
+        ["内核.obl", "内核.obl", "调度.obl", "*).obl", "(*.obl"].map(replaces),
+        [false, false, true, false, true]
+    );
 }
 
 #[test]

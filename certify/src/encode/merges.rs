@@ -1,13 +1,14 @@
 //! Rewrites a wide choice so that an arm speaks only of the variables that it changes.
 //!
 //! Each arm of a choice defines every variable that any arm assigns, mostly as the value that it had before. Here those
-//! copies go. Instead each arm gives its number, and after the choice a variable has its usual value unless the number
-//! is that of an arm that defines it. The paths and their values are the same.
+//! copies go. Instead each arm gives its number, and after the choice a variable has one value for each stretch of
+//! numbers. The paths and their values are the same.
 
 use oblige_ir::horn::{Choice, Rule, Step, Variable};
+use oblige_ir::op::Range;
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::Type;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 /// A choice with fewer copies than this stays as it is, which is easier to read.
 const FEWEST_COPIES: usize = 64;
@@ -16,7 +17,7 @@ const FEWEST_COPIES: usize = 64;
 struct End<'s> {
     steps: &'s mut Vec<Step>,
     /// What the variables of the outermost choice become on it.
-    values: BTreeMap<usize, Term>,
+    values: Vec<Term>,
 }
 
 /// A rule with the same heads. Its variables are others, so its models say nothing of the original's.
@@ -83,29 +84,30 @@ fn number_arms(choice: &mut Choice, vars: &mut Vec<Variable>) -> Option<Term> {
     }
     let mut rewritten: Choice = choice.clone();
     let mut ends: Vec<End> = Vec::new();
-    let own = merged.iter().map(|&var| (var, Term::var(var, vars[var].ty.clone())));
-    take_merges(&mut rewritten, &own.collect(), &mut ends);
-    let usual: Vec<(Term, usize)> =
-        merged.iter().map(|var| commonest(ends.iter().map(|end| &end.values[var]))).collect();
-    if usual.iter().map(|(_, count)| count - 1).sum::<usize>() < FEWEST_COPIES {
-        return None;
-    }
-
+    let targets: Vec<Term> = merged.iter().map(|&var| Term::var(var, vars[var].ty.clone())).collect();
+    take_merges(&mut rewritten, &targets, &mut ends);
     let arm: Term = Term::var(vars.len(), Type::int());
+    let after: Term = by_number(&arm, &targets, &Vec::from_iter(ends.iter().map(|end| &end.values[..])))?;
     vars.push(Variable { name: "arm".into(), ty: Type::int() });
-    let is_arm = |number: usize| Term::equal(arm.clone(), Term::int(number));
-    ends.iter_mut().enumerate().for_each(|(number, end)| end.steps.push(Step::Assume(is_arm(number))));
-    let mut unchanged: Vec<Term> = Vec::new();
-    for (&var, (usual, _)) in merged.iter().zip(usual) {
-        let mut cases: Vec<Term> = vec![Term::equal(Term::var(var, usual.ty().clone()), usual.clone())];
-        for (number, end) in ends.iter_mut().enumerate().filter(|(_, end)| end.values[&var] != usual) {
-            end.steps.push(Step::Assume(Term::equal(Term::var(var, usual.ty().clone()), end.values[&var].clone())));
-            cases.push(is_arm(number));
-        }
-        unchanged.push(Term::or(cases));
+    for (number, end) in ends.into_iter().enumerate() {
+        end.steps.push(Step::Assume(Term::equal(arm.clone(), Term::int(number))));
     }
     *choice = rewritten;
-    Some(Term::and(unchanged))
+    Some(after)
+}
+
+/// The formula that the targets have the values of the row with some number, if it is much shorter than all the rows.
+pub(super) fn by_number(number: &Term, targets: &[Term], rows: &[&[Term]]) -> Option<Term> {
+    let mut stretches: Vec<Term> = Vec::new();
+    for (column, target) in targets.iter().enumerate() {
+        let mut start: usize = 0;
+        for alike in rows.chunk_by(|a, b| a[column] == b[column]) {
+            let within: Term = Range::Between(Term::int(start), Term::int(start + alike.len())).contains(number);
+            stretches.push(within.implies(Term::equal(target.clone(), alike[0][column].clone())));
+            start += alike.len();
+        }
+    }
+    (rows.len() * targets.len() >= FEWEST_COPIES + 2 * stretches.len()).then(|| Term::and(stretches))
 }
 
 fn goes_on(arm: &[Step]) -> bool {
@@ -133,7 +135,7 @@ fn merged(choice: &Choice) -> Vec<usize> {
 
 /// Removes the definitions of a choice's merged variables, and of those of the choices that end its arms. `after` has
 /// the values of the outermost choice's variables as they are said after this one.
-fn take_merges<'s>(choice: &'s mut Choice, after: &BTreeMap<usize, Term>, ends: &mut Vec<End<'s>>) {
+fn take_merges<'s>(choice: &'s mut Choice, after: &[Term], ends: &mut Vec<End<'s>>) {
     let count: usize = merged(choice).len();
     for arm in choice.arms.iter_mut().filter(|arm| goes_on(arm)) {
         let taken: Vec<Step> = arm.split_off(arm.len() - count);
@@ -147,19 +149,11 @@ fn take_merges<'s>(choice: &'s mut Choice, after: &BTreeMap<usize, Term>, ends: 
             }
             value.clone()
         };
-        let values: BTreeMap<usize, Term> = after.iter().map(|(var, value)| (*var, source(value))).collect();
+        let values: Vec<Term> = after.iter().map(source).collect();
         if !matches!(arm.last(), Some(Step::Choice(_))) {
             ends.push(End { steps: arm, values });
         } else if let Some(Step::Choice(inner)) = arm.last_mut() {
             take_merges(inner, &values, ends);
         }
     }
-}
-
-/// The first of the values that occur most often, and how often.
-fn commonest<'t>(values: impl Iterator<Item = &'t Term> + Clone) -> (Term, usize) {
-    let mut counts: HashMap<&Term, usize> = HashMap::new();
-    values.clone().for_each(|value| *counts.entry(value).or_default() += 1);
-    let value: &Term = values.min_by_key(|value| std::cmp::Reverse(counts[value])).expect("some arm goes on");
-    (value.clone(), counts[value])
 }

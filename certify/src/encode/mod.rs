@@ -19,6 +19,7 @@ use crate::Unfolding;
 use crate::smt::{Builder, Vars};
 use oblige_ir::horn::{Atom, RelationKind, Rule, Step, Variable};
 use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::Type;
 use std::collections::{BTreeSet, HashMap};
 use trace::{Link, Trail};
 
@@ -160,22 +161,42 @@ impl<'a, 'f> Encoding<'a, 'f> {
             // Without unrolling, the first activation is linear in the size of its function.
             let fits = self.size < max_size || (!unrolled && context.activation == 0);
             self.is_full |= !fits;
-            let mut ways: Vec<(Term, usize, usize)> = Vec::new();
-            for &Head { rule, site } in self.graph.derivers[relation].iter().filter(|_| fits) {
-                let known = self.shared_instances.get(&(rule, context)).copied();
-                let instance = known.unwrap_or_else(|| self.instantiate(rule, context));
-                self.shared_instances.insert((rule, context), instance);
-                let Site { reached, terms, .. } = self.instances[instance].sites[site].clone();
-                let way = self.flag_for("derived", std::iter::once(reached).chain(equalities(&args, &terms)).collect());
-                ways.push((way, instance, site));
-            }
+            let heads: &[Head] = if fits { &self.graph.derivers[relation] } else { &[] };
+            let sites: Vec<(usize, usize)> =
+                heads.iter().map(|head| (self.shared_instance(head.rule, context), head.site)).collect();
+            let flags: Vec<Term> = self.derivations(&args, &sites);
             if fits || unrolled {
-                self.hypotheses.push(flag.implies(Term::or(ways.iter().map(|way| way.0.clone()))));
+                self.hypotheses.push(flag.implies(Term::or(flags.iter().cloned())));
             }
+            let ways = flags.into_iter().zip(sites).map(|(flag, (instance, site))| (flag, instance, site)).collect();
             self.demands[next].ways = ways;
             next += 1;
         }
         self
+    }
+
+    fn shared_instance(&mut self, rule: usize, context: Context) -> usize {
+        let known: Option<usize> = self.shared_instances.get(&(rule, context)).copied();
+        let instance: usize = known.unwrap_or_else(|| self.instantiate(rule, context));
+        *self.shared_instances.entry((rule, context)).or_insert(instance)
+    }
+
+    /// For each of these sites of instances, a flag which implies that it derives the arguments.
+    fn derivations(&mut self, args: &[Term], sites: &[(usize, usize)]) -> Vec<Term> {
+        let sites: Vec<Site> =
+            sites.iter().map(|&(instance, site)| self.instances[instance].sites[site].clone()).collect();
+        let number: Option<Term> = (self.is_compact && sites.len() > 1).then(|| self.vars.fresh("way", &Type::int()));
+        let rows: Vec<&[Term]> = sites.iter().map(|site| &site.terms[..]).collect();
+        let table: Option<Term> = number.as_ref().and_then(|number| merges::by_number(number, args, &rows));
+        let table: Option<Term> = table.map(|table| self.flag_for("numbered", vec![table]));
+        let flag = |(at, site): (usize, &Site)| {
+            let derived: Vec<Term> = match number.clone().zip(table.clone()) {
+                Some((number, table)) => vec![table, Term::equal(number, Term::int(at))],
+                None => equalities(args, &site.terms),
+            };
+            self.flag_for("derived", std::iter::once(site.reached.clone()).chain(derived).collect())
+        };
+        sites.iter().enumerate().map(flag).collect()
     }
 
     fn fresh(&mut self, vars: &[Variable]) -> Vec<Term> {

@@ -61,11 +61,16 @@ pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
     let module: String = coq::module_name(&stem);
     let source: Source = in_time(limit, || input::read(file).map_err(bad_input))?;
     let export = if input::is_smtlib(file, &source) { of_clauses } else { of_program };
-    let (development, mut remarks): Exported =
+    let (mut development, mut remarks): Exported =
         export(&arguments.target, source.clone(), module.clone(), limit, shares)?;
+    development.text.insert_str(0, &project::origin(&stem));
     if is_standard_output(folder) {
         output::print(|out| out.write_all(project::main_text(&development).as_bytes()))?;
     } else {
+        if project::is_of_another(folder, &module, &stem) {
+            remarks +=
+                &format!("another file's export had the name {module}.v too, and is replaced: rename one file\n");
+        }
         remarks += &written(&project::write(folder, &module, &development, arguments.stubs)?);
     }
     remark(folder, &remarks)?;
