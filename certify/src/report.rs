@@ -90,7 +90,8 @@ pub enum Unfolding {
     /// None: the facts sufficed.
     #[default]
     Facts,
-    /// The joins of the same function.
+    /// The joins of the same function, and for what a loop leaves unchanged, the code before it. A call then keeps what its
+    /// callee leaves unchanged.
     Joins,
     /// Those, and callees with their joins.
     Calls,

@@ -12,6 +12,8 @@ pub mod evaluate;
 #[doc(hidden)]
 pub mod extensionality;
 #[doc(hidden)]
+pub mod frame;
+#[doc(hidden)]
 pub mod front_end;
 pub mod horn;
 mod inspect;

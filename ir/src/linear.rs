@@ -8,7 +8,7 @@ use crate::term::{Term, TermKind};
 #[derive(Clone, Default, PartialEq)]
 pub struct Linear {
     pub multiples: Vec<(Term, Int)>,
-    constant: Int,
+    pub constant: Int,
 }
 
 impl Linear {
@@ -18,6 +18,9 @@ impl Linear {
 
     /// This sum plus `factor * term`.
     pub fn plus(mut self, term: &Term, factor: &Int) -> Linear {
+        if let Some((times, other)) = scaled(term) {
+            return self.plus(other, &(factor * times));
+        }
         match term.kind() {
             TermKind::Int(value) => self.constant += value * factor,
             TermKind::Apply(Op::Add, operands) => {
@@ -38,6 +41,10 @@ impl Linear {
         self
     }
 
+    pub fn as_constant(&self) -> Option<Int> {
+        self.multiples.is_empty().then(|| self.constant.clone())
+    }
+
     pub fn term(&self) -> Term {
         let multiples = self.multiples.iter().map(|(term, coefficient)| match *coefficient == Int::ONE {
             true => term.clone(),
@@ -46,5 +53,15 @@ impl Linear {
         });
         let constant = (self.constant != Int::ZERO).then(|| Term::int(self.constant.clone()));
         multiples.chain(constant).reduce(|sum, term| Term::arithmetic(Op::Add, sum, term)).unwrap_or(Term::int(0))
+    }
+}
+
+/// Of a product with a number, that number and the other factor.
+fn scaled(term: &Term) -> Option<(&Int, &Term)> {
+    let (Op::Mul, [left, right]) = term.application()? else { return None };
+    match (left.kind(), right.kind()) {
+        (TermKind::Int(times), _) => Some((times, right)),
+        (_, TermKind::Int(times)) => Some((times, left)),
+        _ => None,
     }
 }

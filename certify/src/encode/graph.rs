@@ -1,5 +1,6 @@
 //! What depends on what in a system. Built once, so that the work on a component does not grow with the rest.
 
+use oblige_ir::frame::{Frame, frames};
 use oblige_ir::horn::{RelationKind, Rule, Step, System};
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -31,6 +32,8 @@ pub(crate) struct Graph<'a> {
     pub claims: Vec<Vec<Head>>,
     /// For each relation, whether it is a loop or recursive. Every cycle of rules passes through such a relation.
     pub is_cyclic: Vec<bool>,
+    /// For each relation, what its derivations leave unchanged.
+    pub frames: Vec<Option<Frame>>,
 }
 
 impl<'a> Graph<'a> {
@@ -53,7 +56,7 @@ impl<'a> Graph<'a> {
         for relation in on_cycles(system, |relation| !is_cyclic[relation]) {
             is_cyclic[relation] = true;
         }
-        Graph { system, derivers, claims, is_cyclic }
+        Graph { system, derivers, claims, is_cyclic, frames: frames(system) }
     }
 }
 

@@ -6,6 +6,9 @@
 //! A derivation follows `from` premises in a chain, which is one *activation*; each `Call` starts another. A chain
 //! meets a relation again only after a cyclic one. So within an activation one copy of each rule serves all paths,
 //! for each number of cyclic relations passed.
+//!
+//! A loop is not unfolded in a proof. But its state agrees with one that entered it wherever its frame says so, and the
+//! rules that enter it are unfolded. So whatever was known of those values still is.
 
 mod definitions;
 mod graph;
@@ -17,6 +20,7 @@ pub(crate) use trace::{Event, Trace};
 
 use crate::Unfolding;
 use crate::smt::{Builder, Vars};
+use oblige_ir::frame::Frame;
 use oblige_ir::horn::{Atom, RelationKind, Rule, Step, Variable};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::Type;
@@ -92,6 +96,8 @@ pub(crate) struct Encoding<'a, 'f> {
     pub is_shallow: bool,
     /// Whether the size budget ran out.
     pub is_full: bool,
+    /// The demands that are for a tuple which enters a loop.
+    entering: BTreeSet<usize>,
     links: Vec<Link>,
     shared_demands: HashMap<(usize, Context), usize>,
     shared_instances: HashMap<(usize, Context), usize>,
@@ -114,6 +120,7 @@ impl<'a, 'f> Encoding<'a, 'f> {
             further: None,
             is_shallow: false,
             is_full: false,
+            entering: BTreeSet::new(),
             links: Vec::new(),
             shared_demands: HashMap::new(),
             shared_instances: HashMap::new(),
@@ -162,8 +169,14 @@ impl<'a, 'f> Encoding<'a, 'f> {
             let fits = self.size < max_size || (!unrolled && context.activation == 0);
             self.is_full |= !fits;
             let heads: &[Head] = if fits { &self.graph.derivers[relation] } else { &[] };
-            let sites: Vec<(usize, usize)> =
-                heads.iter().map(|head| (self.shared_instance(head.rule, context), head.site)).collect();
+            let frame: Option<&Frame> = self.graph.frames[relation].as_ref().filter(|_| self.entering.contains(&next));
+            let is_wanted =
+                |head: &&Head| !matches!(frame, Some(Frame::Loop { entries, .. }) if !entries.contains(&head.rule));
+            let sites: Vec<(usize, usize)> = heads
+                .iter()
+                .filter(is_wanted)
+                .map(|head| (self.shared_instance(head.rule, context), head.site))
+                .collect();
             let flags: Vec<Term> = self.derivations(&args, &sites);
             if fits || unrolled {
                 self.hypotheses.push(flag.implies(Term::or(flags.iter().cloned())));
@@ -265,15 +278,13 @@ impl<'a, 'f> Encoding<'a, 'f> {
         let (relation, is_cyclic) = (&self.graph.system.relations[atom.relation], self.graph.is_cyclic[atom.relation]);
         self.read.insert(atom.relation);
         match self.premises {
-            Premises::Facts(facts, allowed) => {
+            Premises::Facts(facts, _) => {
                 let facts = facts(atom.relation);
                 self.size += facts.len();
                 path.conjuncts.extend(facts.iter().map(|fact| fact.substitute(&args)));
                 let needed = if relation.kind == RelationKind::Summary { Unfolding::Calls } else { Unfolding::Joins };
-                if is_cyclic {
-                    return;
-                } else if needed > allowed {
-                    self.further = Some(self.further.map_or(needed, |further| further.min(needed)));
+                self.frame(atom.relation, &args, is_call, context, path);
+                if is_cyclic || !self.may_unfold(needed) {
                     return;
                 }
             }
@@ -286,17 +297,44 @@ impl<'a, 'f> Encoding<'a, 'f> {
         let demand = if is_call {
             self.demand(atom.relation, args, Context { activation: self.demands.len() + 1, ..context })
         } else {
-            let known = self.shared_demands.get(&(atom.relation, context)).copied();
-            let demand = known.unwrap_or_else(|| {
-                let params = self.fresh(&relation.params);
-                self.demand(atom.relation, params, context)
-            });
-            self.shared_demands.insert((atom.relation, context), demand);
+            let demand: usize = self.shared_demand(atom.relation, context);
             path.conjuncts.extend(equalities(&args, &self.demands[demand].args));
             demand
         };
         path.conjuncts.push(self.demands[demand].flag.clone());
         self.link(path, Link::Premise(demand, path.trail));
+    }
+
+    /// Whether this much is to be unfolded. If not, it is noted as a further step.
+    fn may_unfold(&mut self, needed: Unfolding) -> bool {
+        let may: bool = matches!(self.premises, Premises::Facts(_, allowed) if needed <= allowed);
+        self.further = self.further.into_iter().chain((!may).then_some(needed)).min();
+        may
+    }
+
+    /// Says what a premise has left unchanged. For a loop, that is said of a tuple that entered it.
+    fn frame(&mut self, relation: usize, args: &[Term], is_call: bool, context: Context, path: &mut Path) {
+        match &self.graph.frames[relation] {
+            Some(Frame::Summary(formula)) if self.may_unfold(Unfolding::Joins) => {
+                path.conjuncts.push(formula.substitute(args));
+            }
+            Some(Frame::Loop { formula, .. }) if !is_call && self.may_unfold(Unfolding::Joins) => {
+                let demand: usize = self.shared_demand(relation, context);
+                let Demand { flag, args: entered, .. } = &self.demands[demand];
+                path.conjuncts.extend([formula.substitute(&[args, entered].concat()), flag.clone()]);
+                self.entering.insert(demand);
+            }
+            _ => {}
+        }
+    }
+
+    fn shared_demand(&mut self, relation: usize, context: Context) -> usize {
+        let known: Option<usize> = self.shared_demands.get(&(relation, context)).copied();
+        let demand: usize = known.unwrap_or_else(|| {
+            let params: Vec<Term> = self.fresh(&self.graph.system.relations[relation].params);
+            self.demand(relation, params, context)
+        });
+        *self.shared_demands.entry((relation, context)).or_insert(demand)
     }
 
     fn link(&mut self, path: &mut Path, link: Link) {

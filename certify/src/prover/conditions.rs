@@ -1,9 +1,10 @@
 //! Lists verification conditions one by one, as scripts that stand alone.
 
-use super::decide::Goal;
+use super::decide::{Decider, Goal, Patience};
 use super::{Options, Prover};
 use crate::encode::{Encoding, Head, Premises, Site};
-use crate::smt::{Builder, Expansion};
+use crate::smt::{Builder, Expansion, Query};
+use crate::solver::{Script, Start};
 use crate::{Condition, ConditionKind, Method, Unfolding, lock};
 use oblige_ir::horn::{Fact, RelationKind, Rule, System};
 use oblige_ir::term::Term;
@@ -65,9 +66,23 @@ impl Prover<'_> {
                 fact,
                 obligation,
                 method,
-                script: denied.finish(Expansion::StandAlone).script,
+                script: self.stand_alone(denied, options),
             }
         })
+    }
+
+    /// A script with the lemmas that its proof needs, since a solver may not find them by itself.
+    fn stand_alone(&self, denied: Builder, options: &Options) -> Script {
+        let mut query: Query = denied.finish(Expansion::Instances);
+        if query.is_open() {
+            // A fresh solver's models do not depend on what it was asked before.
+            let ask = |decider: &mut Decider, query: &Query| {
+                decider.session.check(&query.script, Start::Fresh, options.budget)
+            };
+            Decider::new(self, options).settle(&mut query, Patience::MUCH, ask);
+            query.delegate();
+        }
+        query.script
     }
 
     /// A rule under the established facts, and under one that is open.

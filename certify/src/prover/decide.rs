@@ -2,7 +2,7 @@
 
 use super::{Options, Prover};
 use crate::encode::{Encoding, Graph, Premises, Site};
-use crate::smt::{Builder, Expansion, Model, Query};
+use crate::smt::{Builder, Expansion, Model, Query, Snapshot};
 use crate::solver::{Answer, Budget, Session, Start, Unknown};
 use crate::{Doubt, Method, Unfolding, Verdict};
 use oblige_ir::term::Term;
@@ -47,6 +47,29 @@ impl Goal {
         let violation = self.violation_at(site, &mut builder);
         builder.assert(violation);
         builder
+    }
+}
+
+/// How far the search for lemmas goes.
+#[derive(Clone, Copy)]
+pub(super) struct Patience {
+    /// How many models are looked at.
+    rounds: usize,
+    /// The most that a lemma may cost.
+    cost: usize,
+}
+
+impl Patience {
+    pub const LITTLE: Patience = Patience { rounds: 24, cost: 2 };
+    pub const MUCH: Patience = Patience { rounds: 64, cost: 4 };
+
+    /// How many more rounds each further goal of a query brings.
+    const ROUNDS_EACH: usize = 4;
+
+    fn for_goals<'g>(goals: impl IntoIterator<Item = &'g Goal>) -> Patience {
+        let are_guesses: Vec<bool> = goals.into_iter().map(|goal| goal.is_guess).collect();
+        let one: Patience = if are_guesses.contains(&false) { Patience::MUCH } else { Patience::LITTLE };
+        Patience { rounds: one.rounds + Patience::ROUNDS_EACH * (are_guesses.len() - 1), ..one }
     }
 }
 
@@ -119,7 +142,8 @@ impl<'a> Decider<'a> {
         while !open.is_empty() {
             let flags: Vec<Term> = open.iter().map(|goal| flags[goal].clone()).collect();
             query.aim(&flags);
-            match self.quickly(&query, self.options.budget) {
+            let patience: Patience = Patience::for_goals(open.iter().map(|goal| &goals[*goal]));
+            match self.settle(&mut query, patience, |decider, query| decider.quickly(query, decider.options.budget)) {
                 Answer::Sat => {
                     let failed = Model::new(&mut query, &mut self.session, self.options.budget).truths(&flags);
                     let Some(failed) = failed.filter(|failed| failed.contains(&true)) else { break };
@@ -141,8 +165,13 @@ impl<'a> Decider<'a> {
             let budget = self.options.budget.share(if goals[goal].is_guess { 8 } else { 1 });
             let answer = match budget.expired() {
                 true => Answer::Unknown(Unknown::Deadline),
-                false => self
-                    .check(&goals[goal].denied(&attempt.encoding, &attempt.base).finish(Expansion::Instances), budget),
+                false => {
+                    let mut query: Query =
+                        goals[goal].denied(&attempt.encoding, &attempt.base).finish(Expansion::Instances);
+                    self.settle(&mut query, Patience::for_goals([&goals[goal]]), |decider, query| {
+                        decider.check(query, budget)
+                    })
+                }
             };
             answers.push((goal, answer));
         }
@@ -155,8 +184,9 @@ impl<'a> Decider<'a> {
             if self.options.budget.expired() {
                 return Some(Verdict::Open(Doubt::Solver(Unknown::Deadline)));
             }
-            let query = goal.denied(&attempt.encoding, &attempt.base).finish(Expansion::Quantifiers);
-            if !query.is_exact {
+            let mut query: Query = goal.denied(&attempt.encoding, &attempt.base).finish(Expansion::Instances);
+            if query.is_open() {
+                query.delegate();
                 let answer = self.session.check(&query.script, Start::Fresh, self.options.budget.share(8));
                 let verdict = verdict(answer, Method { unfolding: attempt.unfolding, quantified: true });
                 if !may_retry(&verdict) {
@@ -167,9 +197,39 @@ impl<'a> Decider<'a> {
         None
     }
 
+    /// Asks, and adds the lemmas that the model lacks, until there is no model or none that lacks any.
+    pub fn settle(
+        &mut self,
+        query: &mut Query,
+        patience: Patience,
+        ask: impl Fn(&mut Self, &Query) -> Answer,
+    ) -> Answer {
+        for _round in 0..patience.rounds {
+            let t = std::time::Instant::now();
+            let answer: Answer = ask(self, query);
+            let t1 = t.elapsed();
+            let is_open: bool = answer == Answer::Sat && query.is_open();
+            let model: Option<Snapshot> =
+                is_open.then(|| query.snapshot(&mut self.session, self.options.budget)).flatten();
+            let t2 = t.elapsed();
+            let more = model.is_some_and(|model| query.refine(&model, patience.cost));
+            if std::env::var_os("DBG").is_some() {
+                eprintln!(
+                    "  round {_round} {answer:?} {t1:?} {t2:?} {:?} size {}",
+                    t.elapsed(),
+                    query.script.prefix.len()
+                );
+            }
+            if !more {
+                return answer;
+            }
+        }
+        Answer::Unknown(Unknown::GaveUp)
+    }
+
     fn quickly(&mut self, query: &Query, budget: Budget) -> Answer {
-        let start = if query.is_wide { Start::Fresh } else { Start::Incremental };
-        self.session.check(&query.script, start, budget.share(if query.is_hard { 32 } else { 2 }))
+        let start = if query.is_wide() { Start::Fresh } else { Start::Incremental };
+        self.session.check(&query.script, start, budget.share(if query.is_hard() { 32 } else { 2 }))
     }
 
     /// Checks a query in the way that is usually quickest, and then in a fresh solver if need be.

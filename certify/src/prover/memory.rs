@@ -9,6 +9,7 @@ use super::{Options, Prover};
 use crate::cache::{Archive, Cache, Key, outline};
 use crate::{Acceptance, Established, Method, Origin, Outcome, Verdict, lock};
 use oblige_ir::Name;
+use oblige_ir::frame::Frame;
 use oblige_ir::horn::{Fact, System};
 use oblige_ir::term::Term;
 use serde::de::DeserializeOwned;
@@ -161,6 +162,7 @@ impl<'a> Memory<'a> {
             (self.system.relations[relation].kind as u8, prover.graph.is_cyclic[relation], known.is_weakened),
             Vec::from_iter(known.facts.iter().map(|known| (known.origin, known.induction, known.methods.iter().max()))),
             Archive::of(self.system, known.facts.iter().map(|known| &known.fact.formula)),
+            Archive::of(self.system, prover.graph.frames[relation].iter().map(Frame::formula)),
         ))
     }
 

@@ -1,9 +1,9 @@
 //! Counterexamples by bounded unrolling, to greater and greater depth.
 
-use super::decide::{Decider, Goal};
+use super::decide::{Decider, Goal, Patience};
 use super::{Options, Prover};
 use crate::encode::{Encoding, Event, Premises, Trace};
-use crate::smt::{Builder, Expansion, Model};
+use crate::smt::{Builder, Expansion, Model, Query};
 use crate::solver::{Answer, Start};
 use crate::{Counterexample, Derivation};
 use oblige_ir::run::Choice;
@@ -65,7 +65,10 @@ impl Prover<'_> {
             let denied = self.denied(obligation, &encoding, site);
             let mut read = |model: &mut Model| read(&encoding, &encoding.trace(site, model)?, model);
             let mut query = denied.clone().finish(Expansion::Instances);
-            match decider.session.check(&query.script, Start::Fresh, options.budget.share(2)) {
+            let ask = |decider: &mut Decider, query: &Query| {
+                decider.session.check(&query.script, Start::Fresh, options.budget.share(2))
+            };
+            match decider.settle(&mut query, Patience::LITTLE, ask) {
                 Answer::Unsat => {}
                 Answer::Unknown(_) => return None,
                 Answer::Sat => {

@@ -1,8 +1,9 @@
 //! Shows that no run gets somewhere. A `false` means only that this was not shown.
 
+use super::decide::{Decider, Patience};
 use super::{Options, Prover};
 use crate::encode::{Encoding, Premises};
-use crate::smt::Expansion;
+use crate::smt::{Expansion, Query};
 use crate::solver::{Answer, Start};
 use oblige_ir::term::Term;
 
@@ -42,8 +43,11 @@ impl Prover<'_> {
     fn is_impossible(&self, encoding: &Encoding, formula: Term, options: &Options) -> bool {
         let mut builder = encoding.builder();
         builder.assert(formula);
-        let query = builder.finish(Expansion::Instances);
-        let (start, share) = if query.is_hard { (Start::Fresh, 4 * SHARE) } else { (Start::Incremental, SHARE) };
-        self.pool.session().check(&query.script, start, options.budget.share(share)) == Answer::Unsat
+        let mut query: Query = builder.finish(Expansion::Instances);
+        let (start, share) = if query.is_hard() { (Start::Fresh, 4 * SHARE) } else { (Start::Incremental, SHARE) };
+        let ask = |decider: &mut Decider, query: &Query| {
+            decider.session.check(&query.script, start, options.budget.share(share))
+        };
+        Decider::new(self, options).settle(&mut query, Patience::LITTLE, ask) == Answer::Unsat
     }
 }

@@ -15,33 +15,17 @@ fn everywhere(container: &Term, body: Term) -> Term {
     Term::quantified(Quantifier::Forall, "k".into(), container.keys(), body)
 }
 
-/// What a container holds, if the term builds it.
+/// What a container holds, if the term builds it. The cells after an update are left to the solver's theory of arrays.
 pub(super) fn contents(built: &Term) -> Vec<Term> {
     let TermKind::Apply(op, operands) = built.kind() else { return Vec::new() };
     let k = Term::bound(0, built.ty().key());
-    let is = |key: &Term| Term::equal(k.clone(), key.clone());
-    let holds = |value: Term| Term::equal(built.select(&k), value);
-    let keeps_others = |map: &Term, key: &Term| everywhere(map, Term::or([is(key), built.has_key(&k)]));
-    let as_in = |map: &Term| Term::and([map.has_key(&k), holds(map.select(&k))]);
     match (op, operands.as_slice(), built.ty().kind()) {
         (Op::NewArray, [size, value], _) => vec![
             Term::equal(built.length(), Term::ite(Term::int(0).at_most(size), size.clone(), Term::int(0))),
-            everywhere(built, holds(value.clone())),
+            everywhere(built, Term::equal(built.select(&k), value.clone())),
         ],
-        (Op::Store, [array, index, value], TypeKind::Array(_)) => vec![
-            Term::equal(built.length(), array.length()),
-            everywhere(built, holds(Term::ite(is(index), value.clone(), array.select(&k)))),
-        ],
+        (Op::Store, [array, ..], TypeKind::Array(_)) => vec![Term::equal(built.length(), array.length())],
         (Op::NewMap, ..) => vec![everywhere(built, Term::bool(false))],
-        (Op::Store, [map, key, value], _) => vec![
-            built.has_key(key),
-            Term::equal(built.select(key), value.clone()),
-            everywhere(built, Term::or([is(key), as_in(map)])),
-            keeps_others(map, key),
-        ],
-        (Op::Remove, [map, key], _) => {
-            vec![built.has_key(key).negated(), everywhere(built, as_in(map)), keeps_others(map, key)]
-        }
         _ => Vec::new(),
     }
 }

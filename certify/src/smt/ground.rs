@@ -3,8 +3,10 @@
 //! A quantified formula is replaced by a flag. Read each flag as the truth of its formula, and each witness as an
 //! element that falsifies it if there is one: then everything asserted here is true of any real counterexample.
 
+use super::instances::Known;
 use super::print::Printer;
-use super::{Vars, axioms};
+use super::snapshot::is_opaque;
+use super::{Vars, axioms, remainders};
 use oblige_ir::builtin;
 use oblige_ir::horn::Definition;
 use oblige_ir::linear::Linear;
@@ -12,7 +14,9 @@ use oblige_ir::op::{Cmp, Op, Quantifier, Range};
 use oblige_ir::regex::Regex;
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::Type;
+use std::cell::RefCell;
 use std::collections::{HashMap, HashSet, VecDeque};
+use std::rc::Rc;
 use std::sync::Arc;
 
 /// How many predicate calls one query may replace by their bodies. Further calls are left unconstrained.
@@ -21,6 +25,12 @@ const MAX_INLINED: usize = 5_000;
 /// An argument with more nodes than this gets a name before a predicate's body, or the axioms of a
 /// container, repeat it.
 const LARGEST_ARGUMENT: usize = 64;
+
+/// How many calls are unfolded in a universal formula before it has instances.
+const MAX_UNFOLDED: usize = 64;
+
+/// How many nodes the instances of a query may have in all.
+const MAX_WORK: usize = 1_000_000;
 
 /// From how many fields on a record counts as wide.
 const WIDE_RECORD: usize = 16;
@@ -44,8 +54,18 @@ pub(super) struct Universal {
     pub guard: Term,
     pub range: Range<Term>,
     pub body: Term,
-    /// Whether it is an axiom, whose instances bring no new indices.
-    pub is_axiom: bool,
+    /// The same as one formula, with its predicates unfolded and its negations pushed inwards.
+    pub unfolded: Term,
+    /// The parts of it that do not depend on the element.
+    pub anchors: Vec<Term>,
+    /// How many instances led to it.
+    pub generation: usize,
+}
+
+impl Universal {
+    pub fn instance(&self, element: &Term) -> Term {
+        Term::and([self.guard.clone(), self.range.contains(element)]).implies(self.body.instantiate(element))
+    }
 }
 
 /// A query under construction. Clone it to try several goals after the same hypotheses.
@@ -56,11 +76,22 @@ pub(crate) struct Builder<'a> {
     pub(super) printer: Printer<'a>,
     pub(super) prefix: Arc<str>,
     pub(super) universals: Vec<Universal>,
-    /// For each container type, the indices or keys at which some container of that type is used.
-    pub(super) indices: HashMap<Type, Vec<Term>>,
-    /// Each read of a container, as its type and the index or key, and how many of them the prefix has.
-    pub(super) reads: Vec<(Type, Term)>,
-    pub(super) reads_of_hypotheses: usize,
+    pub(super) triggers: RefCell<Known>,
+    /// What has been asserted, without its quantifiers.
+    pub(super) asserted: Vec<Term>,
+    /// For each flag of [`Builder::watch`], what it stands for.
+    pub(super) watched: HashMap<Term, Term>,
+    /// The instances and other lemmas that have been added.
+    pub(super) lemmas: HashSet<Term>,
+    /// The terms whose values only the solver knows, each after its operands; and some first of them in print.
+    pub(super) opaque: Vec<Term>,
+    pub(super) opaque_texts: Vec<Rc<str>>,
+    /// For each of those, how many instances led to it.
+    generations: HashMap<Term, usize>,
+    /// That number for what is being asserted.
+    generation: usize,
+    /// The remainders by a variable that the solver does not know to be remainders.
+    pub(super) remainders: Vec<Term>,
     /// The terms that denote arrays or maps.
     pub(super) containers: Vec<Term>,
     /// The terms that ask whether a map has a key.
@@ -77,7 +108,6 @@ pub(crate) struct Builder<'a> {
     flags: HashMap<Term, (Term, Polarity)>,
     /// The terms that have been noted.
     noted: HashSet<Term>,
-    noted_indices: HashSet<(Type, Term)>,
     /// The witnesses that all goals share, by their position in a goal.
     shared: HashMap<(usize, Type), Term>,
     /// The variables that stand for large terms.
@@ -107,9 +137,15 @@ impl<'a> Builder<'a> {
             printer,
             prefix: "".into(),
             universals: Vec::new(),
-            indices: HashMap::new(),
-            reads: Vec::new(),
-            reads_of_hypotheses: 0,
+            triggers: RefCell::default(),
+            asserted: Vec::new(),
+            watched: HashMap::new(),
+            lemmas: HashSet::new(),
+            opaque: Vec::new(),
+            opaque_texts: Vec::new(),
+            generations: HashMap::new(),
+            generation: 0,
+            remainders: Vec::new(),
             containers: Vec::new(),
             lookups: Vec::new(),
             witnesses: Vec::new(),
@@ -118,7 +154,6 @@ impl<'a> Builder<'a> {
             is_cut: false,
             flags: HashMap::new(),
             noted: HashSet::new(),
-            noted_indices: HashSet::new(),
             shared: HashMap::new(),
             names: HashMap::new(),
             plain: HashMap::new(),
@@ -126,9 +161,9 @@ impl<'a> Builder<'a> {
             work: 0,
             pending: VecDeque::new(),
         };
+        builder.printer.hides_remainders = true;
         builder.printer.declare(&builder.vars.0);
         hypotheses.iter().for_each(|hypothesis| builder.assert(hypothesis.clone()));
-        builder.reads_of_hypotheses = builder.reads.len();
         builder.prefix = builder.printer.take().into();
         builder
     }
@@ -145,8 +180,31 @@ impl<'a> Builder<'a> {
             self.printer.declare(&self.vars.0);
             if formula.as_bool() != Some(true) {
                 self.printer.assert(&formula);
+                self.asserted.push(formula);
             }
         }
+        self.printer.assert_updates();
+    }
+
+    /// Asserts a formula that follows from the others. Past the budget it asserts nothing, which can only cost a proof.
+    pub(super) fn assert_lemma(&mut self, formula: Term, generation: usize) {
+        if self.work > MAX_WORK {
+            self.is_cut = true;
+        } else if self.lemmas.insert(formula.clone()) {
+            self.generation = generation;
+            self.assert(formula);
+            self.generation = 0;
+        }
+    }
+
+    pub(super) fn generation_of(&self, term: &Term) -> usize {
+        self.generations.get(term).copied().unwrap_or(0)
+    }
+
+    /// Tells the solver what the remainders are.
+    pub(super) fn define_remainders(&mut self) {
+        self.is_hard |= !self.remainders.is_empty();
+        self.remainders.drain(..).for_each(|remainder| self.printer.define_remainder(&remainder));
     }
 
     /// For each formula, a flag that says whether it holds, fit to be asserted but not denied.
@@ -155,7 +213,9 @@ impl<'a> Builder<'a> {
         for (flag, formula) in flags.iter().zip(formulas) {
             let formula = self.ground(&formula, Polarity::POSITIVE);
             self.printer.declare(&self.vars.0);
-            self.printer.assert(&Term::equal(flag.clone(), formula));
+            self.printer.assert(&Term::equal(flag.clone(), formula.clone()));
+            self.note(flag, Polarity::POSITIVE);
+            self.watched.insert(flag.clone(), formula);
         }
         self.assert_pending();
         flags
@@ -199,8 +259,8 @@ impl<'a> Builder<'a> {
     fn ground(&mut self, term: &Term, polarity: Polarity) -> Term {
         self.work += 1;
         let ground = match term.kind() {
-            TermKind::Quantified { .. } => return self.take_out(term, polarity),
-            TermKind::Apply(Op::Predicate(index), _) if !self.is_plain(*index) => return self.take_out(term, polarity),
+            TermKind::Quantified { .. } => self.take_out(term, polarity),
+            TermKind::Apply(Op::Predicate(index), _) if !self.is_plain(*index) => self.take_out(term, polarity),
             TermKind::Apply(op, operands) => {
                 let ground = operands.iter().enumerate().map(|(at, operand)| match (op, at) {
                     (Op::Not, _) | (Op::Implies, 0) => self.ground(operand, polarity.flipped()),
@@ -225,23 +285,30 @@ impl<'a> Builder<'a> {
 
     /// Records what a term without quantifiers calls for. Its operands have been noted.
     fn note(&mut self, term: &Term, polarity: Polarity) {
+        if is_opaque(term) && !self.generations.contains_key(term) {
+            self.generations.insert(term.clone(), self.generation);
+            self.opaque.push(term.clone());
+            if let Some((dividend, divisor)) = remainders::by_variable(term) {
+                self.remainders.push(term.clone());
+                self.pending.push_back(remainders::bounds(term, dividend, divisor));
+            }
+        }
         if term.ty().cell().is_some() && self.noted.insert(term.clone()) {
             self.containers.push(term.clone());
+            self.printer
+                .updates
+                .extend(matches!(term.application(), Some((Op::Store | Op::Remove, _))).then(|| term.clone()));
             axioms::contents(term).into_iter().for_each(|axiom| self.add_axiom(axiom));
         }
         let TermKind::Apply(op, operands) = term.kind() else { return };
         self.is_hard |= is_hard(term);
         self.is_wide |= matches!(op, Op::With(_)) && term.ty().members().len() >= WIDE_RECORD;
-        if let (Op::Select | Op::Store | Op::Remove | Op::Contains, [container, index, ..]) = (op, operands.as_slice())
-            && self.noted_indices.insert((container.ty().clone(), index.clone()))
-        {
-            self.indices.entry(container.ty().clone()).or_default().push(index.clone());
-        }
-        if let (Op::Select | Op::Contains, [container, index]) = (op, operands.as_slice()) {
-            self.reads.push((container.ty().clone(), index.clone()));
-        }
         match (op, operands.as_slice()) {
             (Op::Length, _) if self.noted.insert(term.clone()) => self.pending.push_back(Term::int(0).at_most(term)),
+            (Op::Div | Op::Rem, [dividend, divisor]) => {
+                let lemmas: Vec<Term> = remainders::residues(dividend, divisor);
+                self.pending.extend(lemmas.into_iter().filter(|lemma| self.noted.insert(lemma.clone())));
+            }
             (Op::Contains, _) if self.noted.insert(term.clone()) => self.lookups.push(term.clone()),
             (Op::Compare(cmp), [left, right]) if left.ty().has_container() => {
                 let may_differ = if *cmp == Cmp::Eq { polarity.1 } else { polarity.0 };
@@ -262,10 +329,49 @@ impl<'a> Builder<'a> {
     fn add_axiom(&mut self, axiom: Term) {
         match axiom.kind() {
             TermKind::Quantified { quantifier: Quantifier::Forall, range, body, .. } => {
-                let (guard, range, body) = (Term::bool(true), range.clone(), body.clone());
-                self.universals.push(Universal { guard, range, body, is_axiom: true });
+                self.add_universal(Term::bool(true), range, body.clone());
             }
             _ => self.pending.push_back(axiom),
+        }
+    }
+
+    fn add_universal(&mut self, guard: Term, range: &Range<Term>, body: Term) {
+        let whole: Term = Term::quantified(Quantifier::Forall, "k".into(), range.clone(), body.clone());
+        let unfolded: Term = self.unfolded(&whole, true, &mut { MAX_UNFOLDED });
+        let mut anchors: Vec<Term> = Vec::new();
+        unfolded.walk(&mut |part| {
+            anchors.extend((is_opaque(part) && part.is_closed()).then(|| part.clone()));
+        });
+        let anchors: Vec<Term> = anchors.iter().map(|anchor| self.ground(anchor, Polarity::BOTH)).collect();
+        // Nothing need assert an anchor, but a model is asked about it.
+        self.printer.declare(&self.vars.0);
+        anchors.iter().for_each(|anchor| drop(self.printer.term(anchor)));
+        let (range, generation): (Range<Term>, usize) = (range.clone(), self.generation);
+        self.universals.push(Universal { guard, range, body, unfolded, anchors, generation });
+    }
+
+    /// A formula or its negation, with the connectives and quantifiers of so many calls brought to the outside.
+    fn unfolded(&mut self, formula: &Term, holds: bool, calls: &mut usize) -> Term {
+        match formula.kind() {
+            TermKind::Apply(Op::Predicate(index), args)
+                if *calls > 0 && !self.is_plain(*index) && formula.is_within(LARGEST_ARGUMENT) =>
+            {
+                *calls -= 1;
+                self.unfolded(&builtin::definition(self.definitions, *index).body.substitute(args), holds, calls)
+            }
+            TermKind::Apply(Op::Not, operands) => self.unfolded(&operands[0], !holds, calls),
+            TermKind::Apply(op @ (Op::And | Op::Or | Op::Implies), operands) => {
+                let is_denied = |at: usize| *op == Op::Implies && at == 0;
+                let parts =
+                    operands.iter().enumerate().map(|(at, it)| self.unfolded(it, holds != is_denied(at), calls));
+                if (*op == Op::And) == holds { Term::and(parts) } else { Term::or(parts) }
+            }
+            TermKind::Quantified { quantifier, name, range, body } => {
+                let is_forall: bool = (*quantifier == Quantifier::Forall) == holds;
+                let quantifier: Quantifier = if is_forall { Quantifier::Forall } else { Quantifier::Exists };
+                Term::quantified(quantifier, name.clone(), range.clone(), self.unfolded(body, holds, calls))
+            }
+            _ => formula.signed(holds),
         }
     }
 
@@ -287,8 +393,7 @@ impl<'a> Builder<'a> {
         let signed = |formula: &Term| if truth { formula.clone() } else { formula.negated() };
         match term.kind() {
             TermKind::Quantified { quantifier, range, body, .. } if (*quantifier == Quantifier::Forall) == truth => {
-                let (guard, range, body) = (signed(flag), range.clone(), signed(body));
-                self.universals.push(Universal { guard, range, body, is_axiom: false });
+                self.add_universal(signed(flag), range, signed(body));
             }
             TermKind::Quantified { range, body, .. } => {
                 let witness = self.vars.fresh("witness", &range.element_type());
@@ -332,7 +437,7 @@ impl<'a> Builder<'a> {
             plain &= match term.kind() {
                 TermKind::Quantified { .. } => false,
                 TermKind::Apply(Op::Predicate(callee), _) => self.is_plain(*callee),
-                _ => !term.ty().has_container() && !is_hard(term),
+                _ => !term.ty().has_container() && !is_hard(term) && remainders::by_variable(term).is_none(),
             }
         });
         self.plain.insert(predicate, plain);
@@ -354,7 +459,7 @@ fn is_hard(term: &Term) -> bool {
     let varies = |operand: &Term| !Linear::of(operand).multiples.is_empty();
     match term.kind() {
         TermKind::Apply(Op::Mul, operands) => operands.iter().all(varies),
-        TermKind::Apply(Op::Div | Op::Rem, operands) => varies(&operands[1]),
+        TermKind::Apply(Op::Div, operands) => varies(&operands[1]),
         TermKind::Apply(Op::Concat | Op::Matches(_), _) => true,
         _ => false,
     }

@@ -5,19 +5,25 @@
 //! statements that are true of those values, so `unsat` is sound however few of them it adds.
 
 mod axioms;
+mod finite;
 mod ground;
 mod instances;
 mod model;
 mod names;
 mod print;
+mod query;
 mod read;
+mod remainders;
+mod snapshot;
 mod strings;
 mod theory;
+mod triggers;
 
 pub(crate) use ground::Builder;
-pub(crate) use instances::{Expansion, Query};
 pub(crate) use model::Model;
+pub(crate) use query::{Expansion, Query};
 pub use read::TheoryReader;
+pub(crate) use snapshot::Snapshot;
 pub use theory::TheoryPrinter;
 
 use oblige_ir::horn::Variable;

@@ -82,13 +82,14 @@ impl Sorts {
             }
             (TypeKind::Array(_), [cell]) => container(&[
                 ("length", sort.into(), "Int"),
-                ("select", format!("{sort} Int"), cell),
+                ("cells", sort.into(), &format!("(Array Int {cell})")),
                 ("store", format!("{sort} Int {cell}"), sort),
                 ("new", format!("Int {cell}"), sort),
             ]),
             (TypeKind::Map(..), [key, cell]) => container(&[
-                ("contains", format!("{sort} {key}"), "Bool"),
-                ("select", format!("{sort} {key}"), cell),
+                ("keys", sort.into(), &format!("(Array {key} Bool)")),
+                ("cells", sort.into(), &format!("(Array {key} {cell})")),
+                ("absent", String::new(), cell),
                 ("store", format!("{sort} {key} {cell}"), sort),
                 ("remove", format!("{sort} {key}"), sort),
                 ("new", String::new(), sort),

@@ -5,6 +5,7 @@ use super::{Answer, Budget, Script, Solver, Start, Unknown};
 use crate::cache::{Cache, Key};
 use crate::lock;
 use crate::sexpr::Sexpr;
+use std::borrow::Borrow;
 use std::path::Path;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
@@ -99,7 +100,8 @@ impl Session<'_> {
         answer
     }
 
-    fn ask(&mut self, script: &Script, start: Start, budget: Budget) -> Answer {
+    /// The same, without the cache.
+    pub(crate) fn ask(&mut self, script: &Script, start: Start, budget: Budget) -> Answer {
         self.unasked = None;
         let began = Instant::now();
         let answers: Vec<Answer> = self.workers.iter_mut().map(|worker| worker.check(script, start, budget)).collect();
@@ -133,6 +135,10 @@ impl Session<'_> {
 
     /// After [`Answer::Sat`]: the values of these terms in the model, if the solver gives them.
     pub fn values(&mut self, terms: &[String], budget: Budget) -> Option<Vec<Sexpr>> {
+        self.values_of(terms, budget)
+    }
+
+    pub(crate) fn values_of(&mut self, terms: &[impl Borrow<str>], budget: Budget) -> Option<Vec<Sexpr>> {
         if terms.is_empty() {
             return Some(Vec::new());
         } else if let Some((script, start, budget)) = self.unasked.take() {

@@ -3,6 +3,7 @@
 use super::process::{Fault, Process};
 use super::{Answer, Budget, PREAMBLE, Script, Solver, Start, Unknown};
 use crate::sexpr::{Sexpr, SexprKind};
+use std::borrow::Borrow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -61,7 +62,9 @@ impl Worker {
         let Script { prefix, goal } = script;
         let scope = if start == Start::Incremental { "(push 1)\n" } else { "" };
         let load = match (loaded, start) {
-            (Some(Loaded::Scopes(held)), Start::Incremental) if held == *prefix => "(pop 1)\n".into(),
+            (Some(Loaded::Scopes(held)), Start::Incremental) if prefix.starts_with(&*held) => {
+                format!("(pop 1)\n{}", &prefix[held.len()..])
+            }
             (Some(Loaded::Scopes(_)), Start::Incremental) => format!("(pop 2)\n{scope}{prefix}"),
             (Some(_), _) => format!("(reset)\n{PREAMBLE}{scope}{prefix}"),
             (None, _) => format!("{PREAMBLE}{scope}{prefix}"),
@@ -92,7 +95,7 @@ impl Worker {
     }
 
     /// The values of terms in the model of the last query.
-    pub fn values(&mut self, terms: &[String], budget: Budget) -> Option<Vec<Sexpr>> {
+    pub fn values(&mut self, terms: &[impl Borrow<str>], budget: Budget) -> Option<Vec<Sexpr>> {
         let response = self.ask(&format!("{}(get-value ({}))\n", self.limit(None), terms.join(" ")), budget).ok()?;
         let Some(pairs) = response.list().filter(|pairs| pairs.len() == terms.len()) else {
             // The real response may be still to come, and must not be taken for the next one.

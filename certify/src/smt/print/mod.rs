@@ -5,6 +5,7 @@
 mod arrays;
 
 use super::names::{Sorts, sanitise};
+use super::remainders;
 use super::strings::{self, combine};
 use oblige_ir::horn::{Definition, Variable};
 use oblige_ir::op::{Op, Quantifier, Range};
@@ -33,13 +34,31 @@ pub(super) struct Printer<'a> {
     blanks: HashMap<Type, String>,
     /// If wide records are updated by functions: the one for each record and type of field.
     updaters: Option<HashMap<(Type, Type), String>>,
+    /// Whether a remainder by a variable is an unknown function outside quantifiers, and whether that is declared.
+    pub hides_remainders: bool,
+    has_remainders: bool,
+    /// The updates of containers whose effect is still to be asserted.
+    pub updates: Vec<Term>,
     text: String,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(definitions: &'a [Definition]) -> Printer<'a> {
         let (sorts, constants, predicates, abbreviations, blanks, updaters, text) = Default::default();
-        Printer { definitions, sorts, constants, predicates, abbreviations, blanks, updaters, text }
+        let (hides_remainders, has_remainders, updates) = Default::default();
+        Printer {
+            definitions,
+            sorts,
+            constants,
+            predicates,
+            abbreviations,
+            blanks,
+            updaters,
+            hides_remainders,
+            has_remainders,
+            updates,
+            text,
+        }
     }
 
     pub fn with_updaters(definitions: &'a [Definition]) -> Printer<'a> {
@@ -70,6 +89,40 @@ impl<'a> Printer<'a> {
         for array in self.sorts.arrays() {
             let (sort, length) = (self.sort(&array), self.symbol("length", &array));
             self.text.push_str(&format!("(assert (forall ((a {sort})) (<= 0 ({length} a))))\n"));
+        }
+    }
+
+    /// Asserts what the updates do. The cells of a container are an SMT array, with one fixed value wherever it has none.
+    pub fn assert_updates(&mut self) {
+        for built in std::mem::take(&mut self.updates) {
+            let Some((op, operands @ [old, index, ..])) = built.application() else { continue };
+            let (ty, texts): (&Type, Vec<String>) = (built.ty(), operands.iter().map(|it| self.term(it)).collect());
+            let (new, absent): (String, String) = (self.term(&built), self.symbol("absent", ty));
+            let changed = |part: &str, value: &str| {
+                let part: String = self.sorts.symbol(part, ty);
+                format!("(= ({part} {new}) (store ({part} {}) {} {value}))", texts[0], texts[1])
+            };
+            let cells: String = changed("cells", texts.get(2).unwrap_or(&absent));
+            let effect: String = match old.keys() {
+                Range::Keys(_) => format!("(and {cells} {})", changed("keys", &(*op == Op::Store).to_string())),
+                indices => format!("(ite {} {cells} (= {new} {}))", self.term(&indices.contains(index)), texts[0]),
+            };
+            self.text += &format!("(assert {effect})\n");
+        }
+    }
+
+    fn remainder(&mut self) -> &'static str {
+        if !std::mem::replace(&mut self.has_remainders, true) {
+            self.text += "(declare-fun remainder!f (Int Int) Int)\n";
+        }
+        "remainder!f"
+    }
+
+    /// Asserts that a remainder by a variable is what it is.
+    pub fn define_remainder(&mut self, remainder: &Term) {
+        if let Some((dividend, divisor)) = remainders::by_variable(remainder).filter(|_| self.hides_remainders) {
+            let [remainder, dividend, divisor] = [remainder, dividend, divisor].map(|term| self.term(term));
+            self.text += &format!("(assert (= {remainder} (mod {dividend} {divisor})))\n");
         }
     }
 
@@ -115,7 +168,10 @@ impl<'a> Printer<'a> {
             TermKind::Bool(value) => value.to_string(),
             TermKind::String(text) => strings::literal(text),
             TermKind::Apply(op, operands) => {
-                let texts = operands.iter().map(|operand| self.print(operand, vars, bound)).collect();
+                let texts: Vec<String> = operands.iter().map(|operand| self.print(operand, vars, bound)).collect();
+                if self.hides_remainders && bound.is_empty() && remainders::by_variable(term).is_some() {
+                    return format!("({} {})", self.remainder(), texts.join(" "));
+                }
                 self.apply(op, texts, operands.first().unwrap_or(term).ty(), term.ty())
             }
             TermKind::Quantified { quantifier, name, range, body } => {
@@ -127,7 +183,11 @@ impl<'a> Printer<'a> {
                         format!("(and (<= {low} {symbol}) (< {symbol} {high}))")
                     }
                     Range::Keys(map) => {
-                        format!("({} {} {symbol})", self.symbol("contains", map.ty()), self.print(map, vars, bound))
+                        format!(
+                            "(select ({} {}) {symbol})",
+                            self.symbol("keys", map.ty()),
+                            self.print(map, vars, bound)
+                        )
                     }
                 };
                 bound.push(symbol.clone());
@@ -183,10 +243,12 @@ impl<'a> Printer<'a> {
             Op::Construct(index) => self.sorts.constructor(result, *index),
             Op::Is(index) => format!("(_ is {})", self.sorts.constructor(subject, *index)),
             Op::Length => self.symbol("length", subject),
-            Op::Select => self.symbol("select", subject),
+            Op::Select | Op::Contains => {
+                let part: String = self.symbol(if *op == Op::Select { "cells" } else { "keys" }, subject);
+                return format!("(select ({part} {}) {})", operands[0], operands[1]);
+            }
             Op::Store => self.symbol("store", subject),
             Op::Remove => self.symbol("remove", subject),
-            Op::Contains => self.symbol("contains", subject),
             Op::Concat => "str.++".into(),
             Op::Matches(expression) => {
                 operands.push(strings::regex(expression));

@@ -1,0 +1,138 @@
+//! A script, and the means to strengthen it against its own models.
+//!
+//! At first a query says nothing of what its universal formulas imply, and little of remainders by a variable. Each model
+//! shows which consequences are missing; they are added, and the solver is asked again.
+
+use super::ground::Builder;
+use super::snapshot::Snapshot;
+use super::{instances, remainders};
+use crate::solver::{Budget, Script, Session};
+use oblige_ir::op::Quantifier;
+use oblige_ir::term::Term;
+use oblige_ir::types::Type;
+use std::collections::HashMap;
+
+/// How many lemmas one model may bring.
+const MAX_PER_ROUND: usize = 200;
+
+/// What becomes of universal formulas.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Expansion {
+    /// The instances that models call for. `unsat` is sound; a model may be spurious.
+    Instances,
+    /// Every instance, for containers and ranges of at most this size. Models are real; `unsat` proves nothing.
+    Finite(usize),
+}
+
+/// A finished script, and what is needed to read its models.
+pub(crate) struct Query<'a> {
+    pub script: Script,
+    /// Whether each model describes real values.
+    pub is_exact: bool,
+    pub(super) builder: Builder<'a>,
+    /// For each map type, the keys at which a model is read.
+    pub(super) keys: HashMap<Type, Vec<Term>>,
+    /// The flags of which one is asserted, if the goal is only that.
+    aim: Vec<Term>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn finish(mut self, expansion: Expansion) -> Query<'a> {
+        let keys: Option<HashMap<Type, Vec<Term>>> = match expansion {
+            Expansion::Finite(size) => self.enumerate(size).inspect(|_| self.define_remainders()),
+            Expansion::Instances => self.is_complete().then(HashMap::new),
+        };
+        Query {
+            script: Script { prefix: self.prefix.clone(), goal: self.printer.take() },
+            is_exact: keys.is_some() && !self.is_cut,
+            builder: self,
+            keys: keys.unwrap_or_default(),
+            aim: Vec::new(),
+        }
+    }
+
+    /// Whether there is nothing to instantiate or to bound, so that every expansion gives the same query.
+    pub fn is_finite(&self) -> bool {
+        self.universals.is_empty() && self.containers.is_empty()
+    }
+
+    fn is_complete(&self) -> bool {
+        self.is_finite() && self.remainders.is_empty()
+    }
+}
+
+impl<'a> Query<'a> {
+    /// Whether it is likely to need a fresh solver.
+    pub fn is_hard(&self) -> bool {
+        self.builder.is_hard
+    }
+
+    /// Whether it is quicker in a fresh solver.
+    pub fn is_wide(&self) -> bool {
+        self.builder.is_wide
+    }
+
+    /// Whether a model could show that something is missing.
+    pub fn is_open(&self) -> bool {
+        !self.is_exact && self.builder.universals.len() + self.builder.remainders.len() > 0
+    }
+
+    /// Moves the goal into the prefix, where it stays loaded from one [`Query::aim`] to the next.
+    pub fn seal(&mut self) {
+        self.script.prefix = format!("{}{}", self.script.prefix, std::mem::take(&mut self.script.goal)).into();
+    }
+
+    /// Replaces the goal by the assertion that one of these flags is true.
+    pub fn aim(&mut self, flags: &[Term]) {
+        self.builder.printer.assert(&Term::or(flags.iter().cloned()));
+        (self.script.goal, self.aim) = (self.builder.printer.take(), flags.to_vec());
+    }
+
+    /// Reads the model to which a session has just answered `sat`.
+    pub fn snapshot(&mut self, session: &mut Session, budget: Budget) -> Option<Snapshot<'a>> {
+        Snapshot::take(&mut self.builder, &self.aim, session, budget)
+    }
+
+    /// Adds what a model lacks, as far as it has at most this cost. Says whether there was anything.
+    pub fn refine(&mut self, model: &Snapshot, most: usize) -> bool {
+        let mut lemmas: Vec<instances::Lemma> = remainders::missing(&self.builder, model);
+        lemmas.extend(instances::missing(&self.builder, model));
+        lemmas.retain(|lemma| lemma.cost <= most && !self.builder.lemmas.contains(&lemma.formula));
+        lemmas.sort_by_key(|lemma| lemma.cost);
+        let cheap: usize = lemmas.first().map_or(0, |cheapest| cheapest.cost.max(1));
+        let before: usize = self.builder.lemmas.len();
+        for lemma in lemmas.into_iter().take_while(|lemma| lemma.cost <= cheap).take(MAX_PER_ROUND) {
+            self.builder.assert_lemma(lemma.formula, lemma.generation);
+        }
+        // Beside products, the solver's own reasoning is needed anyway.
+        if self.builder.lemmas.len() == before && self.builder.is_hard {
+            self.builder.define_remainders();
+        }
+        self.extend()
+    }
+
+    /// Leaves the instances and the remainders to the solver.
+    pub fn delegate(&mut self) {
+        let builder: &mut Builder = &mut self.builder;
+        builder.define_remainders();
+        for universal in &builder.universals {
+            let formula =
+                Term::quantified(Quantifier::Forall, "k".into(), universal.range.clone(), universal.body.clone());
+            builder.printer.assert(&universal.guard.clone().implies(formula));
+        }
+        if !builder.universals.is_empty() {
+            builder.printer.assert_lengths();
+        }
+        self.extend();
+    }
+
+    /// Puts what has been asserted since into the script, where it stays loaded.
+    fn extend(&mut self) -> bool {
+        let more: String = self.builder.printer.take();
+        if !more.is_empty() {
+            let goal: String = if self.aim.is_empty() { std::mem::take(&mut self.script.goal) } else { String::new() };
+            self.script.prefix = format!("{}{goal}{more}", self.script.prefix).into();
+        }
+        !more.is_empty()
+    }
+}

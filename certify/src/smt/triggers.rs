@@ -1,0 +1,194 @@
+//! The elements at which a quantifier is worth an instance.
+//!
+//! They are those at which its body reads a cell that the query reads too, after Bradley, Manna and Sipma, *What's Decidable
+//! About Arrays?*. An index is solved for the variable, so `a[k + d]`, `a[2 * k + 1]` and `a[(h + k) % n]` all count.
+
+use super::snapshot::{Element, Snapshot};
+use oblige_ir::Int;
+use oblige_ir::linear::Linear;
+use oblige_ir::op::{Cmp, Op, Range};
+use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::Type;
+use oblige_ir::value::Value;
+
+/// Stands for the variable of a quantifier further in.
+const INNER: usize = usize::MAX;
+
+/// What an element costs that no read calls for.
+const UNPROMPTED: usize = 2;
+
+/// A range between numbers is tried in full if it has at most so many elements.
+const SHORT_RANGE: usize = 16;
+
+/// A way to find elements. Its terms are in the scope of the quantifier's body.
+#[derive(PartialEq)]
+pub(super) struct Trigger {
+    source: Source,
+    /// The element, where `Bound(0)` stands for what the source gave.
+    element: Term,
+    cost: usize,
+}
+
+#[derive(PartialEq)]
+enum Source {
+    /// The indices at which this container's family is read.
+    Indices(Term),
+    /// What is read there.
+    Cells(Term),
+    /// The dividends of the remainders by this.
+    Dividends(Term),
+    /// Every index and witness of this type.
+    Any(Type),
+    /// The element is the same whatever the query says.
+    Nothing,
+}
+
+/// An element that a trigger has found.
+pub(super) struct Match<'t> {
+    pub value: Value,
+    pub generation: usize,
+    pub cost: usize,
+    trigger: &'t Trigger,
+    source: &'t Term,
+}
+
+impl Match<'_> {
+    /// The element, in the scope outside the quantifier.
+    pub fn term(&self) -> Term {
+        let term: Term = self.trigger.element.instantiate(self.source);
+        if term.ty().is_int() { Linear::of(&term).term() } else { term }
+    }
+}
+
+fn has_variable(term: &Term) -> bool {
+    term.any(|part| *part.kind() == TermKind::Bound(0))
+}
+
+/// The triggers of a quantifier whose body calls no predicate that reads a container.
+pub(super) fn triggers(range: &Range<Term>, body: &Term) -> Vec<Trigger> {
+    let variable: Term = Term::bound(0, range.element_type());
+    let range: Range<Term> = range.map(|bound| bound.shifted(1));
+    let mut found: Vec<Trigger> = Vec::new();
+    collect(&Term::and([range.contains(&variable), body.clone()]), &range, &mut found);
+    let is_prompted: bool = found.iter().any(|trigger| matches!(trigger.source, Source::Indices(_)));
+    let cost: usize = if is_prompted { UNPROMPTED } else { 0 };
+    found.push(Trigger { source: Source::Any(range.element_type()), element: variable, cost });
+    if let Range::Between(low, high) = &range {
+        let length: Option<Int> = Linear::of(high).plus(low, &Int::NEG_ONE).as_constant();
+        let short: usize = length.and_then(|it| usize::try_from(it).ok()).filter(|it| *it <= SHORT_RANGE).unwrap_or(1);
+        let ends = (0..short).map(|steps| (low, Int::from(steps))).chain([(high, Int::NEG_ONE)]);
+        let elements = ends.map(|(end, steps)| Linear::of(end).plus(&Term::int(steps), &Int::ONE).term());
+        found.extend(elements.map(|element| Trigger { source: Source::Nothing, element, cost: cost.max(1) }));
+    }
+    found
+}
+
+fn collect(term: &Term, range: &Range<Term>, found: &mut Vec<Trigger>) {
+    let (op, operands): (&Op, &[Term]) = match term.kind() {
+        TermKind::Apply(op, operands) => (op, operands),
+        TermKind::Quantified { range: inner, body, .. } => {
+            let variable: Term = Term::var(INNER, inner.element_type());
+            return collect(&Term::and([inner.contains(&variable), body.instantiate(&variable)]), range, found);
+        }
+        _ => return,
+    };
+    let mut add = |source: Source, side: &Term, target: &Term| {
+        if let Some((element, cost)) = solved(side, target, range).filter(|(it, _)| !it.mentions(INNER)) {
+            let trigger: Trigger = Trigger { source, element, cost };
+            found.extend((!found.contains(&trigger)).then_some(trigger));
+        }
+    };
+    let given = |like: &Term| Term::bound(0, like.ty().clone());
+    match (op, operands) {
+        (Op::Select | Op::Contains, [container, index]) => {
+            add(Source::Indices(container.clone()), index, &given(index))
+        }
+        (Op::Rem, [dividend, divisor]) => add(Source::Dividends(divisor.clone()), dividend, &given(dividend)),
+        (Op::Compare(Cmp::Eq | Cmp::Ne), [left, right]) => {
+            for (side, other) in [(left, right), (right, left)].into_iter().filter(|(_, other)| !has_variable(other)) {
+                match other.application() {
+                    Some((Op::Select, [container, _])) if other.mentions(INNER) => {
+                        add(Source::Cells(container.clone()), side, &given(other));
+                    }
+                    _ => add(Source::Nothing, side, other),
+                }
+            }
+        }
+        _ => {}
+    }
+    operands.iter().for_each(|operand| collect(operand, range, found));
+}
+
+/// The value of the variable at which a term has a given value, and what it costs.
+fn solved(term: &Term, target: &Term, range: &Range<Term>) -> Option<(Term, usize)> {
+    if *term.kind() == TermKind::Bound(0) {
+        return Some((target.clone(), 0));
+    }
+    let sum: Linear = Some(term).filter(|term| term.ty().is_int()).map(Linear::of)?;
+    let [(part, factor)] = Vec::from_iter(sum.multiples.iter().filter(|(part, _)| has_variable(part)))[..] else {
+        return None;
+    };
+    let multiple: Term = Linear::of(target).plus(term, &Int::NEG_ONE).plus(part, factor).term();
+    let value: Term = match i8::try_from(factor) {
+        Ok(1 | -1) => Linear::default().plus(&multiple, factor).term(),
+        _ => Term::arithmetic(Op::Div, multiple, Term::int(factor.clone())),
+    };
+    match (part.kind(), range) {
+        (TermKind::Bound(_), _) => Some((value, 0)),
+        // Of the solutions, which are a divisor apart, this is the first in the range.
+        (TermKind::Apply(Op::Rem, operands), Range::Between(low, _)) if !has_variable(&operands[1]) => {
+            let offset: Term = Linear::of(&solved(&operands[0], &value, range)?.0).plus(low, &Int::NEG_ONE).term();
+            Some((Linear::of(low).plus(&Term::arithmetic(Op::Rem, offset, operands[1].clone()), &Int::ONE).term(), 1))
+        }
+        _ => None,
+    }
+}
+
+/// What some triggers find in a model, given the values of the outer quantified variables. The cheapest come first.
+pub(super) fn matches<'t>(triggers: &'t [Trigger], model: &'t Snapshot, bound: &mut Vec<Value>) -> Vec<Match<'t>> {
+    let mut found: Vec<Match> = Vec::new();
+    for trigger in triggers {
+        bound.push(Value::Bool(false));
+        let fixed = |term: &Term| model.value(term, bound).filter(|_| !has_variable(term));
+        let reads = |container: &'t Term| {
+            let family: Option<usize> = fixed(container).map(|container| model.family(&container));
+            let is_free: bool = has_variable(container) || container.mentions(INNER);
+            model
+                .reads
+                .iter()
+                .filter(move |it| Some(it.family) == family || (is_free && it.container == *container.ty()))
+        };
+        let sources: Vec<&Element> = match &trigger.source {
+            Source::Indices(container) => reads(container).map(|read| &read.index).collect(),
+            Source::Cells(container) => reads(container).filter_map(|read| read.cell.as_ref()).collect(),
+            Source::Dividends(divisor) => {
+                let divisor: Option<Value> = fixed(divisor);
+                model.dividends.iter().filter(|(by, _)| Some(by) == divisor.as_ref()).map(|(_, it)| it).collect()
+            }
+            Source::Any(ty) => {
+                let indices = model.reads.iter().map(|read| &read.index).filter(|_| trigger.cost == 0);
+                model.witnesses.iter().chain(indices).filter(|element| element.term.ty() == ty).collect()
+            }
+            Source::Nothing => {
+                let at = |value| Match { value, generation: 0, cost: trigger.cost, trigger, source: &trigger.element };
+                found.extend(fixed(&trigger.element).map(at));
+                Vec::new()
+            }
+        };
+        bound.pop();
+        for Element { term, value, generation } in sources {
+            bound.push(value.clone());
+            let (generation, cost): (usize, usize) = (*generation, generation + trigger.cost);
+            found.extend(model.value(&trigger.element, bound).map(|value| Match {
+                value,
+                generation,
+                cost,
+                trigger,
+                source: term,
+            }));
+            bound.pop();
+        }
+    }
+    found.sort_by_key(|it| it.cost);
+    found
+}
