@@ -16,7 +16,7 @@ mod structure;
 mod transfer;
 
 pub use backward::{Precondition, preconditions, refinements};
-pub use guess::{equalities, guesses};
+pub use guess::{Guess, Guesser, equalities, guesses};
 pub use redundancy::thinned;
 
 use numeric::Numeric;

@@ -2,6 +2,7 @@
 
 use oblige_ir::horn::{Atom, Rule, Step};
 use oblige_ir::term::{Term, TermKind};
+use std::cell::Cell;
 
 const MOST_PATHS: usize = 64;
 
@@ -11,6 +12,8 @@ const LARGEST_VALUE: usize = 120;
 /// A path from the start of a rule to one of its heads.
 #[derive(Clone, Default)]
 pub(crate) struct RulePath {
+    /// The relation at which its rule starts.
+    pub(crate) from: Option<usize>,
     /// `from`, then the calls.
     pub(crate) premises: Vec<Atom>,
     pub(crate) assumed: Vec<Term>,
@@ -24,7 +27,14 @@ pub(crate) fn paths(rule: &Rule) -> Vec<RulePath> {
     let mut found: Vec<RulePath> = Vec::new();
     follow(
         &rule.steps,
-        vec![(RulePath { premises: rule.from.iter().cloned().collect(), ..RulePath::default() }, values)],
+        vec![(
+            RulePath {
+                from: rule.from.as_ref().map(|it| it.relation),
+                premises: rule.from.iter().cloned().collect(),
+                ..RulePath::default()
+            },
+            values,
+        )],
         &mut found,
     );
     found
@@ -68,23 +78,15 @@ fn follow(
     paths
 }
 
-/// A term over a rule's variables as one over the parameters of an atom's relation, if the arguments cover it.
-pub(crate) fn in_terms_of(atom: &Atom, term: &Term) -> Option<Term> {
-    if let Some(param) = atom.args.iter().position(|arg| arg == term && !arg.is_constant()) {
-        return Some(Term::var(param, term.ty().clone()));
-    }
-    match term.kind() {
-        TermKind::Var(_) => None,
-        TermKind::Apply(op, operands) => {
-            let operands: Option<Vec<Term>> = operands.iter().map(|operand| in_terms_of(atom, operand)).collect();
-            Some(Term::apply(op.clone(), operands?, term.ty().clone()))
-        }
-        TermKind::Quantified { quantifier, name, range, body } => {
-            let range = range.map(|bound| in_terms_of(atom, bound));
-            range.operands().iter().all(|bound| bound.is_some()).then_some(())?;
-            let range = range.map(|bound| bound.clone().expect("it was just checked"));
-            Some(Term::quantified(*quantifier, name.clone(), range, in_terms_of(atom, body)?))
-        }
-        _ => Some(term.clone()),
-    }
+/// A term over a rule's variables as one over the parameters of an atom's relation, if the arguments cover all of it that
+/// does not stay.
+pub(crate) fn in_terms_of(atom: &Atom, term: &Term, stays: &dyn Fn(&Term) -> bool) -> Option<Term> {
+    let is_covered: Cell<bool> = Cell::new(true);
+    let renamed: Term = term.replaced(&|part| {
+        let param: Option<usize> = atom.args.iter().position(|arg| arg == part && !arg.is_constant());
+        is_covered
+            .set(is_covered.get() && (param.is_some() || !matches!(part.kind(), TermKind::Var(_)) || stays(part)));
+        param.map(|param| Term::var(param, part.ty().clone()))
+    });
+    is_covered.get().then_some(renamed)
 }

@@ -15,6 +15,7 @@ pub(crate) struct Budgets {
     pub analysis: Analysis,
     pub queries: Queries,
     pub runs: Runs,
+    pub inputs: Inputs,
     pub derivations: Derivations,
     pub spacer: Spacer,
     pub explanations: Explanations,
@@ -58,6 +59,19 @@ pub(crate) struct Runs {
     pub short_samples: Extent,
     /// For plots alone.
     pub long_samples: Extent,
+}
+
+/// For the inputs of one item that are made to meet its `requires`. In each round all items get some, and are run.
+pub(crate) struct Inputs {
+    pub rounds: usize,
+    /// How many a round is to give, out of how many attempts, and the steps for repairing those.
+    pub each_round: usize,
+    pub attempts: usize,
+    pub fuel: u64,
+    /// The runs on one of them.
+    pub runs: Extent,
+    /// How many further functions are run for the sake of their results.
+    pub producers: usize,
 }
 
 /// For the search for derivations, where the rules are all that there is to run.
@@ -137,6 +151,14 @@ pub(crate) const BUDGETS: Budgets = Budgets {
         hints: 2,
         short_samples: Extent { runs: 200, steps: 1_500, most_per_run: 32 },
         long_samples: Extent { runs: 6, steps: 40_000, most_per_run: 2_000 },
+    },
+    inputs: Inputs {
+        rounds: 3,
+        each_round: 24,
+        attempts: 96,
+        fuel: 600_000,
+        runs: Extent { runs: 32, steps: 60_000, most_per_run: 12 },
+        producers: 6,
     },
     derivations: Derivations {
         first_tries: 600,

@@ -3,7 +3,7 @@
 use crate::budgets::BUDGETS;
 use crate::settings::Domain;
 use Action::*;
-use When::{Always, Auto};
+use When::{Always, Auto, Cells};
 use oblige_analysis::Options;
 use oblige_analysis::numeric::Numeric;
 
@@ -12,13 +12,16 @@ use oblige_analysis::numeric::Numeric;
 #[rustfmt::skip]
 pub(crate) const PLAN: &[(&str, When, Action)] = &[
     ("tests and shallow unrolling", Always, Test),
-    ("tests and shallow unrolling", Always, StartSpacer),
+    ("tests and shallow unrolling", Always, TestWithinRequires),
+    ("guesses",                     Cells,  GuessFromGoals(1)),
     ("tests and shallow unrolling", Always, Unroll(Some(BUDGETS.shallow_depth))),
+    ("guesses",                     Cells,  GuessFromGoals(2)),
+    ("further analyses",            Always, StartSpacer),
     ("further analyses",            Always, Analyse(Analysis::MoreCases)),
     ("further analyses",            Auto,   Analyse(Analysis::SplitOnTests)),
     ("further analyses",            Always, Analyse(Analysis::SplitByPath)),
     ("guesses",                     Auto,   GuessFromRuns),
-    ("guesses",                     Auto,   GuessFromGoals),
+    ("guesses",                     Auto,   GuessFromGoals(1)),
     ("long runs",                   Always, RunLong),
     ("refinement",                  Auto,   Refine(Analysis::Plain)),
     ("refinement",                  Auto,   Refine(Analysis::SplitOnTests)),
@@ -31,6 +34,8 @@ pub(crate) const PLAN: &[(&str, When, Action)] = &[
 pub(crate) enum When {
     Always,
     Auto,
+    /// Like `Auto`, if an array or a map is involved.
+    Cells,
 }
 
 /// One engine's turn.
@@ -38,6 +43,8 @@ pub(crate) enum When {
 pub(crate) enum Action {
     /// Quick concrete runs.
     Test,
+    /// Runs on inputs that are made to meet the `requires`.
+    TestWithinRequires,
     /// Concrete runs of many turns.
     RunLong,
     /// The solver's search for a counterexample of this depth, or else of the prover's greatest.
@@ -48,8 +55,9 @@ pub(crate) enum Action {
     Refine(Analysis),
     /// The equalities that hold in some concrete runs.
     GuessFromRuns,
-    /// The open claims, carried back to the loops and varied.
-    GuessFromGoals,
+    /// The open claims and the loops' own steps, restricted to where concrete runs bear them out, for so many more
+    /// rounds.
+    GuessFromGoals(usize),
     /// Sets Spacer to work beside the other engines, if the settings allow it.
     StartSpacer,
     /// Has its answer checked.
@@ -72,8 +80,9 @@ pub(crate) enum Analysis {
 }
 
 impl When {
-    pub(crate) fn admits(self, domain: &Domain) -> bool {
+    pub(crate) fn admits(self, domain: &Domain, has_cells: &dyn Fn() -> bool) -> bool {
         matches!((self, domain), (Always, _) | (Auto, Domain::Auto))
+            || (matches!((self, domain), (Cells, Domain::Auto)) && has_cells())
     }
 }
 
@@ -100,7 +109,7 @@ impl Analysis {
 /// Every forward analysis of the plan, in order.
 pub fn analyses(domain: &Domain) -> Vec<Options> {
     let further = PLAN.iter().filter_map(|&(_, when, action)| match action {
-        Analyse(analysis) if when.admits(domain) => Some(analysis),
+        Analyse(analysis) if when.admits(domain, &|| true) => Some(analysis),
         _ => None,
     });
     [Analysis::Plain].into_iter().chain(further).map(|analysis| analysis.options(domain)).collect()

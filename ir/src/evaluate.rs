@@ -248,7 +248,21 @@ pub fn elements(range: &Range<Value>) -> Box<dyn Iterator<Item = Value> + '_> {
 /// There is none if it takes too much work, or depends on a partial operation outside its domain. A connective or a
 /// quantifier has a value as soon as one operand or instance settles it, wherever that stands.
 pub fn term(term: &Term, vars: &[Value], definitions: &[Definition]) -> Option<Value> {
-    Evaluator { definitions, fuel: &mut Fuel::new(TERM_FUEL, None) }.value(term, vars, &mut Vec::new()).ok()
+    Fuel::new(TERM_FUEL, None).evaluate(term, vars, &mut Vec::new(), definitions)
+}
+
+#[doc(hidden)]
+impl Fuel {
+    /// Like [`term`], with values for the quantified variables in scope too, the nearest last.
+    pub fn evaluate(
+        &mut self,
+        term: &Term,
+        vars: &[Value],
+        bound: &mut Vec<Value>,
+        definitions: &[Definition],
+    ) -> Option<Value> {
+        Evaluator { definitions, fuel: self }.value(term, vars, bound).ok()
+    }
 }
 
 struct Evaluator<'a> {

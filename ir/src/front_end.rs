@@ -78,6 +78,15 @@ pub trait Reference: Sync + RefUnwindSafe {
     /// Runs an item on random inputs, for so many steps in all.
     fn test(&self, item: usize, fuel: u64, deadline: Option<Instant>) -> Tests;
 
+    /// Runs an item on each of these inputs. The extent is that of one input, whose run may be tried again with other choices.
+    fn test_on(
+        &self,
+        item: usize,
+        inputs: &[Vec<Value>],
+        extent: Extent,
+        deadline: Option<Instant>,
+    ) -> (Tests, Samples);
+
     /// Tries runs of many turns, given a state from which the obligation might fail.
     fn run_long(&self, obligation: usize, hint: &[(Variable, Value)], deadline: Option<Instant>) -> Violations;
 

@@ -1,8 +1,11 @@
 //! Questions about terms, and ways to build them, that our crates share.
 
+use crate::Int;
+use crate::horn::{Step, System};
 use crate::op::{Cmp, Op};
 use crate::term::{Term, TermKind};
 use crate::types::Type;
+use std::collections::BTreeSet;
 
 #[doc(hidden)]
 impl Term {
@@ -28,6 +31,40 @@ impl Term {
     /// The operation and the operands, if it has them.
     pub fn application(&self) -> Option<(&Op, &[Term])> {
         if let TermKind::Apply(op, operands) = self.kind() { Some((op, operands)) } else { None }
+    }
+
+    /// The container and the index or key, if it reads or changes one cell.
+    pub fn as_access(&self) -> Option<(&Term, &Term)> {
+        match self.application()? {
+            (Op::Select | Op::Contains | Op::Store | Op::Remove, [container, index, ..]) => Some((container, index)),
+            _ => None,
+        }
+    }
+
+    /// Whether it is a comparison, a test, a connective, a predicate's call or a quantifier.
+    pub fn is_proposition(&self) -> bool {
+        match self.kind() {
+            TermKind::Apply(op, _) => op.is_proposition() && self.ty().is_bool(),
+            kind => matches!(kind, TermKind::Quantified { .. }),
+        }
+    }
+
+    /// The same outermost layer over other operands, or over another range and body.
+    pub fn map_parts(&self, mut change: impl FnMut(&Term) -> Term) -> Term {
+        match self.kind() {
+            TermKind::Apply(op, operands) => {
+                Term::apply(op.clone(), operands.iter().map(change).collect(), self.ty().clone())
+            }
+            TermKind::Quantified { quantifier, name, range, body } => {
+                Term::quantified(*quantifier, name.clone(), range.map(&mut change), change(body))
+            }
+            _ => self.clone(),
+        }
+    }
+
+    /// The same term with something else for each outermost part for which `new` has it. Neither has a free `Bound`.
+    pub fn replaced(&self, new: &dyn Fn(&Term) -> Option<Term>) -> Term {
+        new(self).unwrap_or_else(|| self.map_parts(|part| part.replaced(new)))
     }
 
     /// Whether some subterm passes a test.
@@ -59,5 +96,25 @@ impl Term {
 
     pub fn has_quantifier(&self) -> bool {
         self.any(|part| matches!(part.kind(), TermKind::Quantified { .. }))
+    }
+}
+
+#[doc(hidden)]
+impl System {
+    /// Zero and the integers that some rules mention, also in the definitions that they call, in order.
+    pub fn constants(&self, rules: std::ops::Range<usize>) -> Vec<Int> {
+        let (mut constants, mut called): (BTreeSet<Int>, BTreeSet<usize>) = ([Int::ZERO].into(), BTreeSet::new());
+        let mut terms: Vec<&Term> = Vec::new();
+        self.rules[rules].iter().for_each(|rule| Step::walk(&rule.steps, &mut |step| terms.extend(step.terms())));
+        while let Some(term) = terms.pop() {
+            term.walk(&mut |part| match part.kind() {
+                TermKind::Int(constant) => _ = constants.insert(constant.clone()),
+                TermKind::Apply(Op::Predicate(index), _) if called.insert(*index) => {
+                    terms.push(&self.definition(*index).body)
+                }
+                _ => {}
+            });
+        }
+        constants.into_iter().collect()
     }
 }

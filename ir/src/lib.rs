@@ -15,6 +15,8 @@ pub mod extensionality;
 pub mod frame;
 #[doc(hidden)]
 pub mod front_end;
+#[doc(hidden)]
+pub mod guards;
 pub mod horn;
 mod inspect;
 pub mod limits;

@@ -45,6 +45,26 @@ impl Linear {
         self.multiples.is_empty().then(|| self.constant.clone())
     }
 
+    /// The sum as a person would write it, with what is subtracted at the end.
+    pub fn written(&self) -> Term {
+        let constant = (self.constant != Int::ZERO).then_some((None, &self.constant));
+        let mut parts: Vec<(Option<&Term>, &Int)> =
+            self.multiples.iter().map(|(it, factor)| (Some(it), factor)).chain(constant).collect();
+        if let Some(first) = parts.iter().position(|(_, factor)| **factor > Int::ZERO) {
+            parts[..=first].rotate_right(1);
+        }
+        let multiple = |part: Option<&Term>, factor: Int| match part {
+            None => Term::int(factor),
+            Some(part) => Linear { multiples: vec![(part.clone(), factor)], constant: Int::ZERO }.term(),
+        };
+        let add = |sum: Option<Term>, (part, factor): (Option<&Term>, &Int)| match sum {
+            None => Some(multiple(part, factor.clone())),
+            Some(sum) if *factor < Int::ZERO => Some(Term::arithmetic(Op::Sub, sum, multiple(part, -factor))),
+            Some(sum) => Some(Term::arithmetic(Op::Add, sum, multiple(part, factor.clone()))),
+        };
+        parts.into_iter().fold(None, add).unwrap_or(Term::int(0))
+    }
+
     pub fn term(&self) -> Term {
         let multiples = self.multiples.iter().map(|(term, coefficient)| match *coefficient == Int::ONE {
             true => term.clone(),

@@ -19,7 +19,8 @@ pub(super) fn splits(system: &System, head: usize, rules: &BTreeSet<usize>, most
             let is_exit: bool = path.derived.iter().all(|atom| !rules.iter().any(|&r| reads(system, r, atom.relation)));
             for term in path.assumed.iter().chain(path.derived.iter().flat_map(|atom| &atom.args)) {
                 term.walk(&mut |part| {
-                    let test = atoms.iter().find_map(|atom| in_terms_of(atom, part).filter(|_| is_test(part)));
+                    let test =
+                        atoms.iter().find_map(|atom| in_terms_of(atom, part, &|_| false).filter(|_| is_test(part)));
                     let Some(split) = test.filter(|test| !test.is_constant()).and_then(|test| alternatives(&test))
                     else {
                         return;

@@ -103,11 +103,16 @@ pub(super) fn by_number(number: &Term, targets: &[Term], rows: &[&[Term]]) -> Op
         let mut start: usize = 0;
         for alike in rows.chunk_by(|a, b| a[column] == b[column]) {
             let within: Term = Range::Between(Term::int(start), Term::int(start + alike.len())).contains(number);
-            stretches.push(within.implies(Term::equal(target.clone(), alike[0][column].clone())));
+            stretches.extend(
+                (*target != alike[0][column])
+                    .then(|| within.implies(Term::equal(target.clone(), alike[0][column].clone()))),
+            );
             start += alike.len();
         }
     }
-    (rows.len() * targets.len() >= FEWEST_COPIES + 2 * stretches.len()).then(|| Term::and(stretches))
+    let equations: usize =
+        rows.iter().map(|row| row.iter().zip(targets).filter(|(value, target)| value != target).count()).sum();
+    (equations >= FEWEST_COPIES + 2 * stretches.len()).then(|| Term::and(stretches))
 }
 
 fn goes_on(arm: &[Step]) -> bool {

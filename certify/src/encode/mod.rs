@@ -22,6 +22,7 @@ use crate::Unfolding;
 use crate::smt::{Builder, Vars};
 use oblige_ir::frame::Frame;
 use oblige_ir::horn::{Atom, RelationKind, Rule, Step, Variable};
+use oblige_ir::simplify::simplified;
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::Type;
 use std::collections::{BTreeSet, HashMap};
@@ -168,15 +169,8 @@ impl<'a, 'f> Encoding<'a, 'f> {
             // Without unrolling, the first activation is linear in the size of its function.
             let fits = self.size < max_size || (!unrolled && context.activation == 0);
             self.is_full |= !fits;
-            let heads: &[Head] = if fits { &self.graph.derivers[relation] } else { &[] };
-            let frame: Option<&Frame> = self.graph.frames[relation].as_ref().filter(|_| self.entering.contains(&next));
-            let is_wanted =
-                |head: &&Head| !matches!(frame, Some(Frame::Loop { entries, .. }) if !entries.contains(&head.rule));
-            let sites: Vec<(usize, usize)> = heads
-                .iter()
-                .filter(is_wanted)
-                .map(|head| (self.shared_instance(head.rule, context), head.site))
-                .collect();
+            let sites: Vec<(usize, usize)> =
+                if fits { self.sites(relation, context, self.entering.contains(&next)) } else { Vec::new() };
             let flags: Vec<Term> = self.derivations(&args, &sites);
             if fits || unrolled {
                 self.hypotheses.push(flag.implies(Term::or(flags.iter().cloned())));
@@ -188,10 +182,18 @@ impl<'a, 'f> Encoding<'a, 'f> {
         self
     }
 
-    fn shared_instance(&mut self, rule: usize, context: Context) -> usize {
-        let known: Option<usize> = self.shared_instances.get(&(rule, context)).copied();
-        let instance: usize = known.unwrap_or_else(|| self.instantiate(rule, context));
-        *self.shared_instances.entry((rule, context)).or_insert(instance)
+    /// The instances and their sites that derive a relation, or only those that enter a loop.
+    fn sites(&mut self, relation: usize, context: Context, only_entering: bool) -> Vec<(usize, usize)> {
+        let frame: Option<&Frame> = self.graph.frames[relation].as_ref().filter(|_| only_entering);
+        let is_wanted =
+            |head: &&Head| !matches!(frame, Some(Frame::Loop { entries, .. }) if !entries.contains(&head.rule));
+        let heads: &[Head] = &self.graph.derivers[relation];
+        let site = |head: &Head| {
+            let known: Option<usize> = self.shared_instances.get(&(head.rule, context)).copied();
+            let instance: usize = known.unwrap_or_else(|| self.instantiate(head.rule, context));
+            (*self.shared_instances.entry((head.rule, context)).or_insert(instance), head.site)
+        };
+        heads.iter().filter(is_wanted).map(site).collect()
     }
 
     /// For each of these sites of instances, a flag which implies that it derives the arguments.
@@ -259,7 +261,13 @@ impl<'a, 'f> Encoding<'a, 'f> {
         let system = self.graph.system;
         let compact: Option<Rule> = self.is_compact.then(|| merges::without_copies(&system.rules[index]));
         let rule: &Rule = compact.as_ref().unwrap_or(&system.rules[index]);
-        let mut instance = Instance { rule: index, vars: self.fresh(&rule.vars), sites: Vec::new() };
+        let place: usize = self.instances.len();
+        self.instances.push(Instance { rule: index, vars: Vec::new(), sites: Vec::new() });
+        let mut inherited: HashMap<Term, Term> = rule.from.iter().flat_map(|it| self.inherited(it, context)).collect();
+        let own = Term::numbered(rule.vars.iter().map(|var| &var.ty)).into_iter().zip(&rule.vars);
+        let vars = own.map(|(own, var)| inherited.remove(&own).unwrap_or_else(|| self.vars.fresh(&var.name, &var.ty)));
+        let mut instance = Instance { rule: index, vars: vars.collect(), sites: Vec::new() };
+        self.size += rule.vars.len();
         let mut path = Path { conjuncts: Vec::new(), trail: None };
         match &rule.from {
             Some(atom) => self.premise(atom, false, &instance.vars, context, &mut path),
@@ -269,8 +277,30 @@ impl<'a, 'f> Encoding<'a, 'f> {
             None => {}
         }
         self.steps(&rule.steps, &definitions::abbreviations(rule), &mut instance, context, &mut path);
-        self.instances.push(instance);
-        self.instances.len() - 1
+        self.instances[place] = instance;
+        place
+    }
+
+    /// Whether a variable that is only handed on is to stay one variable. That takes all the rules before it at once, so it
+    /// is done where those are unfolded anyway.
+    fn hands_on(&self, context: Context) -> bool {
+        context.activation == 0 && matches!(self.premises, Premises::Facts(_, allowed) if allowed >= Unfolding::Joins)
+    }
+
+    /// The arguments at the start of a rule that are handed on from the rules before, each with its term there.
+    fn inherited(&mut self, from: &Atom, context: Context) -> Vec<(Term, Term)> {
+        let kept: Vec<usize> = match &self.graph.frames[from.relation] {
+            _ if !self.hands_on(context) => Vec::new(),
+            Some(Frame::Loop { whole, .. }) => whole.clone(),
+            _ if self.graph.is_cyclic[from.relation] => Vec::new(),
+            _ if self.graph.system.relations[from.relation].kind == RelationKind::Summary => Vec::new(),
+            _ => (0..from.args.len()).collect(),
+        };
+        let inherit = |at: usize| {
+            let demand: usize = self.shared_demand(from.relation, context);
+            (from.args[at].clone(), self.demands[demand].args[at].clone())
+        };
+        kept.into_iter().map(inherit).collect()
     }
 
     fn premise(&mut self, atom: &Atom, is_call: bool, vars: &[Term], mut context: Context, path: &mut Path) {
@@ -321,8 +351,7 @@ impl<'a, 'f> Encoding<'a, 'f> {
             Some(Frame::Loop { formula, .. }) if !is_call && self.may_unfold(Unfolding::Joins) => {
                 let demand: usize = self.shared_demand(relation, context);
                 let Demand { flag, args: entered, .. } = &self.demands[demand];
-                path.conjuncts.extend([formula.substitute(&[args, entered].concat()), flag.clone()]);
-                self.entering.insert(demand);
+                path.conjuncts.extend([simplified(&formula.substitute(&[args, entered].concat())), flag.clone()]);
             }
             _ => {}
         }
@@ -331,8 +360,18 @@ impl<'a, 'f> Encoding<'a, 'f> {
     fn shared_demand(&mut self, relation: usize, context: Context) -> usize {
         let known: Option<usize> = self.shared_demands.get(&(relation, context)).copied();
         let demand: usize = known.unwrap_or_else(|| {
-            let params: Vec<Term> = self.fresh(&self.graph.system.relations[relation].params);
-            self.demand(relation, params, context)
+            let is_loop: bool = matches!(self.premises, Premises::Facts(..)) && self.graph.is_cyclic[relation];
+            let sites = if self.hands_on(context) { self.sites(relation, context, is_loop) } else { Vec::new() };
+            let mut args: Vec<Term> = Vec::new();
+            for (at, param) in self.graph.system.relations[relation].params.iter().enumerate() {
+                let mut given = sites.iter().map(|&(instance, site)| &self.instances[instance].sites[site].terms[at]);
+                let common: Option<Term> = given.next().filter(|first| given.all(|other| other == *first)).cloned();
+                args.push(common.unwrap_or_else(|| self.vars.fresh(&param.name, &param.ty)));
+            }
+            self.size += args.len();
+            let demand: usize = self.demand(relation, args, context);
+            self.entering.extend(is_loop.then_some(demand));
+            demand
         });
         *self.shared_demands.entry((relation, context)).or_insert(demand)
     }
@@ -385,5 +424,9 @@ impl<'a, 'f> Encoding<'a, 'f> {
 }
 
 fn equalities(left: &[Term], right: &[Term]) -> Vec<Term> {
-    left.iter().zip(right).map(|(left, right)| Term::equal(left.clone(), right.clone())).collect()
+    left.iter()
+        .zip(right)
+        .filter(|(left, right)| left != right)
+        .map(|(left, right)| Term::equal(left.clone(), right.clone()))
+        .collect()
 }

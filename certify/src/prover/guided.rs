@@ -1,6 +1,7 @@
 //! Counterexamples that are too long to unroll: hints for a search by running, and derivations from a list of tuples.
 
 use super::decide::{Decider, Goal};
+use super::models::SIZES;
 use super::rejection::bindings;
 use super::{Options, Prover};
 use crate::encode::{Event, Head};
@@ -32,7 +33,7 @@ impl Prover<'_> {
             let goal = Goal { fact: contract.map(|it| it.formula.clone()), ..Goal::claim(head.site) };
             let (params, start) = decider.start(&encoding);
             let denied = goal.denied(&encoding, &encoding.builder());
-            decider.real_model(&denied, &start, &mut |model| Some(bindings(params, model.values(&start)?)))
+            decider.real_model(&denied, &start, &SIZES, &mut |model| Some(bindings(params, model.values(&start)?)))
         };
         heads.iter().take_while(|_| !options.budget.expired()).filter_map(suspect).collect()
     }
@@ -85,7 +86,7 @@ impl Decider<'_> {
         let facts = |relation: usize| vec![known[&relation].clone()];
         let encoding = self.encode(head.rule, &facts, Unfolding::Facts);
         let denied = Goal { fact, ..Goal::claim(head.site) }.denied(&encoding, &encoding.builder());
-        self.real_model(&denied, &[], &mut |model| {
+        self.real_model(&denied, &[], &SIZES, &mut |model| {
             let vars = &encoding.instances[0].vars;
             let arm = |event: &Event| if let Event::Arm { index, .. } = event { Some(*index) } else { None };
             let arms: Vec<usize> = encoding.trace(Some(head.site), model)?.events.iter().filter_map(arm).collect();

@@ -5,6 +5,7 @@ mod decide;
 mod guided;
 mod houdini;
 mod memory;
+mod models;
 mod rejection;
 mod unroll;
 mod vacuity;

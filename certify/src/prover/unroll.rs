@@ -1,6 +1,7 @@
 //! Counterexamples by bounded unrolling, to greater and greater depth.
 
 use super::decide::{Decider, Goal, Patience};
+use super::models::SIZES;
 use super::{Options, Prover};
 use crate::encode::{Encoding, Event, Premises, Trace};
 use crate::smt::{Builder, Expansion, Model, Query};
@@ -72,15 +73,15 @@ impl Prover<'_> {
                 Answer::Unsat => {}
                 Answer::Unknown(_) => return None,
                 Answer::Sat => {
-                    if let Some(found) = decider.real_model(&denied, &encoding.inputs, &mut read) {
-                        return Some(found);
+                    let (small, large): (&[usize], &[usize]) = SIZES.split_at(2);
+                    let mut found: Option<T> = decider.real_model(&denied, &encoding.inputs, small, &mut read);
+                    if !query.is_exact {
+                        found = found
+                            .or_else(|| decider.filled_model(query, &mut read))
+                            .or_else(|| decider.real_model(&denied, &encoding.inputs, &large[..1], &mut read));
                     }
-                    // With containers too large to enumerate, a model of the instances is often real all the same.
-                    if !query.is_exact
-                        && decider.session.check(&query.script, Start::Fresh, options.budget) == Answer::Sat
-                        && let Some(found) = read(&mut Model::new(&mut query, &mut decider.session, options.budget))
-                    {
-                        return Some(found);
+                    if found.is_some() {
+                        return found;
                     }
                 }
             }

@@ -9,12 +9,16 @@ use super::snapshot::Snapshot;
 use super::triggers::{Trigger, matches, triggers};
 use oblige_ir::op::{Op, Quantifier, Range};
 use oblige_ir::term::{Term, TermKind};
+use oblige_ir::types::Type;
 use oblige_ir::value::Value;
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 /// How many lemmas one quantifier may give in one model.
 const MAX_EACH: usize = 32;
+
+/// How many instances a query gets before there is a model.
+const MAX_SEEDS: usize = 300;
 
 /// A true formula that is to be asserted.
 pub(super) struct Lemma {
@@ -27,6 +31,32 @@ pub(super) struct Lemma {
 
 /// The triggers of the quantified formulas met so far.
 pub(super) type Known = HashMap<Term, Rc<[Trigger]>>;
+
+impl Builder<'_> {
+    /// Adds the likeliest instances before there is a model: those at the cells that a goal's witnesses pick. Where a model
+    /// is costly, every cell counts.
+    pub(super) fn seed(&mut self) {
+        let is_picked = |index: &Term| self.is_hard || index.any(|part| self.witnesses.contains(part));
+        let mut reads: Vec<(Type, Term)> = Vec::new();
+        for (container, index) in self.opaque.iter().rev().filter_map(Term::as_access) {
+            let read: (Type, Term) = (container.ty().clone(), index.clone());
+            if reads.len() < MAX_EACH && !reads.contains(&read) && is_picked(index) {
+                reads.push(read);
+            }
+        }
+        // Instances add universals of their own, which take part too.
+        let mut next: usize = 0;
+        while let Some(universal) = self.universals.get(next).filter(|_| self.lemmas.len() < MAX_SEEDS).cloned() {
+            next += 1;
+            let TermKind::Quantified { range, body, .. } = universal.unfolded.kind() else { continue };
+            for trigger in triggers(range, body) {
+                for element in reads.iter().filter_map(|(container, index)| trigger.at_index(container, index)) {
+                    self.assert_lemma(universal.instance(&element), universal.generation + 1);
+                }
+            }
+        }
+    }
+}
 
 /// The lemmas that would rule a model out, or tell more about it.
 pub(super) fn missing(builder: &Builder, model: &Snapshot) -> Vec<Lemma> {

@@ -5,12 +5,14 @@
 //! statements that are true of those values, so `unsat` is sound however few of them it adds.
 
 mod axioms;
+mod fill;
 mod finite;
 mod ground;
 mod instances;
 mod model;
 mod names;
 mod print;
+mod printed;
 mod query;
 mod read;
 mod remainders;

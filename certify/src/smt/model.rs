@@ -2,15 +2,14 @@
 //!
 //! Each solver prints a container in its own way, so one is read cell by cell, or only told apart from the others.
 
-use super::names::Sorts;
-use super::{Query, strings};
-use crate::sexpr::{Sexpr, SexprKind};
+use super::printed::scalar;
+use super::{Query, Snapshot};
 use crate::solver::{Budget, Session};
 use oblige_ir::Int;
 use oblige_ir::term::Term;
-use oblige_ir::types::{Type, TypeKind};
+use oblige_ir::types::TypeKind;
 use oblige_ir::value::Value;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// How many values, parts included, one model may be asked for.
@@ -22,11 +21,18 @@ pub(crate) struct Model<'m, 'a, 'p> {
     session: &'m mut Session<'p>,
     budget: Budget,
     allowance: usize,
+    /// What stands in for the solver, and whether an unread cell repeats its neighbour.
+    partial: Option<(&'m Snapshot<'a>, bool)>,
 }
 
 impl<'m, 'a, 'p> Model<'m, 'a, 'p> {
     pub fn new(query: &'m mut Query<'a>, session: &'m mut Session<'p>, budget: Budget) -> Self {
-        Model { query, session, budget, allowance: MAX_VALUES }
+        Model { query, session, budget, allowance: MAX_VALUES, partial: None }
+    }
+
+    /// The same model, with the cells that the query does not read filled in.
+    pub fn filled(self, snapshot: &'m Snapshot<'a>, repeats: bool) -> Self {
+        Model { partial: Some((snapshot, repeats)), ..self }
     }
 
     /// Whether each formula is true.
@@ -38,6 +44,8 @@ impl<'m, 'a, 'p> Model<'m, 'a, 'p> {
     pub fn values(&mut self, terms: &[Term]) -> Option<Vec<Value>> {
         if terms.is_empty() {
             return Some(Vec::new());
+        } else if let Some((snapshot, repeats)) = self.partial {
+            return terms.iter().map(|term| snapshot.filled(term, repeats)).collect();
         }
         let probes: Vec<Vec<Term>> = terms.iter().map(|term| self.probes(term)).collect();
         let shapes = regroup(self.scalars(&probes.concat())?, &probes);
@@ -86,63 +94,6 @@ impl<'m, 'a, 'p> Model<'m, 'a, 'p> {
     fn scalars(&mut self, terms: &[Term]) -> Option<Vec<Value>> {
         let texts: Vec<String> = terms.iter().map(|term| self.query.builder.printer.term(term)).collect();
         self.session.values(&texts, self.budget)?.iter().map(scalar).collect()
-    }
-}
-
-/// Reads printed values, with a number in the place of each container.
-pub(super) struct Reader<'r> {
-    sorts: &'r Sorts,
-    containers: HashMap<(&'r Type, &'r str), usize>,
-    /// What the enclosing `let`s have named.
-    names: HashMap<&'r str, &'r Sexpr>,
-}
-
-impl<'r> Reader<'r> {
-    pub fn new(sorts: &'r Sorts) -> Reader<'r> {
-        Reader { sorts, containers: HashMap::new(), names: HashMap::new() }
-    }
-
-    pub fn value(&mut self, printed: &'r Sexpr, ty: &'r Type) -> Option<Value> {
-        let (head, operands): (&Sexpr, &[Sexpr]) =
-            printed.list().and_then(<[Sexpr]>::split_first).unwrap_or((printed, &[]));
-        match (head.symbol(), operands, ty.kind()) {
-            (Some("let"), [bindings, body], _) => {
-                let named = |binding: &'r Sexpr| Some((binding.list()?.first()?.symbol()?, binding.list()?.get(1)?));
-                self.names.extend(bindings.list()?.iter().filter_map(named));
-                self.value(body, ty)
-            }
-            (Some("as"), [inner, _], _) => self.value(inner, ty),
-            (Some(name), [], _) if self.names.contains_key(name) => {
-                let named: &Sexpr = self.names.remove(name)?;
-                let value: Option<Value> = self.value(named, ty);
-                self.names.insert(name, named);
-                value
-            }
-            (_, _, TypeKind::Record(fields)) if fields.len() == operands.len() => {
-                let fields = operands.iter().zip(fields.iter()).map(|(operand, field)| self.value(operand, &field.ty));
-                Some(Value::Record(Arc::new(fields.collect::<Option<_>>()?)))
-            }
-            (Some(name), _, TypeKind::Sum(members)) => {
-                let index: usize = (0..members.len()).find(|&index| self.sorts.constructor(ty, index) == name)?;
-                let payload = operands
-                    .first()
-                    .map_or_else(|| Some(Value::simplest(&members[index].ty)), |it| self.value(it, &members[index].ty));
-                Some(Value::Variant(index, Arc::new(payload?)))
-            }
-            (Some(name), [], TypeKind::Array(_) | TypeKind::Map(..)) => {
-                let next: usize = self.containers.len();
-                Some(Value::Int((*self.containers.entry((ty, name)).or_insert(next)).into()))
-            }
-            _ => scalar(printed).filter(|value| value.has_type(ty)),
-        }
-    }
-}
-
-fn scalar(printed: &Sexpr) -> Option<Value> {
-    match (&printed.kind, printed.symbol()) {
-        (SexprKind::String(literal), _) => Some(Value::String(strings::decode(literal).into())),
-        (_, Some(truth @ ("true" | "false"))) => Some(Value::Bool(truth == "true")),
-        _ => printed.integer().map(Value::Int),
     }
 }
 

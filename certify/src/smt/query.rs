@@ -7,7 +7,8 @@ use super::ground::Builder;
 use super::snapshot::Snapshot;
 use super::{instances, remainders};
 use crate::solver::{Budget, Script, Session};
-use oblige_ir::op::Quantifier;
+use oblige_ir::Int;
+use oblige_ir::op::{Op, Quantifier};
 use oblige_ir::term::Term;
 use oblige_ir::types::Type;
 use std::collections::HashMap;
@@ -25,6 +26,7 @@ pub(crate) enum Expansion {
 }
 
 /// A finished script, and what is needed to read its models.
+#[derive(Clone)]
 pub(crate) struct Query<'a> {
     pub script: Script,
     /// Whether each model describes real values.
@@ -40,7 +42,12 @@ impl<'a> Builder<'a> {
     pub fn finish(mut self, expansion: Expansion) -> Query<'a> {
         let keys: Option<HashMap<Type, Vec<Term>>> = match expansion {
             Expansion::Finite(size) => self.enumerate(size).inspect(|_| self.define_remainders()),
-            Expansion::Instances => self.is_complete().then(HashMap::new),
+            Expansion::Instances => {
+                if std::env::var_os("NOSEED").is_none() {
+                    self.seed();
+                }
+                self.is_complete().then(HashMap::new)
+            }
         };
         Query {
             script: Script { prefix: self.prefix.clone(), goal: self.printer.take() },
@@ -109,6 +116,25 @@ impl<'a> Query<'a> {
             self.builder.define_remainders();
         }
         self.extend()
+    }
+
+    /// The lengths and integers that are beyond a bound in a model, each as the formula that it is not.
+    pub fn excesses(&self, model: &Snapshot, bound: usize) -> Vec<Term> {
+        let (least, most): (Term, Term) = (Term::int(-Int::from(bound)), Term::int(bound));
+        let (lengths, others): (Vec<&Term>, Vec<&Term>) = (self.builder.opaque.iter())
+            .filter(|term| term.ty().is_int() && model.is_relevant(term))
+            .partition(|term| matches!(term.application(), Some((Op::Length, _))));
+        let within =
+            lengths.into_iter().chain(others).map(|term| Term::and([least.at_most(term), term.at_most(&most)]));
+        within.filter(|formula| !model.holds(formula)).collect()
+    }
+
+    /// The same query, with a formula more.
+    pub fn and(&self, formula: Term) -> Query<'a> {
+        let mut query: Query = self.clone();
+        query.builder.assert(formula);
+        query.extend();
+        query
     }
 
     /// Leaves the instances and the remainders to the solver.

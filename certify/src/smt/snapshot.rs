@@ -4,7 +4,7 @@
 //! it only decides which true lemmas are added.
 
 use super::ground::Builder;
-use super::model::Reader;
+use super::printed::Reader;
 use super::remainders;
 use crate::solver::{Budget, Session};
 use oblige_ir::evaluate::Fuel;
@@ -65,7 +65,7 @@ pub(super) fn is_opaque(term: &Term) -> bool {
         || remainders::by_variable(term).is_some()
 }
 
-fn identity(container: &Value) -> usize {
+pub(super) fn identity(container: &Value) -> usize {
     if let Value::Int(number) = container { usize::try_from(number).unwrap_or(0) } else { 0 }
 }
 
@@ -261,12 +261,12 @@ impl<'a> Snapshot<'a> {
         }
     }
 
-    fn looked_up(&self, op: &Op, operands: &[Value]) -> Option<Value> {
+    pub(super) fn looked_up(&self, op: &Op, operands: &[Value]) -> Option<Value> {
         self.table.get(op)?.get(operands).cloned()
     }
 
     /// What is read at an index of a container, or of one that differs from it only elsewhere.
-    fn cell(&self, op: &Op, container: &Value, index: &Value) -> Option<Value> {
+    pub(super) fn cell(&self, op: &Op, container: &Value, index: &Value) -> Option<Value> {
         let (mut pending, mut seen): (Vec<usize>, BTreeSet<usize>) = (vec![identity(container)], BTreeSet::new());
         while let Some(next) = pending.pop() {
             if let Some(known) = self.looked_up(op, &[Value::Int(next.into()), index.clone()]) {

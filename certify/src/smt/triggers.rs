@@ -55,8 +55,20 @@ pub(super) struct Match<'t> {
 impl Match<'_> {
     /// The element, in the scope outside the quantifier.
     pub fn term(&self) -> Term {
-        let term: Term = self.trigger.element.instantiate(self.source);
+        self.trigger.element_for(self.source)
+    }
+}
+
+impl Trigger {
+    fn element_for(&self, source: &Term) -> Term {
+        let term: Term = self.element.instantiate(source);
         if term.ty().is_int() { Linear::of(&term).term() } else { term }
+    }
+
+    /// Without a model: the element at which an outermost quantifier reads this index of a container of this type.
+    pub fn at_index(&self, container: &Type, index: &Term) -> Option<Term> {
+        let is_alike: bool = matches!(&self.source, Source::Indices(own) if own.ty() == container);
+        (is_alike && self.cost == 0).then(|| self.element_for(index))
     }
 }
 

@@ -9,7 +9,6 @@ use oblige_certify::solver::Budget;
 use oblige_ir::Int;
 use oblige_ir::derivation::Ledger;
 use oblige_ir::horn::{Rule, Step, System};
-use oblige_ir::term::TermKind;
 use oblige_ir::types::{Type, TypeKind};
 use oblige_ir::value::Value;
 use rand::seq::{IndexedRandom, SliceRandom};
@@ -94,22 +93,6 @@ fn open_variables(steps: &[Step], mut bound: BTreeSet<usize>, open: &mut BTreeSe
     }
 }
 
-fn constants(system: &System) -> Vec<Int> {
-    let mut constants: BTreeSet<Int> = BTreeSet::from([Int::ZERO]);
-    for rule in &system.rules {
-        Step::walk(&rule.steps, &mut |step| {
-            for term in step.terms() {
-                term.walk(&mut |part| {
-                    if let TermKind::Int(constant) = part.kind() {
-                        constants.insert(constant.clone());
-                    }
-                });
-            }
-        });
-    }
-    constants.into_iter().collect()
-}
-
 fn arbitrary(ty: &Type, constants: &[Int], random: &mut ChaCha8Rng) -> Value {
     match ty.kind() {
         TypeKind::Bool => Value::Bool(random.random()),
@@ -153,7 +136,7 @@ impl<'a> Simulation<'a> {
             seen: HashSet::new(),
             runners,
             readers,
-            constants: constants(system),
+            constants: system.constants(0..system.rules.len()),
             random: ChaCha8Rng::seed_from_u64(0),
             fuel: 0,
         }

@@ -2,6 +2,7 @@
 
 mod bottom_up;
 mod derivations;
+mod inputs;
 mod runs;
 mod top_down;
 
@@ -17,6 +18,9 @@ pub trait Refuter {
 
     /// Tries some quick concrete runs.
     fn test(&mut self, prover: &Prover, open: &[usize], options: &Options);
+
+    /// Runs these items on inputs that meet their `requires`, if the rules have such a thing.
+    fn test_within_requires(&mut self, _prover: &Prover, _items: &[usize], _options: &Options) {}
 
     /// Asks the solver for a run of bounded depth.
     fn unroll(&mut self, prover: &Prover, obligation: usize, options: &Options);

@@ -1,6 +1,7 @@
 //! Counterexamples, from test runs and from bounded unrolling. The front end's reference has the last word on each.
 
 use super::Refuter;
+use super::inputs::{Inputs, Results, with_producers};
 use crate::budgets::{BUDGETS, Runs};
 use crate::interim::Interim;
 use crate::parallel::in_parallel;
@@ -8,7 +9,7 @@ use crate::settings::Settings;
 use oblige_certify::{Binding, Derivation, Options, Prover};
 use oblige_ir::front_end::{FrontEnd, Reference};
 use oblige_ir::has_passed;
-use oblige_ir::horn::{Item, System, Variable};
+use oblige_ir::horn::{Item, RelationKind, System, Variable};
 use oblige_ir::run::{Counterexample, Samples, Tests, Violations};
 use oblige_ir::value::Value;
 use std::collections::BTreeSet;
@@ -28,6 +29,8 @@ pub(crate) struct Evidence<'a> {
     pub(crate) reached: BTreeSet<usize>,
     /// The items from which some run returned.
     pub(crate) returned: BTreeSet<usize>,
+    /// From the runs on inputs that were made to meet a `requires`.
+    drawn: Samples,
 }
 
 impl Refuter for Evidence<'_> {
@@ -37,6 +40,37 @@ impl Refuter for Evidence<'_> {
 
     fn test(&mut self, _: &Prover, open: &[usize], options: &Options) {
         self.test_all(if options.budget.expired() { &[] } else { open });
+    }
+
+    fn test_within_requires(&mut self, prover: &Prover, items: &[usize], options: &Options) {
+        let (system, deadline): (&System, Option<Instant>) = (self.system, options.budget.deadline);
+        let Some(reference) = self.reference else { return };
+        let mut sources: Vec<(usize, Inputs)> =
+            with_producers(system, items).into_iter().map(|item| (item, Inputs::new(system, item))).collect();
+        let mut results: Results = Results::default();
+        for round in 0..BUDGETS.inputs.rounds {
+            for (item, source) in sources.iter_mut().take_while(|_| !has_passed(deadline)) {
+                if round == 1 && source.found.is_empty() {
+                    source.offer_all(prover.inputs(*item, &source.precondition, options), deadline);
+                }
+                let (tests, samples) =
+                    reference.test_on(*item, &source.draw(&results, deadline), BUDGETS.inputs.runs, deadline);
+                self.take_in(reference, *item, tests);
+                for (relation, tuples) in samples {
+                    if let (RelationKind::Summary, Some(result)) =
+                        (system.relations[relation].kind, system.relations[relation].params.last())
+                    {
+                        tuples.iter().flat_map(|tuple| tuple.last()).for_each(|value| results.add(value, &result.ty));
+                    }
+                    self.drawn.entry(relation).or_default().extend(tuples);
+                }
+            }
+        }
+        if std::env::var_os("DBG").is_some() {
+            for (item, s) in &sources {
+                eprintln!("inputs {} {}", system.items[*item].name, s.found.len());
+            }
+        }
     }
 
     fn unroll(&mut self, prover: &Prover, obligation: usize, options: &Options) {
@@ -59,9 +93,11 @@ impl Refuter for Evidence<'_> {
     }
 
     fn samples(&mut self, items: &[usize], options: &Options) -> Samples {
-        self.reference
-            .map(|it| it.samples(items, BUDGETS.runs.short_samples, options.budget.deadline))
-            .unwrap_or_default()
+        let sample =
+            |reference: &dyn Reference| reference.samples(items, BUDGETS.runs.short_samples, options.budget.deadline);
+        let mut samples: Samples = self.reference.map(sample).unwrap_or_default();
+        self.drawn.iter().for_each(|(relation, tuples)| samples.entry(*relation).or_default().extend(tuples.clone()));
+        samples
     }
 }
 
@@ -76,6 +112,7 @@ impl<'a> Evidence<'a> {
             counterexamples: Violations::new(),
             reached: BTreeSet::new(),
             returned: BTreeSet::new(),
+            drawn: Samples::new(),
         }
     }
 
@@ -102,10 +139,14 @@ impl<'a> Evidence<'a> {
             if has_passed(deadline) { Tests::default() } else { reference.test(item, fuel(item), deadline) }
         };
         for (&item, tests) in items.iter().zip(in_parallel(items, self.jobs, test)) {
-            self.returned.extend((!tests.returning.is_empty()).then_some(item));
-            self.reached.extend(tests.reached);
-            self.admit_seen(reference, tests.violations);
+            self.take_in(reference, item, tests);
         }
+    }
+
+    fn take_in(&mut self, reference: &dyn Reference, item: usize, tests: Tests) {
+        self.returned.extend((!tests.returning.is_empty()).then_some(item));
+        self.reached.extend(tests.reached);
+        self.admit_seen(reference, tests.violations);
     }
 
     /// The facts at a loop's head include the entry values and are often exact, so a state that they allow and from

@@ -1,17 +1,72 @@
 //! The engines that only guess. The certifier keeps what is inductive.
 
-use super::Search;
+use super::{Search, premises};
 use crate::refute::Refuter;
+use oblige_analysis::Guesser;
 use oblige_certify::Outcome;
-use oblige_ir::horn::Fact;
+use oblige_ir::horn::{Fact, RelationKind};
 use oblige_ir::run::Samples;
 use oblige_report::Engine;
+use std::collections::BTreeSet;
 
 impl Search<'_> {
-    pub(super) fn guess_from_goals(&mut self, open: &[usize]) {
-        let is_wanted: bool = !self.options.budget.expired();
-        let guesses = is_wanted.then(|| oblige_analysis::guesses(self.system, &self.items_bearing_on(open), open));
-        self.sift(open, &guesses.unwrap_or_default(), Engine::Guesses);
+    /// So many more rounds of guesses, unless one finds nothing new.
+    pub(super) fn guess_from_goals(&mut self, rounds: usize, refuter: &mut dyn Refuter) {
+        for _ in 0..rounds {
+            let open: Vec<usize> = self.open(refuter);
+            if open.is_empty() || self.options.budget.expired() {
+                return;
+            }
+            let items: Vec<usize> = self.items_bearing_on(&open);
+            let opaque: BTreeSet<usize> = self.opaque(&open);
+            let t = std::time::Instant::now();
+            let (guesser, samples) = self.guesser.get_or_insert_with(|| {
+                (
+                    Guesser::new(self.system, &items, &|at| opaque.contains(&at), self.options.budget.deadline),
+                    refuter.samples(&items, &self.options),
+                )
+            });
+            let stands = |fact: &Fact| self.prover.established(fact.relation).iter().any(|known| known.fact == *fact);
+            let guesses: Vec<Fact> =
+                guesser.round(&open, samples, &stands).into_iter().map(|guess| guess.fact).collect();
+            let t1 = t.elapsed();
+            self.sift(&open, &guesses, Engine::Guesses);
+            if std::env::var_os("DBG").is_some() {
+                eprintln!("ROUND {} guesses, {t1:?} {:?}", guesses.len(), t.elapsed());
+                for g in &guesses {
+                    let r = &self.system.relations[g.relation];
+                    eprintln!(
+                        "{} {} {}",
+                        if self.prover.established(g.relation).iter().any(|k| k.fact == *g) { "+" } else { "-" },
+                        r.name,
+                        oblige_ir::print::term(&oblige_ir::guards::stripped(&g.formula), &r.params, self.system)
+                    );
+                }
+            }
+        }
+    }
+
+    /// The relations that bear on these obligations, and that the certifier knows only by their facts.
+    fn opaque(&self, open: &[usize]) -> BTreeSet<usize> {
+        let mut opaque: BTreeSet<usize> = BTreeSet::new();
+        for items in self.bearing_on(open).into_iter().map(|index| &self.components[index].items) {
+            let is_opaque = |at: &usize| match self.system.relations[*at].kind {
+                RelationKind::Summary if self.options.summaries_only => true,
+                RelationKind::Summary if items.contains(&self.system.relations[*at].item) => true,
+                kind => kind == RelationKind::Loop || self.options.facts_only,
+            };
+            opaque.extend(items.iter().flat_map(|&item| premises(self.system, item)).filter(is_opaque));
+        }
+        opaque
+    }
+
+    /// Whether an array or a map is among the values of the items that bear on these obligations.
+    pub(super) fn has_cells(&self, open: &[usize]) -> bool {
+        let rules = self
+            .items_bearing_on(open)
+            .into_iter()
+            .flat_map(|item| &self.system.rules[self.system.items[item].rules.clone()]);
+        rules.flat_map(|rule| &rule.vars).any(|var| var.ty.has_container())
     }
 
     /// Analyses backward from the open obligations and then forward again, a few times.

@@ -12,12 +12,14 @@ use crate::plan::{Action, Analysis, PLAN};
 use crate::refute::Refuter;
 use crate::settings::{Domain, Settings};
 use crate::timing::{Cost, Laps};
+use oblige_analysis::Guesser;
 use oblige_certify::solver::Pool;
 use oblige_certify::{Acceptance, Method, Options, Origin, Outcome, Prover, Rejection, Verdict};
 use oblige_export::coq;
 use oblige_ir::front_end::FrontEnd;
 use oblige_ir::has_passed;
 use oblige_ir::horn::{Fact, System};
+use oblige_ir::run::Samples;
 use oblige_ir::term::Term;
 use oblige_report::Engine;
 use spacer::Spacer;
@@ -57,6 +59,8 @@ pub struct Search<'a> {
     pub stop: Stop,
     interim: Option<Interim>,
     closing_time: Option<Instant>,
+    /// Once there have been guesses from the goals: what makes them, and the runs' tuples.
+    guesser: Option<(Guesser<'a>, Samples)>,
 }
 
 /// Items that call each other, and how far they have got.
@@ -82,7 +86,7 @@ impl<'a> Search<'a> {
         for &(stage, when, action) in PLAN {
             search.laps.begin(stage);
             is_late |= search.options.budget.expired();
-            if when.admits(&settings.domain) {
+            if when.admits(&settings.domain, &|| search.has_cells(&search.open(refuter))) {
                 search.take(action, &mut spacer, refuter);
             }
         }
@@ -94,6 +98,9 @@ impl<'a> Search<'a> {
         let (open, mut options): (Vec<usize>, Options) = (self.open(refuter), self.options);
         match action {
             Action::Test => refuter.test(&self.prover, &open, &options),
+            Action::TestWithinRequires => {
+                refuter.test_within_requires(&self.prover, &self.items_bearing_on(&open), &options)
+            }
             Action::RunLong => refuter.run_long(&self.prover, &open, &options),
             Action::Unroll(depth) => {
                 options.max_depth = depth.unwrap_or(options.max_depth);
@@ -102,7 +109,7 @@ impl<'a> Search<'a> {
             Action::Analyse(analysis) => self.analyse(&self.bearing_on(&open), &self.analysis(analysis)),
             Action::Refine(analysis) => self.refine(&open, refuter, &self.analysis(analysis)),
             Action::GuessFromRuns => self.guess_from_runs(&open, refuter),
-            Action::GuessFromGoals => self.guess_from_goals(&open),
+            Action::GuessFromGoals(rounds) => self.guess_from_goals(rounds, refuter),
             Action::StartSpacer => spacer.start(self, open),
             Action::FinishSpacer => spacer.finish(self, refuter),
         }
@@ -172,6 +179,7 @@ impl<'a> Search<'a> {
             stop: Stop::Exhausted,
             interim: settings.interim.clone(),
             closing_time: settings.closing_time(),
+            guesser: None,
         }
     }
 

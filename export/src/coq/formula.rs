@@ -33,13 +33,6 @@ impl<T> std::ops::Index<usize> for Table<T> {
     }
 }
 
-pub(super) fn is_proposition(term: &Term) -> bool {
-    match term.kind() {
-        TermKind::Apply(op, _) => op.is_proposition() && term.ty().is_bool(),
-        kind => matches!(kind, TermKind::Quantified { .. }),
-    }
-}
-
 /// A boolean term of the lowered form, as a proposition.
 pub(super) fn proposition(term: &Term) -> Term {
     match term.kind() {
@@ -49,9 +42,9 @@ pub(super) fn proposition(term: &Term) -> Term {
             Term::quantified(*quantifier, name.clone(), range.map(value), proposition(body))
         }
         TermKind::Apply(op, operands) if op.is_proposition() => match (op, operands.as_slice()) {
-            (Op::Not, [operand]) if !is_proposition(operand) => equal(&value(operand), &Term::bool(false)),
+            (Op::Not, [operand]) if !operand.is_proposition() => equal(&value(operand), &Term::bool(false)),
             (Op::Compare(Cmp::Ne), [left, right]) => not(proposition(&equal(left, right))),
-            (Op::Compare(_), [left, right]) if is_proposition(left) || is_proposition(right) => {
+            (Op::Compare(_), [left, right]) if left.is_proposition() || right.is_proposition() => {
                 equal(&proposition(left), &proposition(right))
             }
             (Op::And, _) => all(operands.iter().map(proposition)),
@@ -69,7 +62,7 @@ pub(super) fn value(term: &Term) -> Term {
         Term::apply(Op::Ite, vec![proposition(condition), then, otherwise], term.ty().clone())
     };
     match term.kind() {
-        _ if is_proposition(term) => ite(term, Term::bool(true), Term::bool(false)),
+        _ if term.is_proposition() => ite(term, Term::bool(true), Term::bool(false)),
         TermKind::Apply(Op::Ite, operands) => ite(&operands[0], value(&operands[1]), value(&operands[2])),
         _ => map_operands(term, value),
     }

@@ -1,6 +1,6 @@
 //! Types, values and the terms of [`super::formula`] as Coq text.
 
-use super::formula::{is_proposition, is_reflection};
+use super::formula::is_reflection;
 use super::vocabulary::Vocabulary;
 use oblige_ir::Int;
 use oblige_ir::horn::Variable;
@@ -264,7 +264,7 @@ impl Scope<'_> {
             (Op::Add, _) => infix("+", level::SUM, operands, level::SUM, level::PRODUCT),
             (Op::Sub, _) => infix("-", level::SUM, operands, level::SUM, level::PRODUCT),
             (Op::Mul, _) => infix("*", level::PRODUCT, operands, level::PRODUCT, level::SIGN),
-            (Op::Compare(_), [left, _]) if is_proposition(left) => {
+            (Op::Compare(_), [left, _]) if left.is_proposition() => {
                 infix("<->", level::IFF, operands, level::OR, level::OR)
             }
             (Op::Compare(cmp), _) => {
@@ -279,7 +279,7 @@ impl Scope<'_> {
                 infix(symbol, level::COMPARISON, operands, level::SUM, level::SUM)
             }
             (Op::Not, [operand]) => match operand.application() {
-                Some((Op::Compare(Cmp::Eq), sides)) if !is_proposition(&sides[0]) => {
+                Some((Op::Compare(Cmp::Eq), sides)) if !sides[0].is_proposition() => {
                     infix("<>", level::COMPARISON, sides, level::SUM, level::SUM)
                 }
                 _ => (format!("~ {}", self.print(operand, level::APPLICATION, bound)), level::NOT),

@@ -1,8 +1,8 @@
 //! Lowering expressions in code, where an undefined operation stops the run.
 
 use super::builder::{Builder, Cursor};
-use super::formula::defined;
 use crate::program::{Access, Expr, ExprKind, arrange};
+use oblige_ir::guards::defined;
 use oblige_ir::horn::{Atom, Step, Variable};
 use oblige_ir::op::{Cmp, Op};
 use oblige_ir::span::Span;

@@ -4,14 +4,12 @@
 //! out if what stands to its left already states it, so printing a term and lowering it again adds nothing.
 
 use crate::program::{Expr, ExprKind, arrange};
+use oblige_ir::guards::{defined, oriented};
 use oblige_ir::op::{Cmp, Op, Range};
-use oblige_ir::term::{Term, TermKind};
+use oblige_ir::term::Term;
 use oblige_ir::types::{Type, TypeKind};
 use std::collections::HashSet;
 use std::convert::Infallible;
-
-/// The nodes of a chain of stores that a guard may repeat.
-const LONG_CHAIN: usize = 32;
 
 /// The values of the variables at one place.
 #[derive(Clone, Default)]
@@ -32,44 +30,6 @@ impl Environment {
     /// The term that is true exactly when the formula is.
     pub(crate) fn formula(&self, formula: &Expr) -> Term {
         Formula { environment: self, bound: Vec::new(), known: HashSet::new(), learnt: Vec::new() }.truth(formula)
-    }
-}
-
-/// The condition under which an operation is defined, without the parts that are plainly true.
-pub(super) fn defined(op: &Op, operands: &[Term]) -> Term {
-    let compare = |cmp: Cmp, left: &Term, right: &Term| match (left.kind(), right.kind()) {
-        (TermKind::Int(a), TermKind::Int(b)) => Term::bool(cmp.accepts(a.cmp(b))),
-        (TermKind::Int(a), TermKind::Apply(Op::Length, _)) if cmp == Cmp::Le && a.is_zero() => Term::bool(true),
-        _ => Term::compare(cmp, left.clone(), right.clone()),
-    };
-    match (op, operands) {
-        (Op::Div | Op::Rem, [_, divisor]) => compare(Cmp::Ne, divisor, &Term::int(0)),
-        (Op::NewArray, [length, _]) => compare(Cmp::Le, &Term::int(0), length),
-        (Op::Payload(index), [sum]) if sum.ty().members().len() > 1 => sum.is(*index),
-        (Op::Select | Op::Store, [array, index, ..]) if matches!(array.ty().kind(), TypeKind::Array(_)) => {
-            Term::and([compare(Cmp::Le, &Term::int(0), index), compare(Cmp::Lt, index, &length(array))])
-        }
-        (Op::Select, [map, key]) => map.has_key(key),
-        _ => Term::bool(true),
-    }
-}
-
-/// The length of an array. That of a long chain of stores is said of its start, or each guard would repeat the chain.
-fn length(mut array: &Term) -> Term {
-    if !array.is_within(LONG_CHAIN) {
-        while let TermKind::Apply(Op::Store, operands) = array.kind() {
-            array = &operands[0];
-        }
-    }
-    array.length()
-}
-
-/// One spelling for `a < b` and `b > a`.
-fn oriented(fact: &Term) -> Term {
-    match fact.kind() {
-        TermKind::Apply(Op::Compare(Cmp::Gt), sides) => Term::compare(Cmp::Lt, sides[1].clone(), sides[0].clone()),
-        TermKind::Apply(Op::Compare(Cmp::Ge), sides) => Term::compare(Cmp::Le, sides[1].clone(), sides[0].clone()),
-        _ => fact.clone(),
     }
 }
 

@@ -44,14 +44,18 @@ impl Reference for Compiled {
     }
 
     fn test(&self, item: usize, fuel: u64, deadline: Option<Instant>) -> Tests {
-        let found: Findings = testing::search(&self.program, item, &Options { fuel, deadline, ..Options::default() });
-        let obligations = self.system.items[item].obligations.clone();
-        let returning = found.samples.into_iter().map(|it| Counterexample { inputs: it.inputs, choices: it.choices });
-        Tests {
-            violations: by_obligation(self, item, &found.counterexamples),
-            reached: obligations.filter(|&it| found.reached.contains(&self.system.obligations[it].at)).collect(),
-            returning: returning.collect(),
-        }
+        tests(self, item, testing::search(&self.program, item, &Options { fuel, deadline, ..Options::default() }))
+    }
+
+    fn test_on(
+        &self,
+        item: usize,
+        inputs: &[Vec<Value>],
+        extent: Extent,
+        deadline: Option<Instant>,
+    ) -> (Tests, Samples) {
+        let (found, samples): (Findings, Samples) = samples::of_inputs(self, item, inputs, extent, deadline);
+        (tests(self, item, found), samples)
     }
 
     fn run_long(&self, obligation: usize, hint: &[(Variable, Value)], deadline: Option<Instant>) -> Violations {
@@ -60,6 +64,16 @@ impl Reference for Compiled {
 
     fn samples(&self, items: &[usize], extent: Extent, deadline: Option<Instant>) -> Samples {
         samples::collect(self, items, extent, deadline)
+    }
+}
+
+fn tests(compiled: &Compiled, item: usize, found: Findings) -> Tests {
+    let obligations = compiled.system.items[item].obligations.clone();
+    let returning = found.samples.into_iter().map(|it| Counterexample { inputs: it.inputs, choices: it.choices });
+    Tests {
+        violations: by_obligation(compiled, item, &found.counterexamples),
+        reached: obligations.filter(|&it| found.reached.contains(&compiled.system.obligations[it].at)).collect(),
+        returning: returning.collect(),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Random testing: finding, confirming and shrinking counterexamples with the interpreter.
 
+mod explore;
 mod generate;
 mod search;
 mod shrink;
@@ -7,6 +8,7 @@ mod strings;
 
 use crate::interpret::{self, Budget, Choice, Outcome, Replay, Run, Violation};
 use crate::program::Program;
+pub(crate) use explore::Explorer;
 pub use generate::Generator;
 #[doc(inline)]
 pub use oblige_ir::run::Counterexample;

@@ -1,11 +1,9 @@
 //! The random search for runs that violate an item's obligations.
 
-use super::{Counterexample, Generator, own_violations};
-use crate::interpret::{self, Budget, Choice, Frame, Observer, Oracle, Outcome, Run, Stop};
+use super::{Counterexample, Explorer, own_violations};
+use crate::interpret::{self, Budget, Choice, Frame, Observer, Outcome, Run};
 use crate::program::Program;
-use oblige_ir::horn::ObligationKind;
 use oblige_ir::span::Span;
-use oblige_ir::types::Type;
 use oblige_ir::value::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
@@ -15,9 +13,6 @@ const SHARES: u64 = 25;
 
 /// How often discarded runs are retried on the same inputs.
 const RETRIES: usize = 64;
-
-/// How often an arbitrary value is drawn again before an earlier choice is changed.
-const REDRAWS: usize = 3;
 
 const SAMPLES: usize = 8;
 
@@ -64,7 +59,7 @@ impl Findings {
         !self.samples.is_empty()
     }
 
-    fn record(&mut self, inputs: &[Value], run: &Run) {
+    pub(crate) fn record(&mut self, inputs: &[Value], run: &Run) {
         for violation in own_violations(run) {
             let choices = &run.choices[..violation.choices];
             let found = || Counterexample { inputs: inputs.to_vec(), choices: choices.to_vec() };
@@ -103,29 +98,23 @@ impl Observer for Reached<'_> {
 pub fn search(program: &Program, item: usize, options: &Options) -> Findings {
     let (params, obligations) = (&program.items[item].params, program.items[item].obligations.len());
     let mut findings = Findings::default();
-    let mut explorer = Explorer { generator: Generator::new(program, options.seed), decisions: Vec::new(), next: 0 };
+    let mut explorer: Explorer = Explorer::new(program, options.seed);
     let mut fuel = options.fuel;
     let is_over = |fuel: u64| fuel == 0 || oblige_ir::has_passed(options.deadline);
     for scale in [1, 2, 3, 2, 4, 3, 6, 4, 10, 3, 20].into_iter().cycle() {
         explorer.generator.restart(scale);
-        explorer.decisions.clear();
         let inputs: Vec<Value> = params.iter().map(|param| explorer.generator.draw(&param.ty)).collect();
         // Without inputs the first run may be the only one there is.
         let share = if params.is_empty() && fuel == options.fuel { fuel / 2 } else { options.fuel / SHARES };
-        for _ in 0..RETRIES {
-            explorer.next = 0;
+        explorer.attempt(RETRIES, |explorer| {
             let budget: Budget = Budget::of_steps(share.min(fuel)).until(options.deadline);
-            let mut reached = Reached(&mut findings.reached);
-            let run = interpret::observe(program, item, &inputs, &mut explorer, budget, &mut reached);
+            let run: Run =
+                interpret::observe(program, item, &inputs, explorer, budget, &mut Reached(&mut findings.reached));
             // Setting up a run is work too, however soon it ends.
             fuel = fuel.saturating_sub(run.steps + 50);
             findings.record(&inputs, &run);
-            let guard = Stop::Undefined(ObligationKind::Constructor);
-            let discarded = matches!(run.outcome, Outcome::Stopped(why, _) if why == Stop::Assumption || why == guard);
-            if !discarded || is_over(fuel) || !explorer.backtrack() {
-                break;
-            }
-        }
+            Some(run).filter(|_| !is_over(fuel))
+        });
         fuel = fuel.saturating_sub(explorer.generator.parts() as u64);
         let is_only_run = params.is_empty() && explorer.generator.parts() == 0 && explorer.next == 0;
         let all_known = findings.counterexamples.len() == obligations && findings.samples.len() == SAMPLES;
@@ -134,63 +123,4 @@ pub fn search(program: &Program, item: usize, options: &Options) -> Findings {
         }
     }
     findings
-}
-
-struct Decision {
-    choice: Choice,
-    /// How many more alternatives to try here.
-    left: usize,
-    arms: usize,
-}
-
-/// An oracle that repeats its decisions in the next run, and then decides at random.
-///
-/// Most arms of a `branch` begin with a guard, so a loop around one seldom survives purely random choices.
-struct Explorer {
-    generator: Generator,
-    decisions: Vec<Decision>,
-    next: usize,
-}
-
-impl Explorer {
-    /// Changes the last decision that has an alternative, and forgets those after it.
-    fn backtrack(&mut self) -> bool {
-        let Some(index) = self.decisions.iter().rposition(|decision| decision.left > 0) else { return false };
-        self.decisions.truncate(index + 1);
-        let decision = &mut self.decisions[index];
-        decision.left -= 1;
-        match &mut decision.choice {
-            Choice::Arm(arm) => *arm = (*arm + 1) % decision.arms,
-            Choice::Value(value, ty) => *value = self.generator.draw(ty),
-        }
-        true
-    }
-
-    fn decide(&mut self, fresh: impl FnOnce(&mut Generator) -> Decision) -> &Choice {
-        if self.next == self.decisions.len() {
-            self.decisions.push(fresh(&mut self.generator));
-        }
-        self.next += 1;
-        &self.decisions[self.next - 1].choice
-    }
-}
-
-impl Oracle for Explorer {
-    fn value(&mut self, ty: &Type) -> Option<Value> {
-        match self.decide(|random| Decision {
-            choice: Choice::Value(random.draw(ty), ty.clone()),
-            left: REDRAWS,
-            arms: 0,
-        }) {
-            Choice::Value(value, _) => Some(value.clone()),
-            Choice::Arm(_) => None,
-        }
-    }
-
-    fn arm(&mut self, arms: usize) -> Option<usize> {
-        match self.decide(|random| Decision { choice: Choice::Arm(random.below(arms)), left: arms - 1, arms }) {
-            Choice::Arm(arm) => Some(*arm),
-            Choice::Value(..) => None,
-        }
-    }
 }

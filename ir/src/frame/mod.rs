@@ -25,6 +25,8 @@ pub enum Frame {
     Loop {
         /// How it agrees, over the parameters and then a second copy of them for the tuple that entered.
         formula: Term,
+        /// The parameters that agree in full.
+        whole: Vec<usize>,
         /// The rules that enter. Going from a loop to these, or from another cut point to its rules, never leads round.
         entries: BTreeSet<usize>,
     },
@@ -133,8 +135,8 @@ impl Tracer<'_> {
             return Vec::new();
         }
         let frame = |(head, closing, entries): (usize, Vec<usize>, BTreeSet<usize>)| {
-            let formula: Term = self.unchanged(head, &self.body(head, closing, &derivers));
-            formula.as_bool().is_none().then_some((head, Frame::Loop { formula, entries }))
+            let (formula, whole): (Term, Vec<usize>) = self.unchanged(head, &self.body(head, closing, &derivers));
+            formula.as_bool().is_none().then_some((head, Frame::Loop { formula, whole, entries }))
         };
         heads.into_iter().filter_map(frame).collect()
     }
@@ -155,13 +157,15 @@ impl Tracer<'_> {
     }
 
     /// What one turn keeps, any number of turns keep.
-    fn unchanged(&self, head: usize, body: &[usize]) -> Term {
+    fn unchanged(&self, head: usize, body: &[usize]) -> (Term, Vec<usize>) {
         let params = &self.system.relations[head].params;
         let both: Vec<Term> = Term::numbered(params.iter().chain(params).map(|param| &param.ty));
         let (now, on_entry): (&[Term], &[Term]) = both.split_at(params.len());
         let after: Option<Vec<Origin>> = self.trace(body, head).remove(&head);
         let kept = |at: usize| after.as_ref().map_or(Kept::All, |after| after[at].kept(&now[at]));
-        Term::and((0..params.len()).map(|at| Origin::like(&on_entry[at], &kept(at)).formula(&now[at])))
+        let formula: Term =
+            Term::and((0..params.len()).map(|at| Origin::like(&on_entry[at], &kept(at)).formula(&now[at])));
+        (formula, (0..params.len()).filter(|&at| kept(at) == Kept::All).collect())
     }
 
     /// The origins, in the tuple at `source`, of all that some rules derive from it without passing there again.

@@ -6,8 +6,7 @@ use super::normal::is_built;
 use super::sat::Literal;
 use super::{Search, Word};
 use crate::coq::formula::{
-    all, any, compare, equal, implies, indices, instance, is_proposition, is_reflection, is_true, not, same_parts,
-    within,
+    all, any, compare, equal, implies, indices, instance, is_reflection, is_true, not, same_parts, within,
 };
 use oblige_ir::Int;
 use oblige_ir::horn::Variable;
@@ -73,7 +72,7 @@ impl Search<'_> {
         while let Some(term) = found.get(next).cloned() {
             let term = if behind_names { self.normaliser.view(&term) } else { &term };
             let operands = term.application().into_iter().flat_map(|(_, operands)| operands);
-            found.extend(operands.filter(|it| !is_proposition(it) && seen.insert((*it).clone())).cloned());
+            found.extend(operands.filter(|it| !it.is_proposition() && seen.insert((*it).clone())).cloned());
             next += 1;
         }
         found

@@ -17,7 +17,7 @@ mod strings;
 
 pub(super) use render::{Lemmas, Refutation};
 
-use super::formula::{Predicate, connect, is_proposition};
+use super::formula::{Predicate, connect};
 use super::vocabulary::Vocabulary;
 use crate::coq::formula::Table;
 use arithmetic::Arithmetic;
@@ -292,7 +292,7 @@ impl Search<'_> {
             }
             Some((Op::Not, [operand])) => Shape::Not(self.node(operand)),
             Some((Op::Implies, [a, b])) => Shape::Implies(self.node(a), self.node(b)),
-            Some((Op::Compare(Cmp::Eq), [a, b])) if is_proposition(a) => Shape::Iff(self.node(a), self.node(b)),
+            Some((Op::Compare(Cmp::Eq), [a, b])) if a.is_proposition() => Shape::Iff(self.node(a), self.node(b)),
             _ => match self.normaliser.normal(term) {
                 normal if normal == *term => Shape::Atom,
                 normal => {

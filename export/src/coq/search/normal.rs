@@ -2,7 +2,7 @@
 //!
 //! A term whose value would be large keeps its name, so that normal forms stay linear in the program.
 
-use crate::coq::formula::{Predicate, Table, all, any, is_proposition, map_operands};
+use crate::coq::formula::{Predicate, Table, all, any, map_operands};
 use oblige_ir::op::Op;
 use oblige_ir::term::{Term, TermKind};
 use std::collections::HashMap;
@@ -53,7 +53,7 @@ impl<'a> Normaliser<'a> {
         if let Some(known) = self.known.get(term) {
             return known.clone();
         }
-        let shallow = map_operands(term, |it| if is_proposition(it) { it.clone() } else { self.normal(it) });
+        let shallow = map_operands(term, |it| if it.is_proposition() { it.clone() } else { self.normal(it) });
         let normal = self.reduced(&shallow).unwrap_or(shallow);
         self.known.insert(term.clone(), normal.clone());
         normal

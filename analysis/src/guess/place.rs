@@ -1,0 +1,128 @@
+//! What the code around one relation speaks of: the integers that may mark a position, and the tests that it makes.
+
+use super::shape::tidied;
+use crate::rule_paths::{RulePath, in_terms_of};
+use oblige_ir::horn::{Atom, Relation, System};
+use oblige_ir::op::Op;
+use oblige_ir::simplify::{field, simplified};
+use oblige_ir::term::Term;
+use oblige_ir::types::TypeKind;
+
+const MOST_MARKS: usize = 16;
+const MOST_TESTS: usize = 24;
+const LARGEST_TEST: usize = 40;
+
+/// How many parts of its parameters are looked at.
+const MOST_PARTS: usize = 64;
+
+/// A relation, and the terms over its parameters that matter there.
+pub(super) struct Place<'a> {
+    pub system: &'a System,
+    pub relation: &'a Relation,
+    /// Its parameters, and the fields of those that are records, without the entry values.
+    pub parts: Vec<Term>,
+    /// Those of them that some path to it changes.
+    pub changing: Vec<Term>,
+    /// The integers among those, then the indices that the code uses, then the other integers and lengths.
+    pub marks: Vec<Term>,
+    /// The comparisons that the code makes, each in one of its two senses.
+    pub tests: Vec<Term>,
+}
+
+fn add_parts(whole: Term, parts: &mut Vec<Term>) {
+    if parts.len() < MOST_PARTS {
+        parts.push(whole.clone());
+        if let TypeKind::Record(fields) = whole.ty().kind() {
+            (0..fields.len()).for_each(|at| add_parts(whole.field(at), parts));
+        }
+    }
+}
+
+fn add_new(list: &mut Vec<Term>, terms: impl IntoIterator<Item = Term>, most: usize) {
+    for term in terms {
+        if list.len() < most && !term.is_constant() && !list.contains(&term) && !list.contains(&term.negated()) {
+            list.push(term);
+        }
+    }
+}
+
+impl<'a> Place<'a> {
+    /// The paths are those of the relation's item.
+    pub fn new(system: &'a System, index: usize, paths: &[RulePath]) -> Place<'a> {
+        let relation: &Relation = &system.relations[index];
+        let mut place: Place =
+            Place { system, relation, parts: Vec::new(), changing: Vec::new(), marks: Vec::new(), tests: Vec::new() };
+        let params = system.generic_atom(index).args.into_iter().zip(&relation.params);
+        params.filter(|(_, it)| !it.name.starts_with("old(")).for_each(|(param, _)| add_parts(param, &mut place.parts));
+        let changes = |part: &&Term| {
+            paths.iter().any(|path| place.after(path, part).is_some_and(|after| after.as_ref() != Some(*part)))
+        };
+        place.changing = place.parts.iter().filter(changes).cloned().collect();
+        let (mut indices, mut tests): (Vec<Term>, Vec<Term>) = (Vec::new(), Vec::new());
+        let (own, others): (Vec<&RulePath>, Vec<&RulePath>) = paths.iter().partition(|path| path.from == Some(index));
+        for path in own.into_iter().chain(others) {
+            let conditions =
+                path.assumed.iter().flat_map(atoms).filter(|it| it.is_within(LARGEST_TEST) && !it.has_quantifier());
+            add_new(&mut tests, conditions.filter_map(|test| place.seen_from(path, &test)), MOST_TESTS);
+            for term in path.assumed.iter().chain(path.derived.iter().flat_map(|atom| &atom.args)) {
+                term.walk(&mut |part| {
+                    let index =
+                        part.as_access().filter(|(_, index)| index.is_closed() && index.is_within(LARGEST_TEST));
+                    add_new(&mut indices, index.and_then(|(_, index)| place.seen_from(path, index)), MOST_MARKS / 2);
+                });
+            }
+        }
+        let integers = |parts: &[Term]| Vec::from_iter(parts.iter().filter(|part| part.ty().is_int()).cloned());
+        let lengths =
+            place.parts.iter().filter(|part| matches!(part.ty().kind(), TypeKind::Array(_))).map(Term::length);
+        let marks: Vec<Term> = [integers(&place.changing), indices, integers(&place.parts), lengths.collect()].concat();
+        add_new(&mut place.marks, marks, MOST_MARKS);
+        Place { tests, ..place }
+    }
+
+    /// The parameter with this name.
+    pub fn named(&self, name: &str) -> Option<Term> {
+        let at: usize = self.relation.params.iter().position(|param| *param.name == *name)?;
+        Some(Term::var(at, self.relation.params[at].ty.clone()))
+    }
+
+    /// A term of a path that starts at a cut point, read as if it started here: a variable is the one with its name.
+    pub fn seen_from(&self, path: &RulePath, term: &Term) -> Option<Term> {
+        let start: &Atom = path.from.and(path.premises.first())?;
+        let params = &self.system.relations[start.relation].params;
+        let mut args: Vec<Term> = vec![Term::bool(false); self.relation.params.len()];
+        for (own, arg) in self.relation.params.iter().zip(&mut args) {
+            let same = params.iter().position(|param| param.name == own.name && param.ty == own.ty);
+            same.into_iter().for_each(|at| *arg = start.args[at].clone());
+        }
+        Some(tidied(&simplified(&in_terms_of(&Atom { relation: 0, args }, term, &|_| false)?)))
+    }
+
+    /// What a path between two cut points that both have a part makes of it, if that can be said here.
+    pub fn after(&self, path: &RulePath, part: &Term) -> Option<Option<Term>> {
+        let value: Term = self.in_atom(path.derived.as_ref()?, part)?;
+        self.in_atom(path.from.and(path.premises.first())?, part)?;
+        Some(self.seen_from(path, &value))
+    }
+
+    /// The term for a part among the arguments of another relation.
+    fn in_atom(&self, atom: &Atom, part: &Term) -> Option<Term> {
+        if let Some((Op::Field(index), [whole])) = part.application() {
+            return Some(field(&self.in_atom(atom, whole)?, *index));
+        }
+        let relation: &Relation = &self.system.relations[atom.relation];
+        let is_same = |at: &usize| {
+            self.named(&relation.params[*at].name).as_ref() == Some(part) && atom.args[*at].ty() == part.ty()
+        };
+        let is_summary: bool = self.system.items[relation.item].summary == Some(atom.relation);
+        (0..atom.args.len()).find(is_same).filter(|_| !is_summary).map(|at| atom.args[at].clone())
+    }
+}
+
+/// The comparisons and tests that a condition is made of.
+pub(super) fn atoms(condition: &Term) -> Vec<Term> {
+    match condition.application() {
+        Some((Op::Not | Op::And | Op::Or | Op::Implies, parts)) => parts.iter().flat_map(atoms).collect(),
+        _ => vec![condition.clone()],
+    }
+}

@@ -1,0 +1,63 @@
+//! Variations on a shape without a quantifier, for what the numeric domains cannot say.
+
+use super::place::Place;
+use super::shape::{Shape, reads_cells};
+use oblige_ir::Int;
+use oblige_ir::linear::Linear;
+use oblige_ir::op::{Cmp, Op};
+use oblige_ir::term::{Term, TermKind};
+
+fn changing_integers<'p>(place: &'p Place) -> impl Iterator<Item = &'p Term> + Clone {
+    place.changing.iter().filter(|part| part.ty().is_int())
+}
+
+/// What is wanted of an integer at the end may hold of a changing one all along, or with one making up the difference.
+pub(super) fn variations(place: &Place, shape: &Shape) -> Vec<Shape> {
+    let Some((conclusion, premises)) = shape.literals.split_last().filter(|_| shape.ranges.is_empty()) else {
+        return Vec::new();
+    };
+    let mut fixed: Vec<Term> = Vec::new();
+    conclusion.walk(&mut |part| {
+        let is_integer: bool =
+            matches!(part.kind(), TermKind::Var(_) | TermKind::Apply(Op::Length, _)) && part.ty().is_int();
+        fixed.extend(
+            (is_integer && part.is_closed() && !place.changing.contains(part) && !fixed.contains(part))
+                .then(|| part.clone()),
+        );
+    });
+    let mut shapes: Vec<Option<Shape>> = Vec::new();
+    for counter in changing_integers(place) {
+        for (end, offset) in fixed.iter().flat_map(|end| [0, 1, -1].map(|offset| (end, offset))) {
+            let so_far: Term = Linear::of(counter).plus(&Term::int(offset), &Int::ONE).term();
+            shapes.push(shape.changed(&|term| term.replaced(&|part| (part == end).then(|| so_far.clone()))));
+        }
+        if let Some((Op::Compare(cmp), [left, right])) = conclusion.application().filter(|_| !is_linear(conclusion)) {
+            for sign in [Int::ONE, Int::NEG_ONE].into_iter().filter(|_| left.ty().is_int() && *cmp != Cmp::Ne) {
+                let rest: Term = Term::compare(*cmp, Linear::of(left).plus(counter, &sign).term(), right.clone());
+                shapes.push(Shape { ranges: Vec::new(), literals: [premises, &[rest]].concat() }.changed(&Term::clone));
+            }
+        }
+    }
+    shapes.into_iter().flatten().collect()
+}
+
+fn is_linear(formula: &Term) -> bool {
+    let is_product =
+        |part: &Term| matches!(part.application(), Some((Op::Mul, of)) if !of.iter().any(Term::is_constant));
+    !reads_cells(formula) && !formula.any(is_product)
+}
+
+/// The signs of the changing integers and how they lie to the marks. The analysis misses those that depend on a guess.
+pub(super) fn orders(place: &Place, with_marks: bool) -> Vec<Shape> {
+    let mut literals: Vec<Term> = changing_integers(place).map(|part| Term::int(0).at_most(part)).collect();
+    for part in changing_integers(place).filter(|_| with_marks) {
+        for mark in place
+            .marks
+            .iter()
+            .filter(|mark| *mark != part && Linear::of(mark).multiples == [((*mark).clone(), Int::ONE)])
+        {
+            literals.extend([Cmp::Le, Cmp::Lt, Cmp::Ge].map(|cmp| Term::compare(cmp, part.clone(), mark.clone())));
+        }
+    }
+    literals.into_iter().map(|literal| Shape { ranges: Vec::new(), literals: vec![literal] }).collect()
+}

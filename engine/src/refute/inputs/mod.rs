@@ -1,0 +1,146 @@
+//! Inputs that meet an item's `requires`, as random ones seldom do.
+//!
+//! Each starts as random values, as results of the program's own functions, or as an earlier input with a part changed, and
+//! is then repaired. Where that fails, the solver gives the first.
+
+mod random;
+mod repair;
+
+use crate::budgets::BUDGETS;
+use oblige_ir::evaluate::Fuel;
+use oblige_ir::horn::{Step, System};
+use oblige_ir::term::Term;
+use oblige_ir::types::Type;
+use oblige_ir::value::Value;
+use random::Random;
+use repair::Repair;
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::time::Instant;
+
+/// The sizes of inputs, in turn.
+const SCALES: [usize; 8] = [3, 5, 2, 6, 4, 7, 3, 5];
+
+/// How many results of one type are kept.
+const MOST_RESULTS: usize = 64;
+
+/// How many calls deep a precondition is followed.
+const DEEPEST_CALL: usize = 2;
+
+/// Values that functions have returned, by type. Those without parts are left out.
+#[derive(Default)]
+pub(super) struct Results(HashMap<Type, Vec<Value>>);
+
+impl Results {
+    /// Adds a value, and those in its fields and payload. Later ones are further from where the tests started.
+    pub fn add(&mut self, value: &Value, ty: &Type) {
+        match value {
+            Value::Record(fields) => fields.iter().zip(ty.members()).for_each(|(it, field)| self.add(it, &field.ty)),
+            Value::Variant(index, payload) => self.add(payload, &ty.members()[*index].ty),
+            Value::Array(_) | Value::Map(_) => {}
+            _ => return,
+        }
+        let known: &mut Vec<Value> = self.0.entry(ty.clone()).or_default();
+        known.drain(..known.len().saturating_sub(MOST_RESULTS));
+        known.push(value.clone());
+    }
+}
+
+/// What an item assumes of its parameters before it claims anything, also through the calls that it makes until then.
+fn assumed(system: &System, item: usize, depth: usize) -> Term {
+    let Some(rule) = system.rules[system.items[item].rules.clone()].first() else { return Term::bool(true) };
+    let mut parts: Vec<Term> = Vec::new();
+    for step in rule.steps.iter().take_while(|step| !matches!(step, Step::Claim(..) | Step::Choice(_))) {
+        match step {
+            Step::Assume(formula) => parts.push(formula.clone()),
+            Step::Call(atom) if depth > 0 => {
+                parts.push(assumed(system, system.relations[atom.relation].item, depth - 1).substitute(&atom.args));
+            }
+            _ => {}
+        }
+    }
+    let is_about_inputs = |part: &&Term| {
+        let mut last: usize = 0;
+        part.variables(&mut |var| last = last.max(var + 1));
+        last <= system.items[item].params.len()
+    };
+    Term::and(Term::and(parts).conjuncts().iter().filter(is_about_inputs).cloned())
+}
+
+/// Some items, after a few functions whose results they could be given.
+pub(super) fn with_producers(system: &System, items: &[usize]) -> Vec<usize> {
+    fn gives(result: &Type, wanted: &HashSet<&Type>) -> bool {
+        wanted.contains(result) || result.members().iter().any(|member| gives(&member.ty, wanted))
+    }
+    let params = items.iter().flat_map(|&item| &system.items[item].params);
+    let wanted: HashSet<&Type> = params.map(|param| &param.ty).filter(|ty| !ty.members().is_empty()).collect();
+    let result = |item: usize| system.relations[system.items[item].summary?].params.last();
+    let others = (0..system.items.len()).filter(|item| !wanted.is_empty() && !items.contains(item));
+    let producers = others.filter(|&item| result(item).is_some_and(|result| gives(&result.ty, &wanted)));
+    producers.take(BUDGETS.inputs.producers).chain(items.iter().copied()).collect()
+}
+
+/// A source of inputs for one item.
+pub(super) struct Inputs<'a> {
+    system: &'a System,
+    item: usize,
+    pub precondition: Term,
+    random: Random,
+    /// All that have met the precondition so far.
+    pub found: Vec<Vec<Value>>,
+    /// How many of those have been handed out.
+    drawn: usize,
+    seen: BTreeSet<Vec<Value>>,
+}
+
+impl<'a> Inputs<'a> {
+    pub fn new(system: &'a System, item: usize) -> Inputs<'a> {
+        let precondition: Term = assumed(system, item, DEEPEST_CALL);
+        let random: Random = Random::new(system.constants(system.items[item].rules.clone()), 0);
+        Inputs { system, item, precondition, random, found: Vec::new(), drawn: 0, seen: BTreeSet::new() }
+    }
+
+    /// Some new inputs, as many as the budget gives.
+    pub fn draw(&mut self, results: &Results, deadline: Option<Instant>) -> Vec<Vec<Value>> {
+        let (mut fuel, before): (Fuel, usize) = (Fuel::new(BUDGETS.inputs.fuel, deadline), self.found.len());
+        for scale in SCALES.into_iter().cycle().take(BUDGETS.inputs.attempts) {
+            self.random.scale = scale;
+            let values: Vec<Value> = self.start(results);
+            self.offer(values, &mut fuel);
+            if self.found.len() == before + BUDGETS.inputs.each_round || fuel.spend(1).is_err() {
+                break;
+            }
+        }
+        self.found[std::mem::replace(&mut self.drawn, self.found.len())..].to_vec()
+    }
+
+    /// Starts from values that nearly meet the precondition.
+    pub fn offer_all(&mut self, near: Vec<Vec<Value>>, deadline: Option<Instant>) {
+        let mut fuel: Fuel = Fuel::new(BUDGETS.inputs.fuel, deadline);
+        near.into_iter().for_each(|values| self.offer(values, &mut fuel));
+    }
+
+    /// Keeps some values, once they are repaired.
+    fn offer(&mut self, values: Vec<Value>, fuel: &mut Fuel) {
+        let (system, random, bound, changes) = (self.system, &mut self.random, Vec::new(), BTreeMap::new());
+        let repaired: Option<Vec<Value>> =
+            Repair { system, random, fuel, values, bound, changes }.until(&self.precondition);
+        self.found.extend(repaired.filter(|values| self.seen.insert(values.clone())));
+    }
+
+    fn start(&mut self, results: &Results) -> Vec<Value> {
+        let (params, random) = (&self.system.items[self.item].params, &mut self.random);
+        if !self.found.is_empty() && !params.is_empty() && random.below(4) == 0 {
+            let mut values: Vec<Value> = self.found[random.below(self.found.len())].clone();
+            for _ in 0..=random.below(3) {
+                let at: usize = random.below(params.len());
+                random.mutate(&mut values[at], &params[at].ty);
+            }
+            return values;
+        }
+        let value = |ty: &Type| match results.0.get(ty).filter(|_| random.below(2) == 0) {
+            Some(known) => known[random.below(known.len())].clone(),
+            None => random.value(ty),
+        };
+        params.iter().map(|param| &param.ty).map(value).collect()
+    }
+}
