@@ -1,6 +1,7 @@
 //! The single paths through a rule, with named values written out. For heuristics only: there may be more paths.
 
 use oblige_ir::horn::{Atom, Rule, Step};
+use oblige_ir::simplify::simplified;
 use oblige_ir::term::{Term, TermKind};
 use std::cell::Cell;
 
@@ -17,6 +18,8 @@ pub(crate) struct RulePath {
     /// `from`, then the calls.
     pub(crate) premises: Vec<Atom>,
     pub(crate) assumed: Vec<Term>,
+    /// The same, without the guards of partial operations.
+    pub(crate) tests: Vec<Term>,
     pub(crate) derived: Option<Atom>,
     /// The obligation and its formula.
     pub(crate) claimed: Option<(usize, Term)>,
@@ -46,7 +49,7 @@ fn follow(
     mut paths: Vec<(RulePath, Vec<Term>)>,
     found: &mut Vec<RulePath>,
 ) -> Vec<(RulePath, Vec<Term>)> {
-    for step in steps {
+    for (at, step) in steps.iter().enumerate() {
         if let Step::Choice(choice) = step {
             paths = choice.arms.iter().flat_map(|arm| follow(arm, paths.clone(), found)).collect();
             paths.truncate(MOST_PATHS);
@@ -57,7 +60,12 @@ fn follow(
             let has_room: bool = found.len() < 4 * MOST_PATHS;
             match step {
                 Step::Let(var, _) if terms[0].size() <= LARGEST_VALUE => values[*var] = terms[0].clone(),
-                Step::Assume(_) => path.assumed.extend(terms[0].conjuncts().iter().cloned()),
+                Step::Assume(formula) => {
+                    path.assumed.extend(terms[0].conjuncts().iter().cloned());
+                    if !matches!(steps[..at].last(), Some(Step::Claim(_, claimed)) if claimed == formula) {
+                        path.tests.extend(simplified(&terms[0]).conjuncts().iter().cloned());
+                    }
+                }
                 Step::Call(atom) => path.premises.push(Atom { relation: atom.relation, args: terms }),
                 Step::Claim(obligation, _) if has_room => {
                     found.push(RulePath { claimed: Some((*obligation, terms[0].clone())), ..path.clone() });

@@ -156,7 +156,7 @@ pub(crate) const BUDGETS: Budgets = Budgets {
         rounds: 3,
         each_round: 24,
         attempts: 96,
-        fuel: 600_000,
+        fuel: 1_500_000,
         runs: Extent { runs: 32, steps: 60_000, most_per_run: 12 },
         producers: 6,
     },

@@ -20,6 +20,7 @@ pub(crate) const PLAN: &[(&str, When, Action)] = &[
     ("further analyses",            Always, Analyse(Analysis::MoreCases)),
     ("further analyses",            Auto,   Analyse(Analysis::SplitOnTests)),
     ("further analyses",            Always, Analyse(Analysis::SplitByPath)),
+    ("guesses",                     Auto,   GuessFromGoals(1)),
     ("guesses",                     Auto,   GuessFromRuns),
     ("guesses",                     Auto,   GuessFromGoals(1)),
     ("long runs",                   Always, RunLong),

@@ -1,34 +1,59 @@
 //! Carrying a shape backwards along a path, to the relations that come before. This is Dijkstra's weakest precondition, with
 //! one shape for each way in which a read can meet an update.
 
-use super::shape::{Shape, is_quantified, solved};
+use super::shape::{MOST_RANGES, Shape, is_quantified, reads_cells, solved, varies};
 use crate::rule_paths::{RulePath, in_terms_of};
 use oblige_ir::Int;
 use oblige_ir::horn::Atom;
 use oblige_ir::linear::Linear;
 use oblige_ir::op::{Cmp, Op};
-use oblige_ir::term::Term;
+use oblige_ir::term::{Term, TermKind};
 
 /// How many ways one shape is followed.
 const MOST_WAYS: usize = 24;
 
+/// A shape that a relation needs, and the conditions of the path on which it does.
+pub(super) struct Need {
+    pub relation: usize,
+    pub shape: Shape,
+    pub conditions: Vec<Term>,
+}
+
 /// What each premise of a path could say to establish a shape at its end. A read is taken to meet an update only if
 /// `meets_updates`.
-pub(super) fn before(path: &RulePath, shape: &Shape, meets_updates: bool) -> Vec<(usize, Shape)> {
+pub(super) fn before(path: &RulePath, shape: &Shape, meets_updates: bool) -> Vec<Need> {
     let ways: Vec<Shape> = resolved(shape.clone(), meets_updates);
-    let mut found: Vec<(usize, Shape)> = Vec::new();
+    let mut found: Vec<Need> = Vec::new();
     for atom in &path.premises {
-        let known: Vec<Term> = path.assumed.iter().filter_map(|assumed| over(atom, assumed)).collect();
-        for shape in ways.iter().filter_map(|way| expressed(atom, way)) {
-            let at_the_end: Vec<Shape> = known.iter().flat_map(|test| at_the_border(&shape, test)).collect();
-            let conditional: Option<Shape> = (shape.ranges.is_empty() && !known.is_empty()).then(|| Shape {
-                ranges: Vec::new(),
-                literals: known.iter().map(Term::opposite).chain(shape.literals.iter().cloned()).collect(),
-            });
-            found.extend([shape].into_iter().chain(at_the_end).chain(conditional).map(|shape| (atom.relation, shape)));
+        let conditions: Vec<Term> = path.tests.iter().filter_map(|test| over(atom, test)).collect();
+        for shape in ways.iter().filter_map(|way| expressed(atom, &for_any_index(atom, path, way))) {
+            found.push(Need { relation: atom.relation, shape, conditions: conditions.clone() });
         }
     }
     found
+}
+
+/// An index that the path chooses becomes one more variable, under what the path finds there.
+fn for_any_index(atom: &Atom, path: &RulePath, shape: &Shape) -> Shape {
+    let mut chosen: Option<(Term, Term)> = None;
+    for literal in &shape.literals {
+        literal.walk(&mut |part| {
+            if let Some((container, index)) = part.as_access().filter(|(container, _)| !varies(container))
+                && matches!(index.kind(), TermKind::Var(_))
+                && over(atom, index).is_none()
+            {
+                chosen = Some((container.clone(), index.clone()));
+            }
+        });
+    }
+    let mut wider: Shape = shape.clone();
+    if let Some((container, index)) = chosen.filter(|_| shape.ranges.len() < MOST_RANGES) {
+        let variable: Term = wider.quantify(container.keys());
+        let found =
+            path.tests.iter().filter(|test| reads_cells(test) && test.any(|part| *part == index)).map(Term::opposite);
+        wider.literals = found.chain(shape.literals.clone()).map(|literal| put(&literal, &index, &variable)).collect();
+    }
+    wider
 }
 
 /// A term of a shape over a rule's variables, as one over the parameters of an atom's relation.
@@ -36,9 +61,8 @@ fn over(atom: &Atom, term: &Term) -> Option<Term> {
     in_terms_of(atom, term, &is_quantified)
 }
 
-/// The premises that cannot be expressed are left out.
+/// The literals that cannot be expressed are left out.
 fn expressed(atom: &Atom, shape: &Shape) -> Option<Shape> {
-    over(atom, shape.literals.last()?)?;
     let ranges = shape.ranges.iter().map(|range| range.try_map(|end| over(atom, end).ok_or(())).ok());
     let literals = shape.literals.iter().filter_map(|literal| over(atom, literal));
     Shape { ranges: ranges.collect::<Option<_>>()?, literals: literals.collect() }.changed(&Term::clone)
@@ -46,7 +70,7 @@ fn expressed(atom: &Atom, shape: &Shape) -> Option<Shape> {
 
 /// A loop's test fails first where its two sides meet. There either may stand for the other, so what is wanted of the bound
 /// may hold of the counter all along (Furia and Meyer, *Inferring Loop Invariants Using Postconditions*).
-fn at_the_border(shape: &Shape, test: &Term) -> Vec<Shape> {
+pub(super) fn at_the_border(shape: &Shape, test: &Term, changing: &[Term]) -> Vec<Shape> {
     let Some((Op::Compare(cmp), [left, right])) =
         test.application().filter(|it| it.1.iter().all(|it| it.ty().is_int()))
     else {
@@ -65,7 +89,10 @@ fn at_the_border(shape: &Shape, test: &Term) -> Vec<Shape> {
         let literals = shape.literals.iter().map(|it| it.replaced(&|part| (part == side).then(|| value.clone())));
         Shape { ranges: shape.ranges.clone(), literals: literals.collect() }.changed(&Term::clone)
     };
-    sides.iter().filter_map(variant).filter(|variant| variant != shape).collect()
+    let is_fixed = |side: &Term| !changing.contains(side);
+    let replaceable =
+        sides.iter().filter(|(side, _)| is_fixed(side) || !sides.iter().any(|(other, _)| is_fixed(other)));
+    replaceable.filter_map(variant).filter(|variant| variant != shape).collect()
 }
 
 /// The shapes without reads of containers that have just been built.

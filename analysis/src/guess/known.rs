@@ -48,8 +48,7 @@ pub(super) fn predicates(place: &Place) -> Vec<Shape> {
 
 /// The frame keeps the rest.
 fn about_changes(place: &Place, formula: &Term) -> Vec<Shape> {
-    let changes = |part: &Term| part.ty().members().is_empty() && place.changing.contains(part);
     let mut shapes: Vec<Shape> = Shape::all_of(place.system, formula);
-    shapes.retain(|shape| shape.terms().any(|term| term.any(changes) || place.changing.contains(term)));
+    shapes.retain(|shape| shape.terms().any(|term| place.changes(term)));
     shapes
 }

@@ -8,57 +8,36 @@
 mod carry;
 mod known;
 mod place;
+mod propose;
 mod restrict;
 mod samples;
 mod scalars;
 mod shape;
 mod turns;
 
+pub use propose::Guess;
 pub use samples::equalities;
 
 use crate::rule_paths::{RulePath, paths};
-use oblige_ir::horn::{Fact, RelationKind, System};
-use oblige_ir::op::{Cmp, Op, Range};
+use oblige_ir::has_passed;
+use oblige_ir::horn::{Atom, Fact, RelationKind, System};
 use oblige_ir::run::Samples;
 use oblige_ir::term::Term;
-use oblige_ir::{Int, Name, has_passed, linear::Linear};
+use oblige_ir::value::Value;
 use place::Place;
-use restrict::Runs;
+use propose::{Lead, Proposer};
 use shape::Shape;
 use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
 use std::time::Instant;
 
-/// How many new shapes, and how many new guesses, one relation gets in a round.
+/// How many new shapes one relation gets from one source in a round, and how many nodes each may have.
 const MOST_SHAPES: usize = 160;
-const MOST_GUESSES: usize = 64;
-
 const LARGEST_SHAPE: usize = 200;
-
-/// How many tuples of a relation are looked at in the first round, and in the others.
-const TUPLES: [usize; 2] = [160, 500];
 
 /// Formulas that the given obligations need of the relations before them, and variations on those.
 pub fn guesses(system: &System, items: &[usize], open: &[usize]) -> Vec<Fact> {
     let guesses: Vec<Guess> = Guesser::new(system, items, &|_| true, None).round(open, &Samples::new(), &|_| false);
     guesses.into_iter().map(|guess| guess.fact).collect()
-}
-
-/// A proposed invariant.
-#[doc(hidden)]
-#[derive(Clone)]
-pub struct Guess {
-    pub fact: Fact,
-    /// The obligation that it was made for, if any.
-    pub goal: Option<usize>,
-    shape: Shape,
-}
-
-/// A shape at a relation.
-#[derive(Clone)]
-struct Lead {
-    relation: usize,
-    shape: Shape,
-    goal: Option<usize>,
 }
 
 /// Makes guesses for some items, in rounds.
@@ -95,56 +74,48 @@ impl<'a> Guesser<'a> {
 
     /// New guesses, and those that have not stood so far, since they may have lacked only those. None if nothing is new.
     pub fn round(&mut self, open: &[usize], samples: &Samples, stands: &dyn Fn(&Fact) -> bool) -> Vec<Guess> {
-        let fallen: Vec<Guess> = self.made.iter().filter(|guess| !stands(&guess.fact)).cloned().collect();
-        let again = fallen.iter().map(|it| Lead { relation: it.fact.relation, shape: it.shape.clone(), goal: it.goal });
-        let again: Vec<Lead> = again.collect();
-        let mut leads: Vec<Lead> = self.spread([self.goals(open), again.clone()].concat(), self.rounds > 0);
+        let wanted: BTreeSet<usize> = self.relations_before(open);
+        let fallen = self.made.iter().filter(|guess| wanted.contains(&guess.fact.relation) && !stands(&guess.fact));
+        let fallen: Vec<Guess> = fallen.cloned().collect();
+        let again = fallen.iter().map(|it| Lead::new(it.fact.relation, it.shape.clone(), it.goal));
+        let again: Vec<Lead> = again.filter(|lead| !lead.shape.literals.iter().all(scalars::is_linear)).collect();
+        let mut leads: Vec<Lead> = self.spread(self.goals(open), self.rounds > 0);
         leads.extend(self.spread(self.own_leads(), false));
+        leads.extend(self.spread(again.iter().filter(|lead| lead.goal.is_some()).cloned().collect(), true));
         leads.extend(again);
         let before: usize = self.made.len();
-        for (&relation, place) in &self.places {
-            let tuples = samples.get(&relation).map_or(&[][..], Vec::as_slice);
-            let mut runs: Runs = Runs::new(place, tuples, TUPLES[self.rounds.min(1)]);
-            let mut known: HashSet<Term> =
-                self.made.iter().filter(|it| it.fact.relation == relation).map(|it| it.fact.formula.clone()).collect();
-            let (mut new, mut tried): (Vec<Guess>, HashSet<Shape>) = Default::default();
-            let own = leads.iter().filter(|lead| lead.relation == relation);
-            let varied = own.clone().filter(|lead| lead.goal.is_some()).flat_map(|lead| {
-                scalars::variations(place, &lead.shape).into_iter().map(|shape| (Lead { shape, ..lead.clone() }, false))
-            });
-            let orders = scalars::orders(place, self.rounds > 1)
-                .into_iter()
-                .map(|shape| (Lead { relation, shape, goal: None }, false));
-            for (Lead { shape, goal, .. }, may_restrict) in
-                own.map(|lead| (lead.clone(), true)).chain(varied).chain(orders)
-            {
-                if new.len() >= MOST_GUESSES || has_passed(self.deadline) || !tried.insert(shape.clone()) {
-                    continue;
-                }
-                let formula = |premise: &[Term]| formula(place, &shape, premise);
-                let has_fallen = |premise: &[Term]| {
-                    fallen.iter().any(|it| it.shape == shape) && {
-                        let formula: Term = formula(premise);
-                        fallen.iter().any(|it| it.fact.formula == formula)
-                    }
-                };
-                let premises: Vec<Vec<Term>> = if runs.is_empty() {
-                    blind(place, &shape)
-                } else {
-                    runs.premises(&shape, may_restrict, &has_fallen)
-                };
-                let formulas =
-                    premises.iter().map(|premise| formula(premise)).filter(|formula| known.insert(formula.clone()));
-                new.extend(formulas.map(|formula| Guess {
-                    fact: Fact { relation, formula },
-                    goal,
-                    shape: shape.clone(),
-                }));
+        for (&relation, place) in self.places.iter().filter(|(relation, _)| wanted.contains(relation)) {
+            let tuples: &[Vec<Value>] = samples.get(&relation).map_or(&[], Vec::as_slice);
+            let earlier = self.made.iter().filter(|guess| guess.fact.relation == relation);
+            let mut proposer: Proposer = Proposer::new(place, tuples, self.rounds, earlier, &fallen);
+            for lead in leads.iter().filter(|lead| lead.relation == relation && !has_passed(self.deadline)) {
+                proposer.follow(lead);
             }
+            let new: Vec<Guess> = proposer.finish(relation);
             self.made.extend(new);
         }
         self.rounds += 1;
         if self.made.len() == before { Vec::new() } else { [&fallen, &self.made[before..]].concat() }
+    }
+
+    /// The relations from which a path leads to one of these obligations.
+    fn relations_before(&self, open: &[usize]) -> BTreeSet<usize> {
+        let paths = || self.paths.values().flatten();
+        let claiming = paths().filter(|path| path.claimed.as_ref().is_some_and(|(claimed, _)| open.contains(claimed)));
+        let contracts = open.iter().flat_map(|&it| &self.system.obligations[it].contract).map(|fact| fact.relation);
+        let mut pending: Vec<usize> =
+            claiming.flat_map(|path| &path.premises).map(|it| it.relation).chain(contracts).collect();
+        let mut found: BTreeSet<usize> = BTreeSet::new();
+        while let Some(relation) = pending.pop() {
+            let deriving = found.insert(relation).then(|| self.deriving(relation)).into_iter().flatten();
+            pending.extend(deriving.flat_map(|(path, _)| &path.premises).map(|atom| atom.relation));
+        }
+        found
+    }
+
+    fn deriving(&self, relation: usize) -> impl Iterator<Item = (&RulePath, &Atom)> {
+        let paths = self.paths.get(&self.system.relations[relation].item).into_iter().flatten();
+        paths.filter_map(move |path| Some((path, path.derived.as_ref().filter(|atom| atom.relation == relation)?)))
     }
 
     /// The shapes of the open contracts, and those of the open claims at the relations before them.
@@ -152,14 +123,18 @@ impl<'a> Guesser<'a> {
         let mut leads: Vec<Lead> = Vec::new();
         for &goal in open {
             let obligation = &self.system.obligations[goal];
-            let mut add = |(relation, shape): (usize, Shape)| leads.push(Lead { relation, shape, goal: Some(goal) });
             if let Some(Fact { relation, formula }) = &obligation.contract {
-                Shape::all_of(self.system, formula).into_iter().for_each(|shape| add((*relation, shape)));
+                leads.extend(
+                    Shape::all_of(self.system, formula)
+                        .into_iter()
+                        .map(|shape| Lead::new(*relation, shape, Some(goal))),
+                );
             }
             for path in self.paths.get(&obligation.item).into_iter().flatten() {
                 let claims = path.claimed.iter().filter(|(claimed, _)| *claimed == goal);
                 let shapes = claims.flat_map(|(_, claim)| Shape::all_of(self.system, claim));
-                shapes.flat_map(|shape| carry::before(path, &shape, self.rounds > 0)).for_each(&mut add);
+                let needs = shapes.flat_map(|shape| carry::before(path, &shape, self.rounds > 0));
+                leads.extend(needs.map(|need| Lead::for_need(need, Some(goal))));
             }
         }
         leads
@@ -176,7 +151,7 @@ impl<'a> Guesser<'a> {
                 1 => known::predicates(place),
                 _ => Vec::new(),
             };
-            leads.extend(shapes.into_iter().map(|shape| Lead { relation, shape, goal: None }));
+            leads.extend(shapes.into_iter().map(|shape| Lead::new(relation, shape, None)));
         }
         leads
     }
@@ -198,14 +173,10 @@ impl<'a> Guesser<'a> {
                 continue;
             }
             if !is_back && followed.insert(key.clone()) {
-                for path in self.paths.get(&self.system.relations[lead.relation].item).into_iter().flatten() {
-                    let at_the_end = path.derived.iter().filter(|atom| atom.relation == lead.relation);
-                    let earlier = at_the_end
-                        .filter_map(|atom| lead.shape.applied(&atom.args))
-                        .flat_map(|it| carry::before(path, &it, goes_round));
-                    pending.extend(
-                        earlier.map(|(relation, shape)| (Lead { relation, shape, goal: lead.goal }, passed.clone())),
-                    );
+                for (path, atom) in self.deriving(lead.relation) {
+                    let needs =
+                        lead.shape.applied(&atom.args).into_iter().flat_map(|it| carry::before(path, &it, goes_round));
+                    pending.extend(needs.map(|need| (Lead::for_need(need, lead.goal), passed.clone())));
                 }
             }
             if self.seen.insert(key) {
@@ -215,21 +186,4 @@ impl<'a> Guesser<'a> {
         }
         found
     }
-}
-
-/// Without runs: no premise, or a variable on one side of a changing integer.
-fn blind(place: &Place, shape: &Shape) -> Vec<Vec<Term>> {
-    let variables = (0..shape.ranges.len()).map(|at| shape.variable(at)).filter(|it| it.ty().is_int());
-    let pairs = variables
-        .flat_map(|it| place.changing.iter().filter(|mark| mark.ty().is_int()).map(move |mark| (it.clone(), mark)));
-    let atoms =
-        pairs.flat_map(|(it, mark)| [Cmp::Lt, Cmp::Gt].map(|cmp| vec![Term::compare(cmp, it.clone(), mark.clone())]));
-    [Vec::new()].into_iter().chain(atoms).collect()
-}
-
-/// A shape under a premise, as a person would write it: a bound on a variable stands in its range where that is the same.
-fn formula(place: &Place, shape: &Shape, premise: &[Term]) -> Term {
-    let names: Vec<Name> = place.relation.params.iter().map(|param| param.name.clone()).collect();
-    let _ = (Op::Add, Range::Keys(0), Int::ONE, Linear::default());
-    oblige_ir::guards::guarded(&shape.closed(premise, &names))
 }

@@ -1,11 +1,11 @@
 //! What the code around one relation speaks of: the integers that may mark a position, and the tests that it makes.
 
-use super::shape::tidied;
+use super::shape::{reads_cells, tidied};
 use crate::rule_paths::{RulePath, in_terms_of};
-use oblige_ir::horn::{Atom, Relation, System};
+use oblige_ir::horn::{Atom, Relation, RelationKind, System};
 use oblige_ir::op::Op;
 use oblige_ir::simplify::{field, simplified};
-use oblige_ir::term::Term;
+use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::TypeKind;
 
 const MOST_MARKS: usize = 16;
@@ -25,6 +25,8 @@ pub(super) struct Place<'a> {
     pub changing: Vec<Term>,
     /// The integers among those, then the indices that the code uses, then the other integers and lengths.
     pub marks: Vec<Term>,
+    /// How many of those change, are indices or are compared with such.
+    pub positions: usize,
     /// The comparisons that the code makes, each in one of its two senses.
     pub tests: Vec<Term>,
 }
@@ -50,8 +52,15 @@ impl<'a> Place<'a> {
     /// The paths are those of the relation's item.
     pub fn new(system: &'a System, index: usize, paths: &[RulePath]) -> Place<'a> {
         let relation: &Relation = &system.relations[index];
-        let mut place: Place =
-            Place { system, relation, parts: Vec::new(), changing: Vec::new(), marks: Vec::new(), tests: Vec::new() };
+        let mut place: Place = Place {
+            system,
+            relation,
+            parts: Vec::new(),
+            changing: Vec::new(),
+            marks: Vec::new(),
+            positions: 0,
+            tests: Vec::new(),
+        };
         let params = system.generic_atom(index).args.into_iter().zip(&relation.params);
         params.filter(|(_, it)| !it.name.starts_with("old(")).for_each(|(param, _)| add_parts(param, &mut place.parts));
         let changes = |part: &&Term| {
@@ -62,7 +71,7 @@ impl<'a> Place<'a> {
         let (own, others): (Vec<&RulePath>, Vec<&RulePath>) = paths.iter().partition(|path| path.from == Some(index));
         for path in own.into_iter().chain(others) {
             let conditions =
-                path.assumed.iter().flat_map(atoms).filter(|it| it.is_within(LARGEST_TEST) && !it.has_quantifier());
+                path.tests.iter().flat_map(atoms).filter(|it| it.is_within(LARGEST_TEST) && !it.has_quantifier());
             add_new(&mut tests, conditions.filter_map(|test| place.seen_from(path, &test)), MOST_TESTS);
             for term in path.assumed.iter().chain(path.derived.iter().flat_map(|atom| &atom.args)) {
                 term.walk(&mut |part| {
@@ -75,9 +84,27 @@ impl<'a> Place<'a> {
         let integers = |parts: &[Term]| Vec::from_iter(parts.iter().filter(|part| part.ty().is_int()).cloned());
         let lengths =
             place.parts.iter().filter(|part| matches!(part.ty().kind(), TypeKind::Array(_))).map(Term::length);
-        let marks: Vec<Term> = [integers(&place.changing), indices, integers(&place.parts), lengths.collect()].concat();
-        add_new(&mut place.marks, marks, MOST_MARKS);
+        let others: Vec<Term> = [integers(&place.parts), lengths.collect()].concat();
+        let bounds =
+            others.iter().filter(|it| tests.iter().any(|test| !reads_cells(test) && test.any(|part| part == *it)));
+        let bounds = bounds.filter(|it| !matches!(it.application(), Some((Op::Length, _)))).cloned();
+        let positions: Vec<Term> = [integers(&place.changing), indices, bounds.collect()].concat();
+        add_new(&mut place.marks, positions, MOST_MARKS);
+        place.positions = place.marks.len();
+        add_new(&mut place.marks, others, MOST_MARKS);
         Place { tests, ..place }
+    }
+
+    /// Whether a term mentions something that changes.
+    pub fn changes(&self, term: &Term) -> bool {
+        match (term.kind(), term.application()) {
+            _ if self.parts.contains(term) => self.changing.contains(term) || self.relation.kind != RelationKind::Loop,
+            (_, Some((_, operands))) => operands.iter().any(|operand| self.changes(operand)),
+            (TermKind::Quantified { range, body, .. }, _) => {
+                range.operands().into_iter().chain([body]).any(|it| self.changes(it))
+            }
+            _ => false,
+        }
     }
 
     /// The parameter with this name.

@@ -5,10 +5,11 @@
 //! false, and is better the more of the others it admits.
 
 use super::place::Place;
-use super::shape::{Shape, is_quantified, varies};
+use super::shape::{Shape, is_quantified, reads_cells, varies};
 use oblige_ir::Int;
 use oblige_ir::evaluate::{Fuel, elements};
 use oblige_ir::guards::guarded;
+use oblige_ir::linear::Linear;
 use oblige_ir::op::{Cmp, Op, Range};
 use oblige_ir::term::Term;
 use oblige_ir::value::Value;
@@ -23,8 +24,9 @@ const MOST_ELEMENTS: usize = 12;
 const MOST_PREMISES: usize = 4;
 const MOST_INDICES: usize = 5;
 
-/// By its number of atoms: how many new points a premise must admit, and what each counts for.
-const FEWEST_POINTS: [u32; 3] = [3, 6, 12];
+/// By its number of atoms: how many failures a premise must avoid, had it admitted its new points by chance; and what each
+/// of those points counts for.
+const FEWEST_FAILURES: [u32; 3] = [8, 20, 40];
 const WORTH: [u32; 3] = [10, 7, 5];
 
 /// How many conjunctions one search may try, and the steps for evaluating one term at all points.
@@ -100,49 +102,57 @@ impl<'a> Runs<'a> {
         self.tuples.is_empty()
     }
 
-    /// The premises under which a shape is worth proposing. One that `is_refused` takes the place of no other.
-    pub fn premises(
-        &mut self,
-        shape: &Shape,
-        may_restrict: bool,
-        is_refused: &dyn Fn(&[Term]) -> bool,
-    ) -> Vec<Vec<Term>> {
-        let mut points: Points = self.points.remove(&shape.ranges).unwrap_or_else(|| self.points_of(&shape.ranges));
-        let premises: Vec<Vec<Term>> = self.search(&mut points, shape, may_restrict, is_refused);
-        self.points.insert(shape.ranges.clone(), points);
-        premises
+    /// Whether no run contradicts a shape where some conditions hold.
+    pub fn bear_out(&mut self, shape: &Shape, conditions: &[Term]) -> bool {
+        self.with_points(shape, |runs, points| {
+            let failing: Bits = runs.failing(points, shape);
+            conditions
+                .iter()
+                .fold(failing, |rest, it| rest.with(&runs.truth(points, it), |a, b| a & b))
+                .first()
+                .is_none()
+        })
     }
 
-    fn search(
-        &self,
-        points: &mut Points,
-        shape: &Shape,
-        may_restrict: bool,
-        is_refused: &dyn Fn(&[Term]) -> bool,
-    ) -> Vec<Vec<Term>> {
+    /// The premises under which a shape that some run contradicts is worth proposing.
+    pub fn premises(&mut self, shape: &Shape, is_refused: &dyn Fn(&[Term]) -> bool) -> Vec<Vec<Term>> {
+        self.with_points(shape, |runs, points| runs.search(points, shape, is_refused))
+    }
+
+    fn with_points<T>(&mut self, shape: &Shape, work: impl FnOnce(&Self, &mut Points) -> T) -> T {
+        let mut points: Points = self.points.remove(&shape.ranges).unwrap_or_else(|| self.points_of(&shape.ranges));
+        let result: T = work(self, &mut points);
+        self.points.insert(shape.ranges.clone(), points);
+        result
+    }
+
+    fn failing(&self, points: &mut Points, shape: &Shape) -> Bits {
         let all: Bits = Bits::of(points.all.iter().map(|_| true));
-        let failing: Bits =
-            shape.literals.iter().fold(all.clone(), |rest, it| rest.with(&self.truth(points, it), |a, b| a & !b));
-        let mut found: Vec<Vec<Term>> = Vec::new();
-        if failing.first().is_none() {
-            return vec![Vec::new()];
-        } else if !may_restrict {
-            return found;
-        }
-        let indices: Vec<Term> = indices(shape);
-        let mut wanted: Bits = all.with(&failing, |all, failing| all & !failing);
+        shape
+            .literals
+            .iter()
+            .fold(all, |rest, literal| rest.with(&self.truth(points, literal), |rest, holds| rest & !holds))
+    }
+
+    fn search(&self, points: &mut Points, shape: &Shape, is_refused: &dyn Fn(&[Term]) -> bool) -> Vec<Vec<Term>> {
+        let failing: Bits = self.failing(points, shape);
+        let mut wanted: Bits = Bits::of((0..points.all.len()).map(|at| !failing.has(at)));
         for (one, other) in same_cells(shape) {
             wanted = wanted.with(&self.truth(points, &Term::equal(one, other)), |wanted, trivial| wanted & !trivial);
         }
         let mut seen: HashSet<Rc<Bits>> = HashSet::new();
-        let atoms = self.atoms(shape, &indices).into_iter().map(|atom| (self.truth(points, &atom), atom));
-        let atoms: Vec<(Rc<Bits>, Term)> =
-            atoms.filter(|(bits, _)| **bits != all && seen.insert(bits.clone())).collect();
-        let most_atoms: usize =
-            (shape.ranges.len() + 2).min(FEWEST_POINTS.len()) - usize::from(shape.ranges.is_empty());
+        let atoms = self.atoms(shape).into_iter().map(|atom| (self.truth(points, &atom), atom));
+        let atoms: Vec<(Rc<Bits>, Term)> = atoms.filter(|(bits, _)| seen.insert(bits.clone())).collect();
+        let (most_atoms, failures): (usize, u32) =
+            ((2 * shape.ranges.len() + 2).min(WORTH.len()), failing.common(&failing));
+        let mut found: Vec<Vec<Term>> = Vec::new();
         for size in [1, 1].into_iter().chain(std::iter::repeat_n(most_atoms, MOST_PREMISES)) {
+            // So many points would by chance have some failures among them.
+            let spacing: u32 = (wanted.common(&wanted) + failures) / failures.max(1);
+            let fewest: [u32; 3] =
+                FEWEST_FAILURES.map(|least| (least * spacing).min(wanted.common(&wanted) / 3).max(least));
             let mut search: Search =
-                Search { atoms: &atoms, size, is_refused, chosen: Vec::new(), best: None, tries: MOST_TRIES };
+                Search { atoms: &atoms, size, fewest, is_refused, chosen: Vec::new(), best: None, tries: MOST_TRIES };
             search.extend(&failing, &wanted);
             match search.best {
                 Some((_, premise, admitted)) if found.len() < MOST_PREMISES => {
@@ -157,26 +167,33 @@ impl<'a> Runs<'a> {
     }
 
     /// The simplest come first, and win a tie.
-    fn atoms(&self, shape: &Shape, indices: &[Term]) -> Vec<Term> {
+    fn atoms(&self, shape: &Shape) -> Vec<Term> {
+        let (indices, marks): (Vec<Term>, &[Term]) = (indices(shape), &self.place.marks[..self.place.positions]);
         let mut atoms: Vec<Term> = Vec::new();
         for (at, index) in indices.iter().enumerate() {
-            let others = self
-                .place
-                .marks
-                .iter()
-                .chain(indices[..at].iter().filter(|it| is_quantified(it) && is_quantified(index)));
-            for other in others.filter(|other| other.ty() == index.ty()) {
-                let cmps = [Cmp::Ne, Cmp::Eq, Cmp::Lt, Cmp::Ge, Cmp::Le, Cmp::Gt].into_iter();
-                let cmps = cmps.take(if index.ty().is_int() { 6 } else { 2 }).rev();
+            let earlier = indices[..at].iter().filter(|it| is_quantified(it) && is_quantified(index));
+            for other in marks.iter().chain(earlier).filter(|other| other.ty() == index.ty()) {
+                let is_ordered: bool = index.ty().is_int() && !reads_cells(index) && !reads_cells(other);
+                let orders = [Cmp::Lt, Cmp::Ge, Cmp::Gt, Cmp::Le].into_iter().filter(|_| is_ordered);
+                let is_one_of_many: bool = indices.len() > 1 && (shape.ranges.len() > 1 || !is_shift(index));
+                let cmps = orders.chain([Cmp::Ne]).chain(is_one_of_many.then_some(Cmp::Eq));
                 atoms.extend(cmps.map(|cmp| Term::compare(cmp, index.clone(), other.clone())));
             }
         }
         for literal in &shape.literals {
             atoms.extend(guarded(literal).conjuncts().iter().rev().skip(1).cloned());
         }
-        let tests = self.place.tests.iter().flat_map(|test| [test.clone(), test.negated()]);
-        let flags = self.place.changing.iter().filter(|it| it.ty().is_bool()).flat_map(|it| [it.clone(), it.negated()]);
-        atoms.extend(tests.chain(flags).filter(|test| !shape.literals.contains(test)));
+        // A test that is the shape's own conclusion at a mark would only bring that one element.
+        let instances = (0..shape.ranges.len()).flat_map(|at| {
+            marks
+                .iter()
+                .filter(move |it| *it.ty() == shape.ranges[at].element_type())
+                .filter_map(move |it| shape.at(at, it))
+        });
+        let own: HashSet<Term> = instances.flat_map(|it| it.literals).chain(shape.literals.clone()).collect();
+        let flags = self.place.changing.iter().filter(|it| it.ty().is_bool());
+        let tests = flags.chain(&self.place.tests).flat_map(|test| [test.clone(), test.negated()]);
+        atoms.extend(tests.filter(|test| !own.contains(test)));
         atoms
     }
 
@@ -288,6 +305,11 @@ fn indices(shape: &Shape) -> Vec<Term> {
     indices
 }
 
+/// Whether an index is a variable plus something fixed.
+fn is_shift(index: &Term) -> bool {
+    Linear::of(index).multiples.iter().all(|(part, _)| is_quantified(part) || !varies(part))
+}
+
 /// The pairs of indices at which the conclusion reads one container twice. Where they are equal it tells nothing.
 fn same_cells(shape: &Shape) -> Vec<(Term, Term)> {
     let mut reads: Vec<(Term, Term)> = Vec::new();
@@ -305,6 +327,8 @@ fn same_cells(shape: &Shape) -> Vec<(Term, Term)> {
 struct Search<'s> {
     atoms: &'s [(Rc<Bits>, Term)],
     size: usize,
+    /// How many points a premise must admit, by its size.
+    fewest: [u32; 3],
     is_refused: &'s dyn Fn(&[Term]) -> bool,
     chosen: Vec<usize>,
     /// Its worth, its atoms, and the wanted points that it admits.
@@ -343,6 +367,6 @@ impl Search<'_> {
     }
 
     fn is_promising(&self, count: u32, depth: usize) -> bool {
-        count >= FEWEST_POINTS[depth] && self.best.as_ref().is_none_or(|best| count * WORTH[depth] > best.0)
+        count >= self.fewest[depth] && self.best.as_ref().is_none_or(|best| count * WORTH[depth] > best.0)
     }
 }

@@ -11,40 +11,56 @@ fn changing_integers<'p>(place: &'p Place) -> impl Iterator<Item = &'p Term> + C
     place.changing.iter().filter(|part| part.ty().is_int())
 }
 
-/// What is wanted of an integer at the end may hold of a changing one all along, or with one making up the difference.
-pub(super) fn variations(place: &Place, shape: &Shape) -> Vec<Shape> {
-    let Some((conclusion, premises)) = shape.literals.split_last().filter(|_| shape.ranges.is_empty()) else {
-        return Vec::new();
-    };
+/// What is wanted of an integer at the end may hold of a changing one all along.
+pub(super) fn so_far(place: &Place, shape: &Shape) -> Vec<Shape> {
     let mut fixed: Vec<Term> = Vec::new();
-    conclusion.walk(&mut |part| {
-        let is_integer: bool =
-            matches!(part.kind(), TermKind::Var(_) | TermKind::Apply(Op::Length, _)) && part.ty().is_int();
-        fixed.extend(
-            (is_integer && part.is_closed() && !place.changing.contains(part) && !fixed.contains(part))
-                .then(|| part.clone()),
-        );
-    });
-    let mut shapes: Vec<Option<Shape>> = Vec::new();
+    for conclusion in shape.literals.last().into_iter().filter(|_| shape.ranges.is_empty()) {
+        conclusion.walk(&mut |part| {
+            let is_integer: bool =
+                matches!(part.kind(), TermKind::Var(_) | TermKind::Apply(Op::Length, _)) && part.ty().is_int();
+            fixed.extend(
+                (is_integer && part.is_closed() && !place.changing.contains(part) && !fixed.contains(part))
+                    .then(|| part.clone()),
+            );
+        });
+    }
+    let mut shapes: Vec<Shape> = Vec::new();
     for counter in changing_integers(place) {
         for (end, offset) in fixed.iter().flat_map(|end| [0, 1, -1].map(|offset| (end, offset))) {
             let so_far: Term = Linear::of(counter).plus(&Term::int(offset), &Int::ONE).term();
-            shapes.push(shape.changed(&|term| term.replaced(&|part| (part == end).then(|| so_far.clone()))));
-        }
-        if let Some((Op::Compare(cmp), [left, right])) = conclusion.application().filter(|_| !is_linear(conclusion)) {
-            for sign in [Int::ONE, Int::NEG_ONE].into_iter().filter(|_| left.ty().is_int() && *cmp != Cmp::Ne) {
-                let rest: Term = Term::compare(*cmp, Linear::of(left).plus(counter, &sign).term(), right.clone());
-                shapes.push(Shape { ranges: Vec::new(), literals: [premises, &[rest]].concat() }.changed(&Term::clone));
-            }
+            shapes.extend(shape.changed(&|term| term.replaced(&|part| (part == end).then(|| so_far.clone()))));
         }
     }
-    shapes.into_iter().flatten().collect()
+    shapes
 }
 
-fn is_linear(formula: &Term) -> bool {
+/// A changing integer may make up the difference between the sides of a comparison: a stock that is still to be spent, or
+/// with `is_owed` one that is still to come.
+pub(super) fn with_slack(place: &Place, shape: &Shape, is_owed: bool) -> Vec<Shape> {
+    let Some((conclusion, premises)) = shape.literals.split_last().filter(|(it, _)| !is_linear(it)) else {
+        return Vec::new();
+    };
+    let Some((Op::Compare(cmp), [left, right])) = conclusion.application() else { return Vec::new() };
+    let signs: &[i32] = match cmp {
+        _ if !left.ty().is_int() || !shape.ranges.is_empty() => &[],
+        Cmp::Ne => &[],
+        Cmp::Eq => &[1, -1],
+        _ if matches!(cmp, Cmp::Lt | Cmp::Le) != is_owed => &[1],
+        _ => &[-1],
+    };
+    let with = |(stock, sign): (&Term, &i32)| {
+        let rest: Term = Term::compare(*cmp, Linear::of(left).plus(stock, &Int::from(*sign)).term(), right.clone());
+        Shape { ranges: Vec::new(), literals: [premises, &[rest]].concat() }.changed(&Term::clone)
+    };
+    changing_integers(place).flat_map(|stock| signs.iter().map(move |sign| (stock, sign))).filter_map(with).collect()
+}
+
+/// Whether the numeric domains can say it.
+pub(super) fn is_linear(formula: &Term) -> bool {
     let is_product =
         |part: &Term| matches!(part.application(), Some((Op::Mul, of)) if !of.iter().any(Term::is_constant));
-    !reads_cells(formula) && !formula.any(is_product)
+    let is_division = |part: &Term| matches!(part.application(), Some((Op::Div | Op::Rem, _)));
+    !reads_cells(formula) && !formula.any(is_product) && !formula.any(is_division) && !formula.has_quantifier()
 }
 
 /// The signs of the changing integers and how they lie to the marks. The analysis misses those that depend on a guess.

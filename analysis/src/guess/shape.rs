@@ -12,7 +12,7 @@ use oblige_ir::{Int, Name};
 const FIRST: usize = 1 << 30;
 
 /// How many variables a shape may quantify, and into how many shapes a formula is split.
-const MOST_RANGES: usize = 3;
+pub(super) const MOST_RANGES: usize = 3;
 const MOST_SHAPES: usize = 48;
 
 /// A predicate is not unfolded in a call with more nodes.
@@ -167,9 +167,8 @@ impl Shape {
     /// The formula that says this where some premises hold, without guards. Its variables get none of the `taken` names.
     pub fn closed(&self, premises: &[Term], taken: &[Name]) -> Term {
         let (conclusion, others): (&Term, &[Term]) = self.literals.split_last().expect("a shape has a literal");
-        let (denied, stated): (Vec<&Term>, Vec<&Term>) = others.iter().partition(|it| !reads_cells(it));
-        let premise: Term = Term::and(premises.iter().cloned().chain(denied.into_iter().map(Term::opposite)));
-        let mut formula: Term = premise.implies(Term::or(stated.into_iter().chain([conclusion]).cloned()));
+        let premise: Term = Term::and(premises.iter().cloned().chain(others.iter().map(Term::opposite)));
+        let mut formula: Term = premise.implies(conclusion.clone());
         let names = ["k", "m", "p", "q", "r"].into_iter().filter(|name| !taken.iter().any(|it| **it == **name));
         let names: Vec<&str> = names.chain(std::iter::repeat("k")).take(self.ranges.len()).collect();
         for (at, range) in self.ranges.iter().enumerate().rev() {

@@ -6,7 +6,6 @@ use super::place::Place;
 use super::shape::{Shape, reads_cells, solved, tidied, varies};
 use crate::rule_paths::RulePath;
 use oblige_ir::Int;
-use oblige_ir::guards::stripped;
 use oblige_ir::linear::Linear;
 use oblige_ir::op::{Op, Range};
 use oblige_ir::simplify::{field, simplified};
@@ -37,8 +36,8 @@ pub(super) fn shapes(place: &Place, head: usize, paths: &[RulePath]) -> Vec<Shap
     writes.iter().flatten().for_each(|(target, _)| targets.extend((!targets.contains(&target)).then_some(target)));
     let mut shapes: Vec<Shape> = targets.iter().flat_map(|target| untouched(place, head, paths, target)).collect();
     for (path, writes) in turns.iter().zip(&writes) {
-        let conditions = path.assumed.iter().filter_map(|it| place.seen_from(path, &stripped(it))).filter(reads_cells);
-        let conditions: Vec<Term> = conditions.filter(|it| !is_about_length(it)).collect();
+        let conditions = path.tests.iter().filter_map(|it| place.seen_from(path, it)).filter(reads_cells);
+        let conditions: Vec<Term> = conditions.collect();
         let mut claims: Vec<Term> = conditions.clone();
         let earlier = |term: &Term| on_entry(place, head, paths, term);
         for target in &targets {
@@ -54,11 +53,6 @@ pub(super) fn shapes(place: &Place, head: usize, paths: &[RulePath]) -> Vec<Shap
         shapes.extend(general.flat_map(|formula| Shape::all_of(place.system, &formula)));
     }
     shapes.into_iter().flat_map(|shape| resolved(shape, false)).collect()
-}
-
-fn is_about_length(test: &Term) -> bool {
-    test.application()
-        .is_some_and(|(_, sides)| sides.iter().any(|side| matches!(side.application(), Some((Op::Length, _)))))
 }
 
 fn writes(place: &Place, path: &RulePath) -> Vec<Write> {

@@ -203,7 +203,7 @@ impl<'a> Builder<'a> {
 
     /// Tells the solver what the remainders are.
     pub(super) fn define_remainders(&mut self) {
-        self.is_hard |= !self.remainders.is_empty();
+        self.is_hard |= self.remainders.iter().flat_map(remainders::hidden).any(|(_, divisor)| !divisor.is_constant());
         self.remainders.drain(..).for_each(|remainder| self.printer.define_remainder(&remainder));
     }
 
@@ -288,7 +288,7 @@ impl<'a> Builder<'a> {
         if is_opaque(term) && !self.generations.contains_key(term) {
             self.generations.insert(term.clone(), self.generation);
             self.opaque.push(term.clone());
-            if let Some((dividend, divisor)) = remainders::by_variable(term) {
+            if let Some((dividend, divisor)) = remainders::hidden(term) {
                 self.remainders.push(term.clone());
                 self.pending.push_back(remainders::bounds(term, dividend, divisor));
             }
@@ -437,7 +437,7 @@ impl<'a> Builder<'a> {
             plain &= match term.kind() {
                 TermKind::Quantified { .. } => false,
                 TermKind::Apply(Op::Predicate(callee), _) => self.is_plain(*callee),
-                _ => !term.ty().has_container() && !is_hard(term) && remainders::by_variable(term).is_none(),
+                _ => !term.ty().has_container() && !is_hard(term) && remainders::hidden(term).is_none(),
             }
         });
         self.plain.insert(predicate, plain);

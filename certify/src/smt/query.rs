@@ -16,6 +16,9 @@ use std::collections::HashMap;
 /// How many lemmas one model may bring.
 const MAX_PER_ROUND: usize = 200;
 
+/// How often that is for remainders that are many turns out.
+const MAX_CORRECTIONS: usize = 4;
+
 /// What becomes of universal formulas.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Expansion {
@@ -36,6 +39,8 @@ pub(crate) struct Query<'a> {
     pub(super) keys: HashMap<Type, Vec<Term>>,
     /// The flags of which one is asserted, if the goal is only that.
     aim: Vec<Term>,
+    /// How many models were put right about remainders by numbers.
+    corrections: usize,
 }
 
 impl<'a> Builder<'a> {
@@ -55,6 +60,7 @@ impl<'a> Builder<'a> {
             builder: self,
             keys: keys.unwrap_or_default(),
             aim: Vec::new(),
+            corrections: 0,
         }
     }
 
@@ -103,16 +109,19 @@ impl<'a> Query<'a> {
     /// Adds what a model lacks, as far as it has at most this cost. Says whether there was anything.
     pub fn refine(&mut self, model: &Snapshot, most: usize) -> bool {
         let mut lemmas: Vec<instances::Lemma> = remainders::missing(&self.builder, model);
+        let is_wrong: bool = lemmas.iter().any(|lemma| lemma.cost == remainders::FAR);
+        lemmas.retain(|lemma| lemma.cost < remainders::FAR || self.corrections < MAX_CORRECTIONS);
         lemmas.extend(instances::missing(&self.builder, model));
         lemmas.retain(|lemma| lemma.cost <= most && !self.builder.lemmas.contains(&lemma.formula));
         lemmas.sort_by_key(|lemma| lemma.cost);
         let cheap: usize = lemmas.first().map_or(0, |cheapest| cheapest.cost.max(1));
         let before: usize = self.builder.lemmas.len();
+        self.corrections += usize::from(is_wrong && cheap >= remainders::FAR);
         for lemma in lemmas.into_iter().take_while(|lemma| lemma.cost <= cheap).take(MAX_PER_ROUND) {
             self.builder.assert_lemma(lemma.formula, lemma.generation);
         }
-        // Beside products, the solver's own reasoning is needed anyway.
-        if self.builder.lemmas.len() == before && self.builder.is_hard {
+        // Beside products, or about divisibility, the solver's own reasoning is needed after all.
+        if self.builder.lemmas.len() == before && (self.builder.is_hard || is_wrong) {
             self.builder.define_remainders();
         }
         self.extend()

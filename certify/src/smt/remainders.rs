@@ -12,18 +12,26 @@ use dashu_base::{DivRemEuclid, UnsignedAbs};
 use oblige_ir::Int;
 use oblige_ir::linear::Linear;
 use oblige_ir::op::{Cmp, Op};
+use oblige_ir::simplify::simplified;
 use oblige_ir::term::{Term, TermKind};
 
 /// The greatest `c`. A ring's indices are seldom more turns apart.
 const MOST_TURNS: u8 = 3;
 
+/// What it costs to put right a remainder by a number that is further out. That only helps a model to become real.
+pub(super) const FAR: usize = 2;
+
 /// The greatest constant divisor for which a product is split by the residue of a factor.
 const MOST_RESIDUES: usize = 8;
 
-/// The dividend and the divisor of a remainder by a variable.
-pub(super) fn by_variable(term: &Term) -> Option<(&Term, &Term)> {
+/// The dividend and the divisor of a remainder by a variable or by a large number. A solver is slow with those too.
+pub(super) fn hidden(term: &Term) -> Option<(&Term, &Term)> {
     match term.application()? {
-        (Op::Rem, [dividend, divisor]) if !Linear::of(divisor).multiples.is_empty() => Some((dividend, divisor)),
+        (Op::Rem, [dividend, divisor])
+            if Linear::of(divisor).as_constant().is_none_or(|it| it > MOST_RESIDUES.into()) =>
+        {
+            Some((dividend, divisor))
+        }
         _ => None,
     }
 }
@@ -33,11 +41,11 @@ pub(super) fn bounds(remainder: &Term, dividend: &Term, divisor: &Term) -> Term 
     let (zero, negated): (Term, Term) =
         (Term::int(0), Term::apply(Op::Neg, vec![divisor.clone()], divisor.ty().clone()));
     let below = |value: &Term, bound: &Term| Term::and([zero.at_most(value), bound.at_most(value).negated()]);
-    Term::and([
+    simplified(&Term::and([
         divisor.at_most(&zero).negated().implies(below(remainder, divisor)),
         zero.at_most(divisor).negated().implies(below(remainder, &negated)),
         below(dividend, divisor).implies(Term::equal(remainder.clone(), dividend.clone())),
-    ])
+    ]))
 }
 
 /// For a division by a small constant: modulo that, each product in the dividend is linear once a factor's residue is known.
@@ -60,7 +68,7 @@ pub(super) fn residues(dividend: &Term, divisor: &Term) -> Vec<Term> {
 /// The lemmas that a model violates.
 pub(super) fn missing(builder: &Builder, model: &Snapshot) -> Vec<Lemma> {
     let multiple = |remainder: &Term| {
-        let (dividend, divisor) = by_variable(remainder).filter(|_| model.is_relevant(remainder))?;
+        let (dividend, divisor) = hidden(remainder).filter(|_| model.is_relevant(remainder))?;
         let multiple: Term = Term::arithmetic(Op::Sub, dividend.clone(), remainder.clone());
         let modulus: Int = model.integer(divisor, &[]).filter(|modulus| *modulus > Int::ZERO)?;
         Some((model.integer(&multiple, &[])?, multiple, modulus, divisor.clone()))
@@ -71,7 +79,9 @@ pub(super) fn missing(builder: &Builder, model: &Snapshot) -> Vec<Lemma> {
         let zero: (Int, Term, Int, Term) = (Int::ZERO, Term::int(0), modulus.clone(), divisor.clone());
         for (other_value, other, _, same) in multiples[..at].iter().chain([&zero]).filter(|it| it.2 == *modulus) {
             let (turns, rest) = (value - other_value).div_rem_euclid(modulus);
-            if !rest.is_zero() && (&turns).unsigned_abs() <= MOST_TURNS.into() {
+            if !rest.is_zero()
+                && ((&turns).unsigned_abs() <= MOST_TURNS.into() || (divisor.is_constant() && other.is_constant()))
+            {
                 let gap = |turns: &Int| Linear::of(multiple).plus(other, &Int::NEG_ONE).plus(divisor, &-turns).term();
                 let outside: Term =
                     Term::or([gap(&turns).at_most(&Term::int(0)), Term::int(0).at_most(&gap(&(&turns + 1)))]);
@@ -79,7 +89,8 @@ pub(super) fn missing(builder: &Builder, model: &Snapshot) -> Vec<Lemma> {
                     Term::compare(Cmp::Gt, divisor.clone(), Term::int(0)),
                     oblige_ir::simplify::equal(divisor, same),
                 ]);
-                lemmas.push(Lemma { formula: alike.implies(outside), cost: 0, generation: 0 });
+                let cost: usize = if turns.unsigned_abs() <= MOST_TURNS.into() { 0 } else { FAR };
+                lemmas.push(Lemma { formula: simplified(&alike.implies(outside)), cost, generation: 0 });
             }
         }
     }

@@ -62,7 +62,7 @@ pub(super) fn is_opaque(term: &Term) -> bool {
     use Op::*;
     matches!(term.kind(), TermKind::Var(_))
         || matches!(term.application(), Some((Select | Contains | Length | Store | Remove | NewArray | NewMap, _)))
-        || remainders::by_variable(term).is_some()
+        || remainders::hidden(term).is_some()
 }
 
 pub(super) fn identity(container: &Value) -> usize {

@@ -103,7 +103,7 @@ impl<'a> Inputs<'a> {
     pub fn draw(&mut self, results: &Results, deadline: Option<Instant>) -> Vec<Vec<Value>> {
         let (mut fuel, before): (Fuel, usize) = (Fuel::new(BUDGETS.inputs.fuel, deadline), self.found.len());
         for scale in SCALES.into_iter().cycle().take(BUDGETS.inputs.attempts) {
-            self.random.scale = scale;
+            self.random.restart(scale);
             let values: Vec<Value> = self.start(results);
             self.offer(values, &mut fuel);
             if self.found.len() == before + BUDGETS.inputs.each_round || fuel.spend(1).is_err() {

@@ -13,14 +13,23 @@ const RANDOM_CELLS: usize = 8;
 pub(super) struct Random {
     rng: ChaCha8Rng,
     constants: Vec<Int>,
-    /// About the greatest integer, and the greatest length.
-    pub scale: usize,
+    /// The greatest length, and about the greatest integer.
+    scale: usize,
+    spread: usize,
+    /// Picks the constructor that half of all values have.
+    favourite: usize,
 }
 
 impl Random {
     /// There must be a constant.
     pub fn new(constants: Vec<Int>, seed: u64) -> Random {
-        Random { rng: ChaCha8Rng::seed_from_u64(seed), constants, scale: 4 }
+        Random { rng: ChaCha8Rng::seed_from_u64(seed), constants, scale: 4, spread: 4, favourite: 0 }
+    }
+
+    /// Sets the greatest length. The values until the next call are often much alike, since code looks for equal ones.
+    pub fn restart(&mut self, scale: usize) {
+        (self.scale, self.spread, self.favourite) =
+            (scale, [1, 2, scale, scale, 2 * scale][self.below(5)], self.below(1 << 16));
     }
 
     pub fn below(&mut self, bound: usize) -> usize {
@@ -44,12 +53,12 @@ impl Random {
         let length: usize = self.below(cells + 1).max(self.below(cells + 1));
         match ty.kind() {
             TypeKind::Int => Value::Int(match self.below(16) {
-                0 => -Int::from(self.below(self.scale) + 1),
+                0 => -Int::from(self.below(self.spread) + 1),
                 1 => {
                     let at: usize = self.below(self.constants.len());
                     self.constants[at].clone() + self.below(3) - 1
                 }
-                _ => self.below(self.scale + 1).into(),
+                _ => self.below(self.spread + 1).into(),
             }),
             TypeKind::Bool => Value::Bool(self.rng.random()),
             TypeKind::String => Value::String(["", "a", "b", "c", "ab"][self.below(5)].into()),
@@ -57,7 +66,7 @@ impl Random {
                 Value::Record(Arc::new(fields.iter().map(|it| self.within(&it.ty, cells)).collect()))
             }
             TypeKind::Sum(constructors) => {
-                let index: usize = self.below(constructors.len());
+                let index: usize = [self.favourite, self.below(constructors.len())][self.below(2)] % constructors.len();
                 Value::Variant(index, Arc::new(self.within(&constructors[index].ty, cells)))
             }
             TypeKind::Array(cell) => {
