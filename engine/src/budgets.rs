@@ -68,7 +68,7 @@ pub(crate) struct Inputs {
     pub each_round: usize,
     pub attempts: usize,
     pub fuel: u64,
-    /// The runs on one of them.
+    /// How often a run is tried again with other choices, and the steps of all runs in a round.
     pub runs: Extent,
     /// How many further functions are run for the sake of their results.
     pub producers: usize,
@@ -154,10 +154,10 @@ pub(crate) const BUDGETS: Budgets = Budgets {
     },
     inputs: Inputs {
         rounds: 3,
-        each_round: 24,
-        attempts: 96,
+        each_round: 48,
+        attempts: 144,
         fuel: 1_500_000,
-        runs: Extent { runs: 32, steps: 60_000, most_per_run: 12 },
+        runs: Extent { runs: 32, steps: 800_000, most_per_run: 12 },
         producers: 6,
     },
     derivations: Derivations {

@@ -3,7 +3,7 @@
 use crate::budgets::BUDGETS;
 use crate::settings::Domain;
 use Action::*;
-use When::{Always, Auto, Cells};
+use When::{Always, Auto, Cells, Plain};
 use oblige_analysis::Options;
 use oblige_analysis::numeric::Numeric;
 
@@ -16,27 +16,31 @@ pub(crate) const PLAN: &[(&str, When, Action)] = &[
     ("guesses",                     Cells,  GuessFromGoals(1)),
     ("tests and shallow unrolling", Always, Unroll(Some(BUDGETS.shallow_depth))),
     ("guesses",                     Cells,  GuessFromGoals(2)),
-    ("further analyses",            Always, StartSpacer),
+    ("further analyses",            Plain,  StartSpacer),
     ("further analyses",            Always, Analyse(Analysis::MoreCases)),
     ("further analyses",            Auto,   Analyse(Analysis::SplitOnTests)),
     ("further analyses",            Always, Analyse(Analysis::SplitByPath)),
-    ("guesses",                     Auto,   GuessFromGoals(1)),
+    ("guesses",                     Plain,  GuessFromGoals(1)),
     ("guesses",                     Auto,   GuessFromRuns),
-    ("guesses",                     Auto,   GuessFromGoals(1)),
+    ("guesses",                     Plain,  GuessFromGoals(1)),
     ("long runs",                   Always, RunLong),
-    ("refinement",                  Auto,   Refine(Analysis::Plain)),
-    ("refinement",                  Auto,   Refine(Analysis::SplitOnTests)),
+    ("refinement",                  Plain,  Refine(Analysis::Plain)),
+    ("refinement",                  Plain,  Refine(Analysis::SplitOnTests)),
     ("deep unrolling",              Always, Unroll(None)),
-    ("waiting for Spacer",          Always, FinishSpacer),
+    ("waiting for Spacer",          Plain,  FinishSpacer),
 ];
 
-/// Whether a step also runs if the user has chosen a domain.
+/// Which of the open obligations a step is for.
 #[derive(Clone, Copy)]
 pub(crate) enum When {
+    /// All.
     Always,
+    /// All, unless the user has chosen a domain. That goes for the next two as well.
     Auto,
-    /// Like `Auto`, if an array or a map is involved.
+    /// Those of functions that have to do with arrays or maps.
     Cells,
+    /// Those without a quantifier. The others are beyond these steps.
+    Plain,
 }
 
 /// One engine's turn.
@@ -81,9 +85,8 @@ pub(crate) enum Analysis {
 }
 
 impl When {
-    pub(crate) fn admits(self, domain: &Domain, has_cells: &dyn Fn() -> bool) -> bool {
-        matches!((self, domain), (Always, _) | (Auto, Domain::Auto))
-            || (matches!((self, domain), (Cells, Domain::Auto)) && has_cells())
+    pub(crate) fn admits(self, domain: &Domain) -> bool {
+        matches!(self, Always) || matches!(domain, Domain::Auto)
     }
 }
 
@@ -110,7 +113,7 @@ impl Analysis {
 /// Every forward analysis of the plan, in order.
 pub fn analyses(domain: &Domain) -> Vec<Options> {
     let further = PLAN.iter().filter_map(|&(_, when, action)| match action {
-        Analyse(analysis) if when.admits(domain, &|| true) => Some(analysis),
+        Analyse(analysis) if when.admits(domain) => Some(analysis),
         _ => None,
     });
     [Analysis::Plain].into_iter().chain(further).map(|analysis| analysis.options(domain)).collect()

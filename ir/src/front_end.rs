@@ -78,7 +78,8 @@ pub trait Reference: Sync + RefUnwindSafe {
     /// Runs an item on random inputs, for so many steps in all.
     fn test(&self, item: usize, fuel: u64, deadline: Option<Instant>) -> Tests;
 
-    /// Runs an item on each of these inputs. The extent is that of one input, whose run may be tried again with other choices.
+    /// Runs an item on each of these inputs. The extent says how often a run is tried again with other choices, and has the
+    /// steps for all.
     fn test_on(
         &self,
         item: usize,

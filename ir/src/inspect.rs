@@ -101,20 +101,35 @@ impl Term {
 
 #[doc(hidden)]
 impl System {
-    /// Zero and the integers that some rules mention, also in the definitions that they call, in order.
-    pub fn constants(&self, rules: std::ops::Range<usize>) -> Vec<Int> {
-        let (mut constants, mut called): (BTreeSet<Int>, BTreeSet<usize>) = ([Int::ZERO].into(), BTreeSet::new());
-        let mut terms: Vec<&Term> = Vec::new();
-        self.rules[rules].iter().for_each(|rule| Step::walk(&rule.steps, &mut |step| terms.extend(step.terms())));
+    /// Whether a formula has a quantifier, also in the definitions that it calls.
+    pub fn quantifies(&self, formula: &Term) -> bool {
+        let mut found: bool = false;
+        self.walk_unfolded(vec![formula], &mut |part| found |= matches!(part.kind(), TermKind::Quantified { .. }));
+        found
+    }
+
+    /// Calls `visit` on the parts of some terms, and once on those of each definition that they call.
+    fn walk_unfolded<'a>(&'a self, mut terms: Vec<&'a Term>, visit: &mut dyn FnMut(&Term)) {
+        let mut called: BTreeSet<usize> = BTreeSet::new();
         while let Some(term) = terms.pop() {
-            term.walk(&mut |part| match part.kind() {
-                TermKind::Int(constant) => _ = constants.insert(constant.clone()),
-                TermKind::Apply(Op::Predicate(index), _) if called.insert(*index) => {
-                    terms.push(&self.definition(*index).body)
+            term.walk(&mut |part| {
+                visit(part);
+                if let Some((Op::Predicate(index), _)) = part.application() {
+                    terms.extend(called.insert(*index).then(|| &self.definition(*index).body));
                 }
-                _ => {}
             });
         }
+    }
+
+    /// Zero and the integers that some rules mention, also in the definitions that they call, in order.
+    pub fn constants(&self, rules: std::ops::Range<usize>) -> Vec<Int> {
+        let (mut constants, mut terms): (BTreeSet<Int>, Vec<&Term>) = ([Int::ZERO].into(), Vec::new());
+        self.rules[rules].iter().for_each(|rule| Step::walk(&rule.steps, &mut |step| terms.extend(step.terms())));
+        self.walk_unfolded(terms, &mut |part| {
+            if let TermKind::Int(constant) = part.kind() {
+                constants.insert(constant.clone());
+            }
+        });
         constants.into_iter().collect()
     }
 }

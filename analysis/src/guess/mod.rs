@@ -51,6 +51,8 @@ pub struct Guesser<'a> {
     seen: HashSet<(usize, Shape)>,
     /// All guesses so far.
     made: Vec<Guess>,
+    /// For each obligation, in how many rounds it has been open; and the least such number in the current round.
+    ages: BTreeMap<usize, usize>,
     rounds: usize,
     deadline: Option<Instant>,
 }
@@ -69,18 +71,29 @@ impl<'a> Guesser<'a> {
             paths.iter().flat_map(|(&item, paths)| system.items[item].relations.clone().map(move |at| (at, paths)));
         let places = relations.filter(|(at, _)| is_wanted(*at) && !has_passed(deadline));
         let places: BTreeMap<usize, Place> = places.map(|(at, paths)| (at, Place::new(system, at, paths))).collect();
-        Guesser { system, paths, places, seen: HashSet::new(), made: Vec::new(), rounds: 0, deadline }
+        Guesser {
+            system,
+            paths,
+            places,
+            seen: HashSet::new(),
+            made: Vec::new(),
+            ages: BTreeMap::new(),
+            rounds: 0,
+            deadline,
+        }
     }
 
     /// New guesses, and those that have not stood so far, since they may have lacked only those. None if nothing is new.
     pub fn round(&mut self, open: &[usize], samples: &Samples, stands: &dyn Fn(&Fact) -> bool) -> Vec<Guess> {
+        self.rounds = open.iter().map(|it| self.ages.get(it).copied().unwrap_or(0)).min().unwrap_or(0);
+        open.iter().for_each(|it| *self.ages.entry(*it).or_default() += 1);
         let wanted: BTreeSet<usize> = self.relations_before(open);
         let fallen = self.made.iter().filter(|guess| wanted.contains(&guess.fact.relation) && !stands(&guess.fact));
         let fallen: Vec<Guess> = fallen.cloned().collect();
         let again = fallen.iter().map(|it| Lead::new(it.fact.relation, it.shape.clone(), it.goal));
         let again: Vec<Lead> = again.filter(|lead| !lead.shape.literals.iter().all(scalars::is_linear)).collect();
         let mut leads: Vec<Lead> = self.spread(self.goals(open), self.rounds > 0);
-        leads.extend(self.spread(self.own_leads(), false));
+        leads.extend(self.spread(self.own_leads(&wanted), false));
         leads.extend(self.spread(again.iter().filter(|lead| lead.goal.is_some()).cloned().collect(), true));
         leads.extend(again);
         let before: usize = self.made.len();
@@ -94,7 +107,6 @@ impl<'a> Guesser<'a> {
             let new: Vec<Guess> = proposer.finish(relation);
             self.made.extend(new);
         }
-        self.rounds += 1;
         if self.made.len() == before { Vec::new() } else { [&fallen, &self.made[before..]].concat() }
     }
 
@@ -141,9 +153,11 @@ impl<'a> Guesser<'a> {
     }
 
     /// The shapes that the loops have whatever is claimed.
-    fn own_leads(&self) -> Vec<Lead> {
+    fn own_leads(&self, wanted: &BTreeSet<usize>) -> Vec<Lead> {
         let mut leads: Vec<Lead> = Vec::new();
-        for (&relation, place) in self.places.iter().filter(|(_, place)| place.relation.kind == RelationKind::Loop) {
+        for (&relation, place) in
+            self.places.iter().filter(|(at, it)| wanted.contains(at) && it.relation.kind == RelationKind::Loop)
+        {
             let shapes: Vec<Shape> = match self.rounds {
                 0 => {
                     [turns::shapes(place, relation, &self.paths[&place.relation.item]), known::required(place)].concat()

@@ -17,7 +17,7 @@ use std::collections::HashSet;
 const MOST_GUESSES: usize = 48;
 
 /// How many of its tuples are looked at in the first round, and in the others.
-const TUPLES: [usize; 2] = [240, 600];
+const TUPLES: [usize; 2] = [400, 1_000];
 
 /// A proposed invariant.
 #[doc(hidden)]
@@ -55,6 +55,8 @@ pub(super) struct Proposer<'a> {
     runs: Runs<'a>,
     round: usize,
     fallen: &'a [Guess],
+    /// The shapes of the guesses of earlier rounds.
+    earlier: Vec<&'a Shape>,
     tried: HashSet<Shape>,
     /// The formulas of all guesses so far.
     known: HashSet<Term>,
@@ -62,16 +64,16 @@ pub(super) struct Proposer<'a> {
 }
 
 impl<'a> Proposer<'a> {
-    pub fn new<'g>(
+    pub fn new(
         place: &'a Place<'a>,
         tuples: &'a [Vec<Value>],
         round: usize,
-        earlier: impl Iterator<Item = &'g Guess>,
+        earlier: impl Iterator<Item = &'a Guess>,
         fallen: &'a [Guess],
     ) -> Proposer<'a> {
-        let (runs, known) =
-            (Runs::new(place, tuples, TUPLES[round.min(1)]), earlier.map(|it| it.fact.formula.clone()).collect());
-        Proposer { place, runs, round, fallen, tried: HashSet::new(), known, new: Vec::new() }
+        let (known, earlier) = earlier.map(|guess| (guess.fact.formula.clone(), &guess.shape)).unzip();
+        let runs: Runs = Runs::new(place, tuples, TUPLES[round.min(1)]);
+        Proposer { place, runs, round, fallen, earlier, tried: HashSet::new(), known, new: Vec::new() }
     }
 
     pub fn follow(&mut self, Lead { shape, goal, conditions, .. }: &Lead) {
@@ -114,7 +116,11 @@ impl<'a> Proposer<'a> {
 
     /// Proposes a shape under its weakest premises. Says whether it has any.
     fn restrict(&mut self, shape: &Shape, goal: Option<usize>) -> bool {
-        if !self.tried.insert(shape.clone()) {
+        // Over other ranges it would say much the same.
+        let is_like = |other: &Shape| other.literals == shape.literals && other.ranges != shape.ranges;
+        let is_repeated: bool =
+            goal.is_none() && self.earlier.iter().copied().chain(self.new.iter().map(|it| &it.1)).any(is_like);
+        if is_repeated || !self.tried.insert(shape.clone()) {
             return true;
         }
         let own: Vec<&Term> = self.fallen.iter().filter(|it| it.shape == *shape).map(|it| &it.fact.formula).collect();
@@ -124,7 +130,7 @@ impl<'a> Proposer<'a> {
             // The frame keeps what was known of such values.
             true if !shape.terms().any(|term| self.place.changes(term)) => Vec::new(),
             true => vec![Vec::new()],
-            false => self.runs.premises(shape, &has_fallen),
+            false => self.runs.premises(shape, goal.is_some(), &has_fallen),
         };
         premises.iter().for_each(|premise| self.propose(shape, premise, goal));
         !premises.is_empty()

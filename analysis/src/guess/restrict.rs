@@ -17,7 +17,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::rc::Rc;
 
 /// How many points a shape gets, and how many elements one variable gets in one tuple.
-const MOST_POINTS: usize = 3_000;
+const MOST_POINTS: usize = 5_000;
 const MOST_ELEMENTS: usize = 12;
 
 /// How many premises a shape gets, and how many indices of it are compared with the marks.
@@ -114,9 +114,10 @@ impl<'a> Runs<'a> {
         })
     }
 
-    /// The premises under which a shape that some run contradicts is worth proposing.
-    pub fn premises(&mut self, shape: &Shape, is_refused: &dyn Fn(&[Term]) -> bool) -> Vec<Vec<Term>> {
-        self.with_points(shape, |runs, points| runs.search(points, shape, is_refused))
+    /// The premises under which a shape that some run contradicts is worth proposing. One that no claim has asked for gets only
+    /// simple ones.
+    pub fn premises(&mut self, shape: &Shape, is_wanted: bool, is_refused: &dyn Fn(&[Term]) -> bool) -> Vec<Vec<Term>> {
+        self.with_points(shape, |runs, points| runs.search(points, shape, is_wanted, is_refused))
     }
 
     fn with_points<T>(&mut self, shape: &Shape, work: impl FnOnce(&Self, &mut Points) -> T) -> T {
@@ -134,17 +135,26 @@ impl<'a> Runs<'a> {
             .fold(all, |rest, literal| rest.with(&self.truth(points, literal), |rest, holds| rest & !holds))
     }
 
-    fn search(&self, points: &mut Points, shape: &Shape, is_refused: &dyn Fn(&[Term]) -> bool) -> Vec<Vec<Term>> {
+    fn search(
+        &self,
+        points: &mut Points,
+        shape: &Shape,
+        is_wanted: bool,
+        is_refused: &dyn Fn(&[Term]) -> bool,
+    ) -> Vec<Vec<Term>> {
         let failing: Bits = self.failing(points, shape);
-        let mut wanted: Bits = Bits::of((0..points.all.len()).map(|at| !failing.has(at)));
+        // Where an earlier literal holds, the conclusion tells nothing.
+        let all: Bits = Bits::of((0..points.all.len()).map(|at| !failing.has(at)));
+        let idle = |rest: Bits, literal: &Term| rest.with(&self.truth(points, literal), |rest, holds| rest & !holds);
+        let mut wanted: Bits = shape.literals.iter().rev().skip(1).fold(all, idle);
         for (one, other) in same_cells(shape) {
             wanted = wanted.with(&self.truth(points, &Term::equal(one, other)), |wanted, trivial| wanted & !trivial);
         }
         let mut seen: HashSet<Rc<Bits>> = HashSet::new();
-        let atoms = self.atoms(shape).into_iter().map(|atom| (self.truth(points, &atom), atom));
+        let atoms = self.atoms(shape, is_wanted).into_iter().map(|atom| (self.admitted(points, shape, &atom), atom));
         let atoms: Vec<(Rc<Bits>, Term)> = atoms.filter(|(bits, _)| seen.insert(bits.clone())).collect();
         let (most_atoms, failures): (usize, u32) =
-            ((2 * shape.ranges.len() + 2).min(WORTH.len()), failing.common(&failing));
+            (if is_wanted && !shape.ranges.is_empty() { WORTH.len() } else { 2 }, failing.common(&failing));
         let mut found: Vec<Vec<Term>> = Vec::new();
         for size in [1, 1].into_iter().chain(std::iter::repeat_n(most_atoms, MOST_PREMISES)) {
             // So many points would by chance have some failures among them.
@@ -167,7 +177,7 @@ impl<'a> Runs<'a> {
     }
 
     /// The simplest come first, and win a tie.
-    fn atoms(&self, shape: &Shape) -> Vec<Term> {
+    fn atoms(&self, shape: &Shape, is_wanted: bool) -> Vec<Term> {
         let (indices, marks): (Vec<Term>, &[Term]) = (indices(shape), &self.place.marks[..self.place.positions]);
         let mut atoms: Vec<Term> = Vec::new();
         for (at, index) in indices.iter().enumerate() {
@@ -183,18 +193,26 @@ impl<'a> Runs<'a> {
         for literal in &shape.literals {
             atoms.extend(guarded(literal).conjuncts().iter().rev().skip(1).cloned());
         }
-        // A test that is the shape's own conclusion at a mark would only bring that one element.
-        let instances = (0..shape.ranges.len()).flat_map(|at| {
-            marks
-                .iter()
-                .filter(move |it| *it.ty() == shape.ranges[at].element_type())
-                .filter_map(move |it| shape.at(at, it))
-        });
-        let own: HashSet<Term> = instances.flat_map(|it| it.literals).chain(shape.literals.clone()).collect();
         let flags = self.place.changing.iter().filter(|it| it.ty().is_bool());
-        let tests = flags.chain(&self.place.tests).flat_map(|test| [test.clone(), test.negated()]);
-        atoms.extend(tests.filter(|test| !own.contains(test)));
+        let tests = flags.chain(&self.place.tests).filter(|test| is_wanted || !reads_cells(test));
+        atoms.extend(
+            tests.flat_map(|test| [test.clone(), test.negated()]).filter(|test| !shape.literals.contains(test)),
+        );
         atoms
+    }
+
+    /// The points at which an atom holds, but for those at which it is the shape's own conclusion.
+    fn admitted(&self, points: &mut Points, shape: &Shape, atom: &Term) -> Rc<Bits> {
+        let mut admitted: Rc<Bits> = self.truth(points, atom);
+        for variable in (0..shape.ranges.len()).filter(|_| reads_cells(atom) && !varies(atom)) {
+            for mark in self.place.marks.iter().filter(|mark| *mark.ty() == shape.ranges[variable].element_type()) {
+                if shape.at(variable, mark).is_some_and(|instance| instance.literals.contains(atom)) {
+                    let there: Rc<Bits> = self.truth(points, &Term::equal(shape.variable(variable), mark.clone()));
+                    admitted = admitted.with(&there, |admitted, there| admitted & !there).into();
+                }
+            }
+        }
+        admitted
     }
 
     fn truth(&self, points: &mut Points, formula: &Term) -> Rc<Bits> {

@@ -5,6 +5,7 @@ use crate::encode::{Encoding, Graph, Premises, Site};
 use crate::smt::{Builder, Expansion, Model, Query, Snapshot};
 use crate::solver::{Answer, Budget, Session, Start, Unknown};
 use crate::{Doubt, Method, Unfolding, Verdict};
+use oblige_ir::horn::System;
 use oblige_ir::term::Term;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -24,6 +25,10 @@ pub(super) struct Goal {
 impl Goal {
     pub fn claim(site: usize) -> Goal {
         Goal { site, fact: None, is_guess: false }
+    }
+
+    fn is_quantified(&self, system: &System) -> bool {
+        self.fact.as_ref().is_some_and(|fact| system.quantifies(fact))
     }
 
     /// A formula that is satisfiable, with the encoding, when the goal can fail.
@@ -116,6 +121,10 @@ impl<'a> Decider<'a> {
             self.footprint.extend(encoding.read.iter().filter(|_| unfolding == Unfolding::Calls));
             next = encoding.further.filter(|further| *further <= self.options.unfolding());
             let attempt = Attempt { unfolding, base: encoding.builder(), encoding };
+            // With quantifiers a failure takes many questions, so it is not found out twice.
+            if next == Some(Unfolding::Joins) && goals.iter().any(|goal| goal.is_quantified(self.graph.system)) {
+                continue;
+            }
             for (goal, answer) in self.answer(&attempt, goals, open.clone()) {
                 verdicts[goal] = verdict(answer, Method { unfolding, quantified: false });
             }

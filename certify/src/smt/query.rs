@@ -109,6 +109,10 @@ impl<'a> Query<'a> {
     /// Adds what a model lacks, as far as it has at most this cost. Says whether there was anything.
     pub fn refine(&mut self, model: &Snapshot, most: usize) -> bool {
         let mut lemmas: Vec<instances::Lemma> = remainders::missing(&self.builder, model);
+        // The remainders of a ring's indices are seldom right, and need not be.
+        let is_ring: bool =
+            self.builder.opaque.iter().filter_map(Term::as_access).any(|it| self.builder.remainders.contains(it.1));
+        lemmas.retain(|lemma| lemma.cost < remainders::FAR || !is_ring);
         let is_wrong: bool = lemmas.iter().any(|lemma| lemma.cost == remainders::FAR);
         lemmas.retain(|lemma| lemma.cost < remainders::FAR || self.corrections < MAX_CORRECTIONS);
         lemmas.extend(instances::missing(&self.builder, model));

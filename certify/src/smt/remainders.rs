@@ -65,34 +65,52 @@ pub(super) fn residues(dividend: &Term, divisor: &Term) -> Vec<Term> {
     lemmas
 }
 
-/// The lemmas that a model violates.
+/// A remainder in a model, by a positive divisor.
+struct Seen {
+    /// The dividend less the remainder, and its value.
+    multiple: Term,
+    value: Int,
+    divisor: Term,
+    modulus: Int,
+    remainder: Int,
+}
+
+/// For each remainder, the cheapest lemma that a model violates.
 pub(super) fn missing(builder: &Builder, model: &Snapshot) -> Vec<Lemma> {
-    let multiple = |remainder: &Term| {
+    let seen = |remainder: &Term| {
         let (dividend, divisor) = hidden(remainder).filter(|_| model.is_relevant(remainder))?;
         let multiple: Term = Term::arithmetic(Op::Sub, dividend.clone(), remainder.clone());
-        let modulus: Int = model.integer(divisor, &[]).filter(|modulus| *modulus > Int::ZERO)?;
-        Some((model.integer(&multiple, &[])?, multiple, modulus, divisor.clone()))
+        let [value, modulus, remainder] = [&multiple, divisor, remainder].map(|term| model.integer(term, &[]));
+        let modulus: Int = modulus.filter(|modulus| *modulus > Int::ZERO)?;
+        Some(Seen { multiple, value: value?, divisor: divisor.clone(), modulus, remainder: remainder? })
     };
-    let multiples: Vec<(Int, Term, Int, Term)> = builder.remainders.iter().filter_map(multiple).collect();
-    let mut lemmas: Vec<Lemma> = Vec::new();
-    for (at, (value, multiple, modulus, divisor)) in multiples.iter().enumerate() {
-        let zero: (Int, Term, Int, Term) = (Int::ZERO, Term::int(0), modulus.clone(), divisor.clone());
-        for (other_value, other, _, same) in multiples[..at].iter().chain([&zero]).filter(|it| it.2 == *modulus) {
-            let (turns, rest) = (value - other_value).div_rem_euclid(modulus);
-            if !rest.is_zero()
-                && ((&turns).unsigned_abs() <= MOST_TURNS.into() || (divisor.is_constant() && other.is_constant()))
-            {
-                let gap = |turns: &Int| Linear::of(multiple).plus(other, &Int::NEG_ONE).plus(divisor, &-turns).term();
-                let outside: Term =
-                    Term::or([gap(&turns).at_most(&Term::int(0)), Term::int(0).at_most(&gap(&(&turns + 1)))]);
-                let alike: Term = Term::and([
-                    Term::compare(Cmp::Gt, divisor.clone(), Term::int(0)),
-                    oblige_ir::simplify::equal(divisor, same),
-                ]);
-                let cost: usize = if turns.unsigned_abs() <= MOST_TURNS.into() { 0 } else { FAR };
-                lemmas.push(Lemma { formula: simplified(&alike.implies(outside)), cost, generation: 0 });
-            }
-        }
-    }
-    lemmas
+    let all: Vec<Seen> = builder.remainders.iter().filter_map(seen).collect();
+    let cheapest = |(at, one): (usize, &Seen)| {
+        let (divisor, modulus) = (one.divisor.clone(), one.modulus.clone());
+        let zero: Seen =
+            Seen { multiple: Term::int(0), value: Int::ZERO, divisor, modulus, remainder: one.remainder.clone() };
+        let others = all[..at].iter().chain([&zero]).filter(|other| other.modulus == one.modulus);
+        others.filter_map(|other| separation(one, other)).min_by_key(|lemma| lemma.cost)
+    };
+    all.iter().enumerate().filter_map(cheapest).collect()
+}
+
+/// The lemma that rules out the difference of two multiples, if it is no multiple.
+fn separation(one: &Seen, other: &Seen) -> Option<Lemma> {
+    let (turns, rest): (Int, _) = (&one.value - &other.value).div_rem_euclid(&one.modulus);
+    let should_meet: bool = ((&one.value + &one.remainder - &other.value - &other.remainder) % &one.modulus).is_zero();
+    let cost: usize = match (&turns).unsigned_abs() <= MOST_TURNS.into() {
+        _ if rest.is_zero() => return None,
+        // Whether two cells are the same matters most.
+        true if one.remainder == other.remainder || should_meet => 0,
+        true => 1,
+        false if one.divisor.is_constant() && other.multiple.is_constant() => FAR,
+        false => return None,
+    };
+    let gap =
+        |turns: &Int| Linear::of(&one.multiple).plus(&other.multiple, &Int::NEG_ONE).plus(&one.divisor, &-turns).term();
+    let outside: Term = Term::or([gap(&turns).at_most(&Term::int(0)), Term::int(0).at_most(&gap(&(&turns + 1)))]);
+    let is_positive: Term = Term::compare(Cmp::Gt, one.divisor.clone(), Term::int(0));
+    let alike: Term = Term::and([is_positive, Term::equal(one.divisor.clone(), other.divisor.clone())]);
+    Some(Lemma { formula: simplified(&alike.implies(outside)), cost, generation: 0 })
 }

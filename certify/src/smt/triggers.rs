@@ -150,7 +150,10 @@ fn solved(term: &Term, target: &Term, range: &Range<Term>) -> Option<(Term, usiz
         // Of the solutions, which are a divisor apart, this is the first in the range.
         (TermKind::Apply(Op::Rem, operands), Range::Between(low, _)) if !has_variable(&operands[1]) => {
             let offset: Term = Linear::of(&solved(&operands[0], &value, range)?.0).plus(low, &Int::NEG_ONE).term();
-            Some((Linear::of(low).plus(&Term::arithmetic(Op::Rem, offset, operands[1].clone()), &Int::ONE).term(), 1))
+            Some((
+                Linear::of(low).plus(&Term::arithmetic(Op::Rem, offset, operands[1].clone()), &Int::ONE).term(),
+                UNPROMPTED,
+            ))
         }
         _ => None,
     }

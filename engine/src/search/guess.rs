@@ -1,6 +1,7 @@
 //! The engines that only guess. The certifier keeps what is inductive.
 
 use super::{Search, premises};
+use crate::plan::When;
 use crate::refute::Refuter;
 use oblige_analysis::Guesser;
 use oblige_certify::Outcome;
@@ -11,14 +12,14 @@ use std::collections::BTreeSet;
 
 impl Search<'_> {
     /// So many more rounds of guesses, unless one finds nothing new.
-    pub(super) fn guess_from_goals(&mut self, rounds: usize, refuter: &mut dyn Refuter) {
+    pub(super) fn guess_from_goals(&mut self, rounds: usize, when: When, refuter: &mut dyn Refuter) {
         for _ in 0..rounds {
-            let open: Vec<usize> = self.open(refuter);
+            let open: Vec<usize> = self.open_for(when, refuter);
             if open.is_empty() || self.options.budget.expired() {
                 return;
             }
-            let items: Vec<usize> = self.items_bearing_on(&open);
-            let opaque: BTreeSet<usize> = self.opaque(&open);
+            let all: Vec<usize> = self.open(refuter);
+            let (items, opaque): (Vec<usize>, BTreeSet<usize>) = (self.items_bearing_on(&all), self.opaque(&all));
             let t = std::time::Instant::now();
             let (guesser, samples) = self.guesser.get_or_insert_with(|| {
                 (
@@ -58,15 +59,6 @@ impl Search<'_> {
             opaque.extend(items.iter().flat_map(|&item| premises(self.system, item)).filter(is_opaque));
         }
         opaque
-    }
-
-    /// Whether an array or a map is among the values of the items that bear on these obligations.
-    pub(super) fn has_cells(&self, open: &[usize]) -> bool {
-        let rules = self
-            .items_bearing_on(open)
-            .into_iter()
-            .flat_map(|item| &self.system.rules[self.system.items[item].rules.clone()]);
-        rules.flat_map(|rule| &rule.vars).any(|var| var.ty.has_container())
     }
 
     /// Analyses backward from the open obligations and then forward again, a few times.

@@ -8,7 +8,7 @@ mod spacer;
 pub use spacer::Verbatim;
 
 use crate::interim::Interim;
-use crate::plan::{Action, Analysis, PLAN};
+use crate::plan::{Action, Analysis, PLAN, When};
 use crate::refute::Refuter;
 use crate::settings::{Domain, Settings};
 use crate::timing::{Cost, Laps};
@@ -18,7 +18,7 @@ use oblige_certify::{Acceptance, Method, Options, Origin, Outcome, Prover, Rejec
 use oblige_export::coq;
 use oblige_ir::front_end::FrontEnd;
 use oblige_ir::has_passed;
-use oblige_ir::horn::{Fact, System};
+use oblige_ir::horn::{Fact, Step, System};
 use oblige_ir::run::Samples;
 use oblige_ir::term::Term;
 use oblige_report::Engine;
@@ -86,16 +86,16 @@ impl<'a> Search<'a> {
         for &(stage, when, action) in PLAN {
             search.laps.begin(stage);
             is_late |= search.options.budget.expired();
-            if when.admits(&settings.domain, &|| search.has_cells(&search.open(refuter))) {
-                search.take(action, &mut spacer, refuter);
+            if when.admits(&settings.domain) {
+                search.take(action, when, &mut spacer, refuter);
             }
         }
         search.laps.begin("reporting");
         search.end(refuter, is_late)
     }
 
-    fn take(&mut self, action: Action, spacer: &mut Spacer<'a>, refuter: &mut dyn Refuter) {
-        let (open, mut options): (Vec<usize>, Options) = (self.open(refuter), self.options);
+    fn take(&mut self, action: Action, when: When, spacer: &mut Spacer<'a>, refuter: &mut dyn Refuter) {
+        let (open, mut options): (Vec<usize>, Options) = (self.open_for(when, refuter), self.options);
         match action {
             Action::Test => refuter.test(&self.prover, &open, &options),
             Action::TestWithinRequires => {
@@ -109,9 +109,9 @@ impl<'a> Search<'a> {
             Action::Analyse(analysis) => self.analyse(&self.bearing_on(&open), &self.analysis(analysis)),
             Action::Refine(analysis) => self.refine(&open, refuter, &self.analysis(analysis)),
             Action::GuessFromRuns => self.guess_from_runs(&open, refuter),
-            Action::GuessFromGoals(rounds) => self.guess_from_goals(rounds, refuter),
+            Action::GuessFromGoals(rounds) => self.guess_from_goals(rounds, when, refuter),
             Action::StartSpacer => spacer.start(self, open),
-            Action::FinishSpacer => spacer.finish(self, refuter),
+            Action::FinishSpacer => spacer.finish(self, when, refuter),
         }
     }
 
@@ -244,6 +244,36 @@ impl<'a> Search<'a> {
     pub(crate) fn open(&self, refuter: &dyn Refuter) -> Vec<usize> {
         let unproved = self.verdicts().filter(|(_, verdict)| matches!(verdict, Verdict::Open(_)));
         unproved.map(|(obligation, _)| *obligation).filter(|at| !refuter.is_refuted(*at)).collect()
+    }
+
+    /// Those of them that a step of the plan is for.
+    fn open_for(&self, when: When, refuter: &dyn Refuter) -> Vec<usize> {
+        let (system, mut open): (&System, Vec<usize>) = (self.system, self.open(refuter));
+        let rules = |obligation: usize| &system.rules[system.items[system.obligations[obligation].item].rules.clone()];
+        let mut quantified: BTreeMap<usize, bool> = BTreeMap::new();
+        let mut is_quantified = |obligation: usize| match &system.obligations[obligation].contract {
+            Some(contract) => system.quantifies(&contract.formula),
+            None => {
+                for rule in
+                    rules(obligation).iter().filter(|_| !quantified.contains_key(&obligation)).collect::<Vec<_>>()
+                {
+                    Step::walk(&rule.steps, &mut |step| {
+                        if let Step::Claim(at, formula) = step {
+                            quantified.insert(*at, system.quantifies(formula));
+                        }
+                    });
+                }
+                quantified.get(&obligation) == Some(&true)
+            }
+        };
+        match when {
+            When::Always | When::Auto => {}
+            When::Cells => {
+                open.retain(|&it| rules(it).iter().flat_map(|rule| &rule.vars).any(|var| var.ty.has_container()))
+            }
+            When::Plain => open.retain(|&it| !is_quantified(it)),
+        }
+        open
     }
 
     /// The components that have one of these obligations, and those that they call, callees first.

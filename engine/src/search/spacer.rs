@@ -3,6 +3,7 @@
 
 use super::Search;
 use crate::budgets::{BUDGETS, part_way, within};
+use crate::plan::When;
 use crate::refute::Refuter;
 use crate::settings::Settings;
 use oblige_certify::sexpr::Sexpr;
@@ -57,13 +58,13 @@ impl<'a> Spacer<'a> {
 
     /// Waits for Spacer if anything is still open. One false or hard obligation spoils a question about several, so
     /// those that remain are then asked about singly, with all that is known by now.
-    pub(super) fn finish(&mut self, search: &mut Search<'a>, refuter: &mut dyn Refuter) {
+    pub(super) fn finish(&mut self, search: &mut Search<'a>, when: When, refuter: &mut dyn Refuter) {
         search.options.budget.deadline = self.deadline;
         if self.asked.iter().any(|&obligation| refuter.is_refuted(obligation)) {
             self.running = None;
         }
         self.conclude(search, refuter);
-        let open: Vec<usize> = search.open(refuter).into_iter().take(BUDGETS.spacer.retries).collect();
+        let open: Vec<usize> = search.open_for(when, refuter).into_iter().take(BUDGETS.spacer.retries).collect();
         if self.asked.len() == 1 {
             return;
         }

@@ -13,6 +13,9 @@ use oblige_ir::value::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
+/// One of the given inputs may spend the steps that are left divided by this.
+const SHARES: u64 = 12;
+
 /// Runs each of these items, and watches its loops and its returns.
 pub(super) fn collect(compiled: &Compiled, items: &[usize], extent: Extent, deadline: Option<Instant>) -> Samples {
     let mut random: Generator = Generator::new(&compiled.program, 2);
@@ -39,8 +42,9 @@ pub(super) fn of_inputs(
 ) -> (Findings, Samples) {
     let (mut explorer, mut found, mut samples) =
         (Explorer::new(&compiled.program, 0), Findings::default(), Samples::new());
+    let mut left: u64 = extent.steps;
     for inputs in inputs.iter().take_while(|_| !oblige_ir::has_passed(deadline)) {
-        let (mut steps, mut last): (u64, Option<Sampler>) = (extent.steps, None);
+        let (mut steps, mut last): (u64, Option<Sampler>) = (left / SHARES, None);
         explorer.generator.restart(4);
         explorer.attempt(extent.runs as usize, |explorer| {
             let sampler: &mut Sampler = last.insert(Sampler::new(&compiled.system, extent.most_per_run, true));
@@ -52,7 +56,7 @@ pub(super) fn of_inputs(
                 Budget::of_steps(steps).until(deadline),
                 sampler,
             );
-            steps -= run.steps;
+            (steps, left) = (steps - run.steps, left - run.steps);
             found.record(inputs, &run);
             found.reached.append(&mut sampler.reached);
             Some(run)

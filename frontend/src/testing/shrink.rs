@@ -9,12 +9,20 @@ use oblige_ir::span::Span;
 use oblige_ir::types::Type;
 use oblige_ir::value::Value;
 use oblige_ir::{Int, has_passed};
+use std::collections::BTreeSet;
 use std::iter::once;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
 
 /// The steps for all attempts together.
 const FUEL: u64 = 3_000_000;
+
+/// Of how many integers the distance to the next smaller one is closed.
+const MOST_GAPS: usize = 8;
+
+/// How many stretches are cut out of a list, besides those at its ends.
+const MOST_CUTS: usize = 64;
 
 type Candidates<'a, T> = Box<dyn Iterator<Item = T> + 'a>;
 
@@ -69,16 +77,63 @@ fn candidates<'a>(best: &'a Counterexample, types: &'a [&Type]) -> impl Iterator
         Choice::Arm(arm) => Box::new((0..*arm).map(Choice::Arm)),
         Choice::Value(value, ty) => Box::new(simpler(value, ty).map(|value| Choice::Value(value, ty.clone()))),
     }));
+    let inputs = nearer_zero(&best.inputs).chain(inputs);
     let with_inputs = inputs.map(|inputs| Counterexample { inputs, choices: best.choices.clone() });
     with_inputs.chain(choices.map(|choices| Counterexample { inputs: best.inputs.clone(), choices }))
 }
 
+/// The values with all integers from some size on made smaller by the same amount, which keeps the differences of counters.
+fn nearer_zero(values: &[Value]) -> impl Iterator<Item = Vec<Value>> {
+    fn integers(value: &Value, found: &mut BTreeSet<Int>) {
+        match value {
+            Value::Int(n) if *n > Int::ZERO => _ = found.insert(n.clone()),
+            Value::Record(parts) | Value::Array(parts) => parts.iter().for_each(|part| integers(part, found)),
+            Value::Variant(_, payload) => integers(payload, found),
+            _ => {}
+        }
+    }
+    fn moved(value: &Value, from: &Int, by: &Int) -> Value {
+        let all = |parts: &[Value]| Arc::new(parts.iter().map(|part| moved(part, from, by)).collect());
+        match value {
+            Value::Int(n) if n >= from => Value::Int(n - by),
+            Value::Record(fields) => Value::Record(all(fields)),
+            Value::Array(cells) => Value::Array(all(cells)),
+            Value::Variant(index, payload) => Value::Variant(*index, Arc::new(moved(payload, from, by))),
+            _ => value.clone(),
+        }
+    }
+    let mut found: BTreeSet<Int> = BTreeSet::new();
+    values.iter().for_each(|value| integers(value, &mut found));
+    let below: Vec<Int> = once(Int::ZERO).chain(found.iter().cloned()).collect();
+    let gaps = found.into_iter().zip(below).take(MOST_GAPS).flat_map(|(from, below)| {
+        [from.clone(), &from - below - 1].into_iter().filter(|by| *by > Int::ZERO).map(move |by| (from.clone(), by))
+    });
+    gaps.map(|(from, by)| values.iter().map(|value| moved(value, &from, &by)).collect())
+}
+
+/// The cells with the simplest value in a stretch of them, long stretches first. A length is often what must stay.
+fn alike<'a>(cells: &'a [Value], cell: &Type) -> impl Iterator<Item = Vec<Value>> + use<'a> {
+    let blank: Value = Value::simplest(cell);
+    stretches(cells.len()).filter(|it| it.len() > 1).filter_map(move |stretch| {
+        cells[stretch.clone()].iter().any(|it| *it != blank).then(|| {
+            let mut changed: Vec<Value> = cells.to_vec();
+            changed[stretch].fill(blank.clone());
+            changed
+        })
+    })
+}
+
+/// All of a list, its halves, its quarters and so on, the later of each first.
+fn stretches(length: usize) -> impl Iterator<Item = Range<usize>> {
+    let widths = std::iter::successors(Some(length), |width| Some(width / 2)).take_while(|width| *width > 0);
+    widths.flat_map(move |width| (0..length / width).rev().map(move |part| part * width..(part + 1) * width))
+}
+
 /// The list without a stretch of it, long stretches first.
 fn shorter<T: Clone>(list: &[T]) -> impl Iterator<Item = Vec<T>> {
-    let widths = std::iter::successors(Some(list.len()), |width| Some(width / 2)).take_while(|width| *width > 0);
-    widths.flat_map(move |width| {
-        (0..list.len() / width).rev().map(move |part| [&list[..part * width], &list[(part + 1) * width..]].concat())
-    })
+    let tried =
+        stretches(list.len()).enumerate().filter(|(at, it)| *at < MOST_CUTS || it.end == list.len() || it.start == 0);
+    tried.map(|(_, stretch)| [&list[..stretch.start], &list[stretch.end..]].concat())
 }
 
 /// The list with one element replaced.
@@ -124,7 +179,8 @@ fn simpler<'a>(value: &'a Value, ty: &'a Type) -> Candidates<'a, Value> {
             simpler(payload, &ty.members()[*index].ty).map(|payload| Value::Variant(*index, Arc::new(payload))),
         ),
         (Value::Array(cells), Some(cell)) => {
-            let changed = shorter(cells).chain(one_changed(cells, |_, value| simpler(value, cell)));
+            let changed =
+                alike(cells, cell).chain(shorter(cells)).chain(one_changed(cells, |_, value| simpler(value, cell)));
             Box::new(changed.map(|cells| Value::Array(Arc::new(cells))))
         }
         (Value::Map(entries), Some(cell)) => Box::new(entries.iter().flat_map(move |(key, value)| {

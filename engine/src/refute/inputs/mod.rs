@@ -122,8 +122,11 @@ impl<'a> Inputs<'a> {
     /// Keeps some values, once they are repaired.
     fn offer(&mut self, values: Vec<Value>, fuel: &mut Fuel) {
         let (system, random, bound, changes) = (self.system, &mut self.random, Vec::new(), BTreeMap::new());
-        let repaired: Option<Vec<Value>> =
-            Repair { system, random, fuel, values, bound, changes }.until(&self.precondition);
+        let mut repair: Repair = Repair { system, random, fuel, values, bound, changes };
+        while repair.random.below(3) == 0 {
+            repair.tighten(&self.precondition);
+        }
+        let repaired: Option<Vec<Value>> = repair.until(&self.precondition);
         self.found.extend(repaired.filter(|values| self.seen.insert(values.clone())));
     }
 

@@ -48,6 +48,19 @@ impl Repair<'_> {
         None
     }
 
+    /// Moves one of the bounds among a formula's conjuncts as close as it allows, where faults like to be.
+    pub fn tighten(&mut self, formula: &Term) -> Option<()> {
+        let parts: &[Term] = formula.conjuncts();
+        match parts.get(self.random.below(parts.len().max(1)))?.application()? {
+            (Op::Predicate(index), args) => self.tighten(&self.system.definition(*index).body.substitute(args)),
+            (Op::Compare(cmp), [left, right]) if left.ty().is_int() => {
+                let gap: i32 = i32::from(*cmp == Cmp::Gt) - i32::from(*cmp == Cmp::Lt);
+                self.compare(Cmp::Eq, left, &Linear::of(right).plus(&Term::int(gap), &Int::ONE).term())
+            }
+            _ => None,
+        }
+    }
+
     fn value(&mut self, term: &Term) -> Option<Value> {
         self.fuel.evaluate(term, &self.values, &mut self.bound, &self.system.definitions)
     }
