@@ -10,6 +10,7 @@ mod fixpoint;
 mod guess;
 pub mod numeric;
 mod redundancy;
+mod restate;
 mod rule_paths;
 mod strings;
 mod structure;
@@ -18,6 +19,7 @@ mod transfer;
 pub use backward::{Precondition, preconditions, refinements};
 pub use guess::{Guess, Guesser, equalities, guesses};
 pub use redundancy::thinned;
+pub use restate::{restatements, without_noise};
 
 use numeric::Numeric;
 use oblige_ir::horn::{Fact, Step, System};

@@ -125,6 +125,11 @@ pub(crate) struct Explanations {
     pub suggestions: usize,
     /// One of so many shares is for each of those.
     pub suggestion_shares: u32,
+    /// For how many unknown obligations the failing step is sought. One of so many shares is for each question about it.
+    pub diagnoses: usize,
+    pub diagnosis_shares: u32,
+    /// Likewise for a question whether one fact of a summary follows from the others.
+    pub digest_shares: u32,
     /// One of so many shares is for a note on an assumption.
     pub note_shares: u32,
     /// The reference's steps in the search for inputs that such a note names.
@@ -185,6 +190,9 @@ pub(crate) const BUDGETS: Budgets = Budgets {
     explanations: Explanations {
         suggestions: 12,
         suggestion_shares: 16,
+        diagnoses: 12,
+        diagnosis_shares: 8,
+        digest_shares: 8,
         note_shares: 8,
         note_fuel: 100_000,
         unfolded: 32,

@@ -1,11 +1,16 @@
 //! The conditions under which partial operations are defined, which a total formula states before each use.
 
-use crate::op::{Cmp, Op};
+use crate::horn::System;
+use crate::op::{Cmp, Op, Quantifier};
 use crate::term::{Term, TermKind};
 use crate::types::TypeKind;
 
 /// The nodes of a chain of stores that a guard may repeat.
 const LONG_CHAIN: usize = 32;
+
+/// How many calls, of how many nodes, are unfolded when a formula is taken apart.
+const MOST_CALLS: usize = 64;
+const LARGEST_CALL: usize = 200;
 
 /// The condition under which an operation is defined, without the parts that are plainly true.
 pub fn defined(op: &Op, operands: &[Term]) -> Term {
@@ -73,7 +78,7 @@ pub fn stripped(formula: &Term) -> Term {
     Term::and(kept.into_iter().rev())
 }
 
-/// A total formula in which each literal is false where it is undefined. Negations must stand at the literals.
+/// The total formula that means what this one does as source text, where an undefined comparison is false.
 pub fn guarded(formula: &Term) -> Term {
     guarded_given(formula, &[])
 }
@@ -86,11 +91,7 @@ fn guarded_given(formula: &Term, known: &[Term]) -> Term {
         TermKind::Apply(Op::Implies, sides) => {
             return guarded_given(&sides[0], known).implies(guarded_given(&sides[1], known));
         }
-        TermKind::Apply(Op::Not, operands) => {
-            let mut parts: Vec<Term> = guarded_given(&operands[0], known).conjuncts().to_vec();
-            let atom: Term = parts.pop().unwrap_or(Term::bool(true));
-            return Term::and(parts.into_iter().chain([atom.negated()]));
-        }
+        TermKind::Apply(Op::Not, operands) => return guarded_given(&operands[0], known).negated(),
         TermKind::Quantified { quantifier, name, range, body } => {
             let within: Term = range.map(|end| end.shifted(1)).contains(&Term::bound(0, range.element_type()));
             let known: Vec<Term> =
@@ -108,4 +109,29 @@ fn with_guarded_operands(term: &Term, known: &[Term]) -> Term {
     term.map_parts(
         |part| if part.is_proposition() { guarded_given(part, known) } else { with_guarded_operands(part, known) },
     )
+}
+
+/// The smallest formulas that together say what one does, without their guards. With `unfolds`, a predicate of several
+/// parts is taken apart too.
+pub fn pieces(system: &System, formula: &Term, unfolds: bool) -> Vec<Term> {
+    fn split(system: &System, formula: &Term, calls: &mut usize) -> Vec<Term> {
+        match formula.kind() {
+            TermKind::Apply(Op::And, parts) => parts.iter().flat_map(|part| split(system, part, calls)).collect(),
+            TermKind::Apply(Op::Implies, sides) => {
+                split(system, &sides[1], calls).into_iter().map(|piece| sides[0].clone().implies(piece)).collect()
+            }
+            TermKind::Apply(Op::Predicate(index), args) if *calls > 0 && formula.is_within(LARGEST_CALL) => {
+                *calls -= 1;
+                let pieces: Vec<Term> =
+                    split(system, &stripped(&system.definition(*index).body).substitute(args), calls);
+                if pieces.len() > 1 { pieces } else { vec![formula.clone()] }
+            }
+            TermKind::Quantified { quantifier: Quantifier::Forall, name, range, body } => {
+                let each = |piece: Term| Term::quantified(Quantifier::Forall, name.clone(), range.clone(), piece);
+                split(system, body, calls).into_iter().map(each).collect()
+            }
+            _ => formula.conjuncts().to_vec(),
+        }
+    }
+    split(system, &stripped(formula), &mut if unfolds { MOST_CALLS } else { 0 })
 }

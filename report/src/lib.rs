@@ -1,6 +1,7 @@
 //! What a verification found, as plain data. Its serialisation is the JSON that the commands print.
 
 mod annotated;
+mod diagnosis;
 mod formulas;
 mod html;
 mod rejection;
@@ -11,6 +12,7 @@ mod text;
 
 pub use annotated::{Annotated, Inferred, Plot};
 #[doc(hidden)]
+pub use diagnosis::{Diagnosis, Step};
 pub use formulas::summaries;
 pub use html::{html, write_html};
 pub use rejection::RejectionReport;
@@ -98,6 +100,12 @@ pub struct Decision {
     /// If unknown: why.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    /// If unknown: the step of the proof that fails.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub diagnosis: Option<Diagnosis>,
+    /// If unknown: the guessed invariant that came nearest, and the step that fails for it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub nearest: Option<Diagnosis>,
     /// If unknown: what was known at that point.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub known: Option<String>,
@@ -286,6 +294,8 @@ impl Decision {
             engine: None,
             counterexample: None,
             reason: None,
+            diagnosis: None,
+            nearest: None,
             known: None,
             help: None,
             notes: Vec::new(),
@@ -329,6 +339,8 @@ impl Decision {
             notes.push(format!("replay: {}", run.replay));
         }
         notes.extend(self.reason.clone());
+        notes.extend(self.diagnosis.iter().flat_map(|it| it.lines("")));
+        notes.extend(self.nearest.iter().flat_map(|it| it.lines("the nearest invariant tried: ")));
         notes.extend(self.known.iter().map(|known| format!("known here: {known}")));
         notes.extend(self.help.iter().map(|help| format!("help: {help}")));
         notes

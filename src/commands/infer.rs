@@ -21,6 +21,9 @@ pub(super) struct Arguments {
     /// With json, print the certificate that `certify` reads
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    /// Print every fact, not only what a person would write; json always does
+    #[arg(long)]
+    all: bool,
     /// Add the facts at every statement
     #[arg(long)]
     points: bool,
@@ -41,19 +44,21 @@ pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
     let compiled: Arc<Compiled> = job.compiled.clone();
     let inferred: Option<Inferred> = job.verify(&arguments.inferring, 1.0, move |verification, _, deliver| {
         let (status, is_at_fault) = (verification.certificate_status(), verification.is_at_fault());
-        let text = |points: Option<&[Point]>| match arguments.format {
-            Format::Text => report::summaries(&compiled, &verification.facts(), true, points.unwrap_or_default()),
+        let text = |facts: &[Fact], points: Option<&[Point]>| match arguments.format {
+            Format::Text => report::summaries(&compiled, facts, true, points.unwrap_or_default()),
             Format::Json => {
                 let cases = |relation: usize| verification.cases(relation);
-                as_json(
-                    &Certificate::from_facts(&verification.facts(), cases, &compiled.source, &compiled.system),
-                    points,
-                )
+                as_json(&Certificate::from_facts(facts, cases, &compiled.source, &compiled.system), points)
             }
         };
-        deliver(Inferred { text: text(None), status, is_at_fault });
+        let mut facts: Vec<Fact> = verification.facts();
+        deliver(Inferred { text: text(&facts, None), status, is_at_fault });
+        if arguments.format == Format::Text && !arguments.all {
+            facts = verification.digests(true);
+            deliver(Inferred { text: text(&facts, None), status, is_at_fault });
+        }
         if arguments.points {
-            deliver(Inferred { text: text(Some(&verification.points())), status, is_at_fault });
+            deliver(Inferred { text: text(&facts, Some(&verification.points())), status, is_at_fault });
         }
     })?;
     let Inferred { text, status, is_at_fault } = inferred.unwrap_or_else(|| {

@@ -134,7 +134,7 @@ fn examine(
     }
     let mut findings: Findings = Findings::bare(&compiled.source, report);
     if has_summaries {
-        findings.summaries = report::summaries(compiled, &verification.facts(), false, &[]);
+        findings.summaries = report::summaries(compiled, &verification.digests(false), false, &[]);
     }
     if arguments.stats {
         findings.statistics = verification.statistics();

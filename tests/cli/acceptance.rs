@@ -51,3 +51,13 @@ fn single_loops() {
 fn recursion() {
     check_folder("tests/programs/recursion", &["--no-spacer"]);
 }
+
+#[test]
+fn models() {
+    check_folder("tests/programs/models", &[]);
+}
+
+#[test]
+fn models_with_written_invariants() {
+    check_folder("tests/programs/hinted", &[]);
+}

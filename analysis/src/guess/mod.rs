@@ -110,6 +110,11 @@ impl<'a> Guesser<'a> {
         if self.made.len() == before { Vec::new() } else { [&fallen, &self.made[before..]].concat() }
     }
 
+    /// All guesses so far.
+    pub fn made(&self) -> &[Guess] {
+        &self.made
+    }
+
     /// The relations from which a path leads to one of these obligations.
     fn relations_before(&self, open: &[usize]) -> BTreeSet<usize> {
         let paths = || self.paths.values().flatten();

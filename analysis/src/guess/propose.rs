@@ -4,11 +4,11 @@ use super::carry::{Need, at_the_border};
 use super::place::Place;
 use super::restrict::Runs;
 use super::scalars;
-use super::shape::{Shape, tidied, varies};
+use super::shape::Shape;
 use oblige_ir::Name;
 use oblige_ir::guards::guarded;
 use oblige_ir::horn::{Fact, RelationKind};
-use oblige_ir::op::{Cmp, Op, Range};
+use oblige_ir::op::Cmp;
 use oblige_ir::term::Term;
 use oblige_ir::value::Value;
 use std::collections::HashSet;
@@ -162,6 +162,5 @@ fn blind(place: &Place, shape: &Shape) -> Vec<Vec<Term>> {
 
 fn formula(place: &Place, shape: &Shape, premise: &[Term]) -> Term {
     let names: Vec<Name> = place.relation.params.iter().map(|param| param.name.clone()).collect();
-    let _ = (tidied, varies, Op::Add, Range::Keys(0));
     guarded(&shape.closed(premise, &names))
 }

@@ -54,6 +54,13 @@ pub(crate) struct Site {
     trail: Trail,
 }
 
+impl Site {
+    /// One that is always reached, with these arguments.
+    pub fn of(terms: Vec<Term>) -> Site {
+        Site { reached: Term::bool(true), terms, trail: None }
+    }
+}
+
 /// An unfolded premise: where the flag holds, some rule derives the arguments.
 pub(crate) struct Demand {
     pub flag: Term,

@@ -141,9 +141,15 @@ impl<'a> Decider<'a> {
 
     /// Asks whether any of the open goals fails, and takes out those that get an answer. Each model answers for all the
     /// goals that it violates.
-    fn together(&mut self, attempt: &Attempt, goals: &[Goal], open: &mut Vec<usize>) -> Vec<(usize, Answer)> {
-        let mut builder = attempt.base.clone();
-        let violations = open.iter().map(|goal| goals[*goal].violation(&attempt.encoding, &mut builder)).collect();
+    pub fn together(
+        &mut self,
+        mut builder: Builder,
+        sites: &[Site],
+        goals: &[Goal],
+        open: &mut Vec<usize>,
+    ) -> Vec<(usize, Answer)> {
+        let violations =
+            open.iter().map(|goal| goals[*goal].violation_at(&sites[goals[*goal].site], &mut builder)).collect();
         let flags: BTreeMap<usize, Term> = open.iter().copied().zip(builder.watch(violations)).collect();
         let mut query = builder.finish(Expansion::Instances);
         query.seal();
@@ -169,7 +175,11 @@ impl<'a> Decider<'a> {
 
     /// Answers each open goal: together as far as that works, and then one by one.
     fn answer(&mut self, attempt: &Attempt, goals: &[Goal], mut open: Vec<usize>) -> Vec<(usize, Answer)> {
-        let mut answers = if open.len() > 1 { self.together(attempt, goals, &mut open) } else { Vec::new() };
+        let mut answers = if open.len() > 1 {
+            self.together(attempt.base.clone(), &attempt.encoding.instances[0].sites, goals, &mut open)
+        } else {
+            Vec::new()
+        };
         for goal in open {
             let budget = self.options.budget.share(if goals[goal].is_guess { 8 } else { 1 });
             let answer = match budget.expired() {
@@ -213,23 +223,12 @@ impl<'a> Decider<'a> {
         patience: Patience,
         ask: impl Fn(&mut Self, &Query) -> Answer,
     ) -> Answer {
-        for _round in 0..patience.rounds {
-            let t = std::time::Instant::now();
+        for _ in 0..patience.rounds {
             let answer: Answer = ask(self, query);
-            let t1 = t.elapsed();
             let is_open: bool = answer == Answer::Sat && query.is_open();
             let model: Option<Snapshot> =
                 is_open.then(|| query.snapshot(&mut self.session, self.options.budget)).flatten();
-            let t2 = t.elapsed();
-            let more = model.is_some_and(|model| query.refine(&model, patience.cost));
-            if std::env::var_os("DBG").is_some() {
-                eprintln!(
-                    "  round {_round} {answer:?} {t1:?} {t2:?} {:?} size {}",
-                    t.elapsed(),
-                    query.script.prefix.len()
-                );
-            }
-            if !more {
+            if !model.is_some_and(|model| query.refine(&model, patience.cost)) {
                 return answer;
             }
         }

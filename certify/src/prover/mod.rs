@@ -2,6 +2,7 @@
 
 mod conditions;
 mod decide;
+mod diagnose;
 mod guided;
 mod houdini;
 mod memory;
@@ -10,6 +11,7 @@ mod rejection;
 mod unroll;
 mod vacuity;
 
+pub use diagnose::Failure;
 pub use guided::Tuple;
 
 use crate::encode::Graph;

@@ -3,10 +3,8 @@
 //! A quantified formula is replaced by a flag. Read each flag as the truth of its formula, and each witness as an
 //! element that falsifies it if there is one: then everything asserted here is true of any real counterexample.
 
-use super::instances::Known;
 use super::print::Printer;
-use super::snapshot::is_opaque;
-use super::{Vars, axioms, remainders};
+use super::{Vars, axioms, division};
 use oblige_ir::builtin;
 use oblige_ir::horn::Definition;
 use oblige_ir::linear::Linear;
@@ -14,7 +12,6 @@ use oblige_ir::op::{Cmp, Op, Quantifier, Range};
 use oblige_ir::regex::Regex;
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::Type;
-use std::cell::RefCell;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -76,7 +73,6 @@ pub(crate) struct Builder<'a> {
     pub(super) printer: Printer<'a>,
     pub(super) prefix: Arc<str>,
     pub(super) universals: Vec<Universal>,
-    pub(super) triggers: RefCell<Known>,
     /// What has been asserted, without its quantifiers.
     pub(super) asserted: Vec<Term>,
     /// For each flag of [`Builder::watch`], what it stands for.
@@ -137,7 +133,6 @@ impl<'a> Builder<'a> {
             printer,
             prefix: "".into(),
             universals: Vec::new(),
-            triggers: RefCell::default(),
             asserted: Vec::new(),
             watched: HashMap::new(),
             lemmas: HashSet::new(),
@@ -203,7 +198,7 @@ impl<'a> Builder<'a> {
 
     /// Tells the solver what the remainders are.
     pub(super) fn define_remainders(&mut self) {
-        self.is_hard |= self.remainders.iter().flat_map(remainders::hidden).any(|(_, divisor)| !divisor.is_constant());
+        self.is_hard |= self.remainders.iter().flat_map(division::hidden).any(|(_, divisor)| !divisor.is_constant());
         self.remainders.drain(..).for_each(|remainder| self.printer.define_remainder(&remainder));
     }
 
@@ -288,9 +283,9 @@ impl<'a> Builder<'a> {
         if is_opaque(term) && !self.generations.contains_key(term) {
             self.generations.insert(term.clone(), self.generation);
             self.opaque.push(term.clone());
-            if let Some((dividend, divisor)) = remainders::hidden(term) {
+            if let Some((dividend, divisor)) = division::hidden(term) {
                 self.remainders.push(term.clone());
-                self.pending.push_back(remainders::bounds(term, dividend, divisor));
+                self.pending.push_back(division::bounds(term, dividend, divisor));
             }
         }
         if term.ty().cell().is_some() && self.noted.insert(term.clone()) {
@@ -306,7 +301,7 @@ impl<'a> Builder<'a> {
         match (op, operands.as_slice()) {
             (Op::Length, _) if self.noted.insert(term.clone()) => self.pending.push_back(Term::int(0).at_most(term)),
             (Op::Div | Op::Rem, [dividend, divisor]) => {
-                let lemmas: Vec<Term> = remainders::residues(dividend, divisor);
+                let lemmas: Vec<Term> = division::residues(dividend, divisor);
                 self.pending.extend(lemmas.into_iter().filter(|lemma| self.noted.insert(lemma.clone())));
             }
             (Op::Contains, _) if self.noted.insert(term.clone()) => self.lookups.push(term.clone()),
@@ -437,7 +432,7 @@ impl<'a> Builder<'a> {
             plain &= match term.kind() {
                 TermKind::Quantified { .. } => false,
                 TermKind::Apply(Op::Predicate(callee), _) => self.is_plain(*callee),
-                _ => !term.ty().has_container() && !is_hard(term) && remainders::hidden(term).is_none(),
+                _ => !term.ty().has_container() && !is_hard(term) && division::hidden(term).is_none(),
             }
         });
         self.plain.insert(predicate, plain);
@@ -463,4 +458,12 @@ fn is_hard(term: &Term) -> bool {
         TermKind::Apply(Op::Concat | Op::Matches(_), _) => true,
         _ => false,
     }
+}
+
+/// Whether the solver must be asked for the value of this term.
+pub(super) fn is_opaque(term: &Term) -> bool {
+    use Op::*;
+    matches!(term.kind(), TermKind::Var(_))
+        || matches!(term.application(), Some((Select | Contains | Length | Store | Remove | NewArray | NewMap, _)))
+        || division::hidden(term).is_some()
 }

@@ -59,8 +59,8 @@ impl Builder<'_> {
 }
 
 /// The lemmas that would rule a model out, or tell more about it.
-pub(super) fn missing(builder: &Builder, model: &Snapshot) -> Vec<Lemma> {
-    let mut search: Search = Search { model, known: &mut builder.triggers.borrow_mut(), bound: Vec::new() };
+pub(super) fn missing(builder: &Builder, model: &Snapshot, known: &mut Known) -> Vec<Lemma> {
+    let mut search: Search = Search { model, known, bound: Vec::new() };
     let mut lemmas: Vec<Lemma> = Vec::new();
     for universal in builder.universals.iter().filter(|universal| model.holds(&universal.guard)) {
         lemmas.extend(search.lacks(&universal.unfolded).into_iter().map(|lemma| Lemma {

@@ -5,6 +5,7 @@
 //! statements that are true of those values, so `unsat` is sound however few of them it adds.
 
 mod axioms;
+mod division;
 mod fill;
 mod finite;
 mod ground;

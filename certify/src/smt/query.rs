@@ -41,6 +41,7 @@ pub(crate) struct Query<'a> {
     aim: Vec<Term>,
     /// How many models were put right about remainders by numbers.
     corrections: usize,
+    triggers: instances::Known,
 }
 
 impl<'a> Builder<'a> {
@@ -48,9 +49,7 @@ impl<'a> Builder<'a> {
         let keys: Option<HashMap<Type, Vec<Term>>> = match expansion {
             Expansion::Finite(size) => self.enumerate(size).inspect(|_| self.define_remainders()),
             Expansion::Instances => {
-                if std::env::var_os("NOSEED").is_none() {
-                    self.seed();
-                }
+                self.seed();
                 self.is_complete().then(HashMap::new)
             }
         };
@@ -61,6 +60,7 @@ impl<'a> Builder<'a> {
             keys: keys.unwrap_or_default(),
             aim: Vec::new(),
             corrections: 0,
+            triggers: HashMap::new(),
         }
     }
 
@@ -115,7 +115,7 @@ impl<'a> Query<'a> {
         lemmas.retain(|lemma| lemma.cost < remainders::FAR || !is_ring);
         let is_wrong: bool = lemmas.iter().any(|lemma| lemma.cost == remainders::FAR);
         lemmas.retain(|lemma| lemma.cost < remainders::FAR || self.corrections < MAX_CORRECTIONS);
-        lemmas.extend(instances::missing(&self.builder, model));
+        lemmas.extend(instances::missing(&self.builder, model, &mut self.triggers));
         lemmas.retain(|lemma| lemma.cost <= most && !self.builder.lemmas.contains(&lemma.formula));
         lemmas.sort_by_key(|lemma| lemma.cost);
         let cheap: usize = lemmas.first().map_or(0, |cheapest| cheapest.cost.max(1));

@@ -5,6 +5,7 @@
 //! and others, *Incremental Linearization for Satisfiability and Verification Modulo Nonlinear Arithmetic and
 //! Transcendental Functions*.
 
+use super::division::hidden;
 use super::ground::Builder;
 use super::instances::Lemma;
 use super::snapshot::Snapshot;
@@ -13,57 +14,13 @@ use oblige_ir::Int;
 use oblige_ir::linear::Linear;
 use oblige_ir::op::{Cmp, Op};
 use oblige_ir::simplify::simplified;
-use oblige_ir::term::{Term, TermKind};
+use oblige_ir::term::Term;
 
 /// The greatest `c`. A ring's indices are seldom more turns apart.
 const MOST_TURNS: u8 = 3;
 
 /// What it costs to put right a remainder by a number that is further out. That only helps a model to become real.
 pub(super) const FAR: usize = 2;
-
-/// The greatest constant divisor for which a product is split by the residue of a factor.
-const MOST_RESIDUES: usize = 8;
-
-/// The dividend and the divisor of a remainder by a variable or by a large number. A solver is slow with those too.
-pub(super) fn hidden(term: &Term) -> Option<(&Term, &Term)> {
-    match term.application()? {
-        (Op::Rem, [dividend, divisor])
-            if Linear::of(divisor).as_constant().is_none_or(|it| it > MOST_RESIDUES.into()) =>
-        {
-            Some((dividend, divisor))
-        }
-        _ => None,
-    }
-}
-
-/// What is said at once of such a remainder.
-pub(super) fn bounds(remainder: &Term, dividend: &Term, divisor: &Term) -> Term {
-    let (zero, negated): (Term, Term) =
-        (Term::int(0), Term::apply(Op::Neg, vec![divisor.clone()], divisor.ty().clone()));
-    let below = |value: &Term, bound: &Term| Term::and([zero.at_most(value), bound.at_most(value).negated()]);
-    simplified(&Term::and([
-        divisor.at_most(&zero).negated().implies(below(remainder, divisor)),
-        zero.at_most(divisor).negated().implies(below(remainder, &negated)),
-        below(dividend, divisor).implies(Term::equal(remainder.clone(), dividend.clone())),
-    ]))
-}
-
-/// For a division by a small constant: modulo that, each product in the dividend is linear once a factor's residue is known.
-pub(super) fn residues(dividend: &Term, divisor: &Term) -> Vec<Term> {
-    let TermKind::Int(modulus) = divisor.kind() else { return Vec::new() };
-    let count: usize = usize::try_from(modulus).ok().filter(|it| (2..=MOST_RESIDUES).contains(it)).unwrap_or(0);
-    let is = |term: &Term, residue: usize| {
-        Term::equal(Term::arithmetic(Op::Rem, term.clone(), divisor.clone()), Term::int(residue))
-    };
-    let mut lemmas: Vec<Term> = Vec::new();
-    for (product, _) in Linear::of(dividend).multiples {
-        if let Some((Op::Mul, [left, right])) = product.application() {
-            let rest = |residue: usize| Linear::of(&product).plus(right, &-Int::from(residue)).term();
-            lemmas.extend((0..count).map(|residue| is(left, residue).implies(is(&rest(residue), 0))));
-        }
-    }
-    lemmas
-}
 
 /// A remainder in a model, by a positive divisor.
 struct Seen {

@@ -3,9 +3,8 @@
 //! An array or a map is known here by a number, and by those of its cells that the query reads. Nothing here is trusted:
 //! it only decides which true lemmas are added.
 
-use super::ground::Builder;
+use super::ground::{Builder, is_opaque};
 use super::printed::Reader;
-use super::remainders;
 use crate::solver::{Budget, Session};
 use oblige_ir::evaluate::Fuel;
 use oblige_ir::horn::Definition;
@@ -55,14 +54,6 @@ pub(crate) struct Snapshot<'a> {
     pub(super) dividends: Vec<(Value, Element)>,
     pub(super) witnesses: Vec<Element>,
     visits: Cell<usize>,
-}
-
-/// Whether the solver must be asked for the value of this term.
-pub(super) fn is_opaque(term: &Term) -> bool {
-    use Op::*;
-    matches!(term.kind(), TermKind::Var(_))
-        || matches!(term.application(), Some((Select | Contains | Length | Store | Remove | NewArray | NewMap, _)))
-        || remainders::hidden(term).is_some()
 }
 
 pub(super) fn identity(container: &Value) -> usize {

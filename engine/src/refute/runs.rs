@@ -66,11 +66,6 @@ impl Refuter for Evidence<'_> {
                 }
             }
         }
-        if std::env::var_os("DBG").is_some() {
-            for (item, s) in &sources {
-                eprintln!("inputs {} {}", system.items[*item].name, s.found.len());
-            }
-        }
     }
 
     fn unroll(&mut self, prover: &Prover, obligation: usize, options: &Options) {

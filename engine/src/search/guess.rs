@@ -20,7 +20,6 @@ impl Search<'_> {
             }
             let all: Vec<usize> = self.open(refuter);
             let (items, opaque): (Vec<usize>, BTreeSet<usize>) = (self.items_bearing_on(&all), self.opaque(&all));
-            let t = std::time::Instant::now();
             let (guesser, samples) = self.guesser.get_or_insert_with(|| {
                 (
                     Guesser::new(self.system, &items, &|at| opaque.contains(&at), self.options.budget.deadline),
@@ -30,21 +29,16 @@ impl Search<'_> {
             let stands = |fact: &Fact| self.prover.established(fact.relation).iter().any(|known| known.fact == *fact);
             let guesses: Vec<Fact> =
                 guesser.round(&open, samples, &stands).into_iter().map(|guess| guess.fact).collect();
-            let t1 = t.elapsed();
             self.sift(&open, &guesses, Engine::Guesses);
-            if std::env::var_os("DBG").is_some() {
-                eprintln!("ROUND {} guesses, {t1:?} {:?}", guesses.len(), t.elapsed());
-                for g in &guesses {
-                    let r = &self.system.relations[g.relation];
-                    eprintln!(
-                        "{} {} {}",
-                        if self.prover.established(g.relation).iter().any(|k| k.fact == *g) { "+" } else { "-" },
-                        r.name,
-                        oblige_ir::print::term(&oblige_ir::guards::stripped(&g.formula), &r.params, self.system)
-                    );
-                }
-            }
         }
+    }
+
+    /// The guesses that were made for an obligation, and that have not stood.
+    pub(crate) fn guesses_for(&self, obligation: usize) -> impl Iterator<Item = &Fact> {
+        let made =
+            self.guesser.iter().flat_map(|(guesser, _)| guesser.made()).filter(move |it| it.goal == Some(obligation));
+        made.map(|guess| &guess.fact)
+            .filter(|fact| self.prover.established(fact.relation).iter().all(|it| it.fact != **fact))
     }
 
     /// The relations that bear on these obligations, and that the certifier knows only by their facts.

@@ -1,6 +1,8 @@
 //! Why an obligation is unknown: what was known there, and what the user could add.
 
 use super::Verification;
+use super::diagnose::diagnose;
+use crate::budgets::BUDGETS;
 use crate::plan::Analysis;
 use crate::search::{Stop, premises};
 use oblige_certify::Doubt;
@@ -11,6 +13,9 @@ use oblige_ir::span::Span;
 use oblige_ir::term::Term;
 use oblige_report::Decision;
 use std::collections::{BTreeMap, BTreeSet};
+
+/// About how many characters are spent on what is known where a contract fails.
+const LONGEST_KNOWN: usize = 300;
 
 /// What the analysis knows before a statement.
 pub(super) struct Known {
@@ -74,7 +79,23 @@ pub(super) fn unknowns(verification: &Verification) -> BTreeMap<usize, Decision>
         }
         _ => None,
     });
-    explained.collect()
+    let mut decisions: BTreeMap<usize, Decision> = explained.collect();
+    for (&index, decision) in decisions.iter_mut().take(BUDGETS.explanations.diagnoses) {
+        if !verification.search.options.budget.expired() && verification.search.pool.statistics().failure.is_none() {
+            diagnose(verification, index, &open, decision);
+            if let Some(contract) = &system.obligations[index].contract {
+                decision.known = Some(briefly_known(verification, contract.relation));
+            }
+        }
+    }
+    decisions
+}
+
+fn briefly_known(verification: &Verification, relation: usize) -> String {
+    let formula: Term =
+        Term::and(verification.search.prover.established(relation).into_iter().map(|it| it.fact.formula));
+    let (brief, _): (Term, usize) = verification.digest(&Fact { relation, formula }, LONGEST_KNOWN);
+    verification.front.formula(&brief, &verification.system().relations[relation].params)
 }
 
 fn known_at(verification: &Verification, obligation: &Obligation, points: &[Known]) -> Option<String> {

@@ -2,6 +2,8 @@
 
 mod annotate;
 mod assumptions;
+mod diagnose;
+mod digest;
 mod explain;
 mod plot;
 mod precondition;

@@ -4,8 +4,8 @@
 
 mod arrays;
 
+use super::division;
 use super::names::{Sorts, sanitise};
-use super::remainders;
 use super::strings::{self, combine};
 use oblige_ir::horn::{Definition, Variable};
 use oblige_ir::op::{Op, Quantifier, Range};
@@ -120,7 +120,7 @@ impl<'a> Printer<'a> {
 
     /// Asserts that a remainder by a variable is what it is.
     pub fn define_remainder(&mut self, remainder: &Term) {
-        if let Some((dividend, divisor)) = remainders::hidden(remainder).filter(|_| self.hides_remainders) {
+        if let Some((dividend, divisor)) = division::hidden(remainder).filter(|_| self.hides_remainders) {
             let [remainder, dividend, divisor] = [remainder, dividend, divisor].map(|term| self.term(term));
             self.text += &format!("(assert (= {remainder} (mod {dividend} {divisor})))\n");
         }
@@ -169,7 +169,7 @@ impl<'a> Printer<'a> {
             TermKind::String(text) => strings::literal(text),
             TermKind::Apply(op, operands) => {
                 let texts: Vec<String> = operands.iter().map(|operand| self.print(operand, vars, bound)).collect();
-                if self.hides_remainders && bound.is_empty() && remainders::hidden(term).is_some() {
+                if self.hides_remainders && bound.is_empty() && division::hidden(term).is_some() {
                     return format!("({} {})", self.remainder(), texts.join(" "));
                 }
                 self.apply(op, texts, operands.first().unwrap_or(term).ty(), term.ty())
