@@ -25,6 +25,7 @@ test:
 bench: build
 	@scripts/setup bench
 	benches/run target/release/oblige $(GROW)
+	benches/models target/release/oblige
 	benches/limits target/release/oblige $(GROW)
 	$(if $(HORN),benches/horn target/release/oblige $(HORN))
 	benches/ppl/run $(GROW)

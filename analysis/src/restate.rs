@@ -140,7 +140,7 @@ fn is_about_the_start(cases: &[Term]) -> bool {
     matches!(cases, [start, later] if start.conjuncts().iter().any(is_copy) && later.conjuncts().iter().all(is_bound))
 }
 
-/// A weaker formula without the inequalities that only a convex hull would think of, and with all bounds pointing upwards.
+/// A weaker formula without the inequalities that only a convex hull would think of.
 #[doc(hidden)]
 pub fn without_noise(formula: &Term) -> Term {
     match formula.kind() {
@@ -159,7 +159,7 @@ pub fn without_noise(formula: &Term) -> Term {
             let scaled: usize =
                 terms.iter().filter(|(_, factor)| *factor != Int::ONE && *factor != Int::NEG_ONE).count();
             let is_noise: bool = terms.len() + scaled > MOST_TERMS || (terms.len() > 2 && terms.iter().any(is_large));
-            if is_noise { Term::bool(true) } else { oblige_ir::guards::oriented(formula) }
+            if is_noise { Term::bool(true) } else { formula.clone() }
         }
         _ => formula.clone(),
     }

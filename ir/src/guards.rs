@@ -63,14 +63,15 @@ fn needs(term: &Term, found: &mut Vec<Term>) {
     }
 }
 
-/// A formula without the guards that the comparisons and tests after them need. Source text means the same either way,
+/// A formula without the bounds that the comparisons and tests after them need. Source text means the same either way,
 /// since there an undefined comparison is false.
 pub fn stripped(formula: &Term) -> Term {
     let formula: Term = formula.map_parts(stripped);
     let Some((Op::And, parts)) = formula.application() else { return formula };
     let (mut kept, mut needed): (Vec<Term>, Vec<Term>) = (Vec::new(), Vec::new());
     for part in parts.iter().rev() {
-        kept.extend((!needed.contains(&oriented(part))).then(|| part.clone()));
+        let is_bound: bool = matches!(part.application(), Some((Op::Compare(_), _)));
+        kept.extend((!is_bound || !needed.contains(&oriented(part))).then(|| part.clone()));
         if !matches!(part.application(), Some((Op::Not | Op::Or | Op::Implies, _))) {
             needs(part, &mut needed);
         }
@@ -111,7 +112,7 @@ fn with_guarded_operands(term: &Term, known: &[Term]) -> Term {
     )
 }
 
-/// The smallest formulas that together say what one does, without their guards. With `unfolds`, a predicate of several
+/// The smallest formulas that together say what one does, stripped. With `unfolds`, a predicate of several
 /// parts is taken apart too.
 pub fn pieces(system: &System, formula: &Term, unfolds: bool) -> Vec<Term> {
     fn split(system: &System, formula: &Term, calls: &mut usize) -> Vec<Term> {

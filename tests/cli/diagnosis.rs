@@ -17,7 +17,7 @@ fn search(invariant: &str) -> Vec<Value> {
           return false
         }}"
     ));
-    let file = folder.verify(&["--format", "json", "--domain", "interval"]).file();
+    let file = folder.verify(&["--domain", "interval"]).file();
     list(&file["obligations"]).iter().filter(|it| it["verdict"] == "unknown").cloned().collect()
 }
 
@@ -45,24 +45,24 @@ fn an_invariant_says_which_step_fails_and_what_waits_for_it() {
         }",
     );
     let output = folder
-        .verify(&["--domain", "interval"])
+        .oblige(&["verify", "a.obl", "--domain", "interval"])
         .expect(3, "`a[0] <= a[|a| - 1]` may be false on entry to the loop at line 6");
     output.expect(3, "it follows once the `invariant` at line 7 is proved");
 
     let folder = Folder::with(
         "def f(int[] a) : int = {
-          requires |a| > 0 && forall k in 1..|a| : a[k - 1] * a[k - 1] <= a[k] * a[k]
+          requires |a| > 0 && forall k in 1..|a| : a[k - 1] <= a[k]
           int i = 0
-          int last = a[0] * a[0]
+          int last = a[0]
           while i < |a| - 1
-            invariant 0 <= i && a[0] * a[0] <= last
-          do i = i + 1  last = a[i] * a[i] end
+            invariant 0 <= i && a[0] <= last
+          do i = i + 1  last = a[i] end
           return last
         }",
     );
-    let output = folder.verify(&["--domain", "interval"]);
+    let output = folder.oblige(&["verify", "a.obl", "--domain", "interval"]);
     output
-        .expect(3, "`a[0] * a[0] <= last` is not preserved by a turn of the loop at line 5")
+        .expect(3, "`a[0] <= last` is not preserved by a turn of the loop at line 5")
         .expect(3, "that step fails from a = ");
 }
 
@@ -79,7 +79,7 @@ fn the_nearest_guess_is_named() {
           return a
         }",
     );
-    let file = folder.verify(&["--format", "json", "--no-spacer"]).file();
+    let file = folder.verify(&["--no-spacer"]).file();
     let nearest = &file["obligations"][0]["nearest"];
     assert_eq!(nearest["step"], "preservation", "{file}");
     assert!(nearest["formula"].as_str().unwrap().contains("a[k] != 100"), "{nearest}");
@@ -93,7 +93,7 @@ fn counterexamples_keep_only_the_cells_that_matter() {
         .collect::<Vec<_>>()
         .join("\n");
     for program in [fault("two_tables.obl"), written] {
-        let file = Folder::with(program).verify(&["--format", "json"]).file();
+        let file = Folder::with(program).verify(&[]).file();
         let replays: Vec<&str> =
             list(&file["obligations"]).iter().filter_map(|it| it["counterexample"]["replay"].as_str()).collect();
         assert!(!replays.is_empty() && replays.iter().all(|replay| replay.len() < 160), "{replays:?}");

@@ -70,18 +70,23 @@ impl Prover<'_> {
         let goals: Vec<Goal> =
             conclusions.iter().map(|it| Goal { site: 0, fact: Some(it.clone()), is_guess: true }).collect();
         let mut follow: Vec<bool> = vec![false; goals.len()];
-        let (mut decider, mut open): (Decider, Vec<usize>) = (Decider::new(self, options), (0..goals.len()).collect());
-        let mut answers: Vec<(usize, Answer)> =
-            decider.together(builder.clone(), std::slice::from_ref(&site), &goals, &mut open);
-        for at in open.into_iter().filter(|_| goals.len() > 1) {
-            answers.extend(decider.together(builder.clone(), std::slice::from_ref(&site), &goals, &mut vec![at]));
-        }
+        let answers: Vec<(usize, Answer)> = Decider::new(self, options).each(&builder, &[site], &goals);
         answers.into_iter().for_each(|(at, answer)| follow[at] = answer == Answer::Unsat);
         follow
     }
 }
 
 impl Decider<'_> {
+    /// The answers that some goals get together, or else alone.
+    fn each(&mut self, base: &Builder, sites: &[Site], goals: &[Goal]) -> Vec<(usize, Answer)> {
+        let mut open: Vec<usize> = (0..goals.len()).collect();
+        let mut answers: Vec<(usize, Answer)> = self.together(base.clone(), sites, goals, &mut open);
+        for at in open.into_iter().filter(|_| goals.len() > 1) {
+            answers.extend(self.together(base.clone(), sites, goals, &mut vec![at]));
+        }
+        answers
+    }
+
     fn failure(&mut self, head: Head, kind: ConditionKind, pieces: Vec<Term>, facts: Facts) -> Option<Failure> {
         let goal = |piece: &Term| Goal { site: head.site, fact: Some(guarded(piece)), is_guess: false };
         let goals: Vec<Goal> = pieces.iter().take(MOST_PIECES).map(goal).collect();
@@ -91,8 +96,7 @@ impl Decider<'_> {
             site.terms = encoding.instances[0].vars.clone();
         }
         let sites: Vec<Site> = vec![site; head.site + 1];
-        let answers: Vec<(usize, Answer)> =
-            self.together(base.clone(), &sites, &goals, &mut (0..goals.len()).collect());
+        let answers: Vec<(usize, Answer)> = self.each(&base, &sites, &goals);
         let failing = answers.iter().filter(|(_, answer)| *answer == Answer::Sat).map(|(at, _)| *at).min();
         let at: usize = failing.or_else(|| (0..goals.len()).find(|at| !answers.contains(&(*at, Answer::Unsat))))?;
         let ((params, start), denied) = (self.start(&encoding), goals[at].denied_at(&sites[head.site], &base));

@@ -7,13 +7,13 @@
 use super::Verification;
 use crate::budgets::BUDGETS;
 use oblige_certify::Options;
-use oblige_ir::guards::{guarded, pieces};
+use oblige_ir::guards::{guarded, oriented, pieces};
 use oblige_ir::horn::{Fact, Relation, RelationKind, Step, System};
 use oblige_ir::op::{Cmp, Op, Quantifier};
 use oblige_ir::term::{Term, TermKind};
 
-/// The facts of a function may have so many characters for each of its text, or else the second number.
-const LENGTH: (f64, usize) = (2.0, 400);
+/// The facts of a function may have so many characters for each of its text, or else the second number for each relation.
+const LENGTH: (usize, usize) = (2, 320);
 
 /// How many of the plainest facts are compared with each other, one at a time.
 const MOST_COMPARED: usize = 40;
@@ -29,7 +29,7 @@ impl Verification<'_> {
             };
             let shown: Vec<usize> = item.relations.clone().filter(is_shown).collect();
             let text: usize = self.front.end_of(index).saturating_sub(item.span.start);
-            let mut room: usize = LENGTH.1.max((LENGTH.0 * text as f64) as usize).max(LENGTH.1 / 2 * shown.len());
+            let mut room: usize = (LENGTH.0 * text).max(LENGTH.1 * shown.len());
             for (done, &relation) in shown.iter().enumerate() {
                 let (formula, length): (Term, usize) = self.digest(&facts[relation], room / (shown.len() - done));
                 (facts[relation].formula, room) = (formula, room.saturating_sub(length));
@@ -56,6 +56,7 @@ impl Verification<'_> {
             restated.iter().zip(follow(&known, &restated)).filter(|it| it.1).map(|it| it.0.clone()).collect();
         parts.extend(pieces(system, &fact.formula, false).iter().map(oblige_analysis::without_noise));
         parts.retain(|part| part.as_bool() != Some(true));
+        let order: Vec<Term> = parts.clone();
         parts.sort_by_key(rank);
 
         let with_given = |parts: &[Term]| Vec::from_iter(parts.iter().map(guarded).chain([given.clone()]));
@@ -64,7 +65,12 @@ impl Verification<'_> {
         let mut kept: Vec<Term> = plainest.iter().chain(is_new).take(MOST_COMPARED).cloned().collect();
         for at in (0..kept.len()).rev() {
             let part: Term = kept.remove(at);
-            if !follow(&with_given(&kept), std::slice::from_ref(&part))[0] {
+            // That a key is there is worth saying, even if a read of it says so too.
+            let is_test: bool =
+                !part.any(|it| matches!(it.application(), Some((Op::Compare(_) | Op::Predicate(_), _))));
+            let others: Vec<Term> =
+                if is_test { [&kept, std::slice::from_ref(&given)].concat() } else { with_given(&kept) };
+            if !follow(&others, std::slice::from_ref(&part))[0] {
                 kept.insert(at, part);
             }
         }
@@ -75,6 +81,7 @@ impl Verification<'_> {
             length += if fits { more } else { 0 };
             fits
         });
+        kept.sort_by_key(|part| order.iter().position(|it| it == part));
         (gathered(kept), length)
     }
 }
@@ -114,13 +121,16 @@ fn rank(formula: &Term) -> (u8, usize) {
     (class, formula.size())
 }
 
-/// The conjunction, with one `forall` for each range and one `==>` for each premise, and bounds in a chain.
+/// The conjunction, with one `forall` and one `==>` for each range and premise, and bounds in a chain.
 fn gathered(formulas: Vec<Term>) -> Term {
     let mut groups: Vec<(Term, Vec<Term>)> = Vec::new();
-    for formula in formulas {
+    let upwards: Vec<Term> = formulas.iter().map(oriented).collect();
+    for (formula, turned) in formulas.into_iter().zip(&upwards) {
+        let chains: bool = upwards.iter().any(|other| continues(turned, other) || continues(other, turned));
+        let formula: Term = if chains { turned.clone() } else { formula };
         let (frame, inner): (Term, Option<Term>) = match formula.kind() {
             TermKind::Quantified { quantifier: Quantifier::Forall, range, body, .. } => {
-                (Term::quantified(Quantifier::Forall, "k".into(), range.clone(), Term::bool(true)), Some(body.clone()))
+                (Term::quantified(Quantifier::Forall, "k".into(), range.clone(), premise_of(body)), Some(body.clone()))
             }
             TermKind::Apply(Op::Implies, sides) => (
                 formula.map_parts(|it| if std::ptr::eq(it, &sides[0]) { it.clone() } else { Term::bool(true) }),
@@ -147,10 +157,21 @@ fn gathered(formulas: Vec<Term>) -> Term {
     }))
 }
 
+/// What a formula takes for granted.
+fn premise_of(formula: &Term) -> Term {
+    match (formula.kind(), formula.application()) {
+        (_, Some((Op::Implies, [premise, _]))) => premise.clone(),
+        (TermKind::Quantified { .. }, _) => {
+            formula.map_parts(|it| if it.ty().is_bool() { premise_of(it) } else { it.clone() })
+        }
+        _ => Term::bool(true),
+    }
+}
+
 /// Whether two bounds read as one, like `0 <= i` and `i < n`.
 fn continues(first: &Term, second: &Term) -> bool {
     matches!(
         (first.application(), second.application()),
-        (Some((Op::Compare(Cmp::Le | Cmp::Lt), [_, upper])), Some((Op::Compare(Cmp::Le | Cmp::Lt), [lower, _]))) if upper == lower
+        (Some((Op::Compare(Cmp::Le | Cmp::Lt), [_, upper])), Some((Op::Compare(Cmp::Le | Cmp::Lt), [lower, _]))) if upper == lower && !upper.is_constant()
     )
 }

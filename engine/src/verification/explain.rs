@@ -14,8 +14,8 @@ use oblige_ir::term::Term;
 use oblige_report::Decision;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// About how many characters are spent on what is known where a contract fails.
-const LONGEST_KNOWN: usize = 300;
+/// If what is known where a contract fails has more nodes than the first number, it gets about the second of characters.
+const LONGEST_KNOWN: (usize, usize) = (80, 300);
 
 /// What the analysis knows before a statement.
 pub(super) struct Known {
@@ -94,7 +94,10 @@ pub(super) fn unknowns(verification: &Verification) -> BTreeMap<usize, Decision>
 fn briefly_known(verification: &Verification, relation: usize) -> String {
     let formula: Term =
         Term::and(verification.search.prover.established(relation).into_iter().map(|it| it.fact.formula));
-    let (brief, _): (Term, usize) = verification.digest(&Fact { relation, formula }, LONGEST_KNOWN);
+    let brief: Term = match formula.is_within(LONGEST_KNOWN.0) {
+        true => formula,
+        false => verification.digest(&Fact { relation, formula }, LONGEST_KNOWN.1).0,
+    };
     verification.front.formula(&brief, &verification.system().relations[relation].params)
 }
 

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 /// The steps for all attempts together.
-const FUEL: u64 = 3_000_000;
+const FUEL: u64 = 6_000_000;
 
 /// Of how many integers the distance to the next smaller one is closed.
 const MOST_GAPS: usize = 8;
@@ -45,11 +45,13 @@ pub(crate) fn shrunk(
     let mut made: Vec<Choice> = run.choices[..violation.choices].to_vec();
     let (mut fuel, mut steps) = (FUEL, violation.steps);
     let types: Vec<&Type> = program.items[item].params.iter().map(|param| &param.ty).collect();
+    // The candidates before one that succeeded seldom succeed next, so they wait for the next pass.
+    let mut skipped: usize = 0;
     loop {
         // Choices are only ever dropped here, so that each round makes progress.
         best.choices.truncate(made.len());
         let overhead = 200 + best.choices.len() as u64 + best.inputs.iter().map(weight).sum::<u64>();
-        let smaller = candidates(&best, &types).map_while(|candidate| {
+        let smaller = candidates(&best, &types).enumerate().skip(skipped).map_while(|(place, candidate)| {
             fuel = fuel.checked_sub(overhead).filter(|_| !has_passed(deadline))?;
             let run = super::run_of(
                 program,
@@ -58,9 +60,15 @@ pub(crate) fn shrunk(
                 Budget::of_steps(fuel.min(2 * steps + 1_000)).until(deadline),
             )?;
             fuel -= run.steps;
-            Some(violation_at(&run, at).map(|violation| (candidate, run, violation)))
+            Some(violation_at(&run, at).map(|violation| (place, candidate, run, violation)))
         });
-        let Some((candidate, run, violation)) = smaller.flatten().next() else { break };
+        let Some((place, candidate, run, violation)) = smaller.flatten().next() else {
+            if std::mem::take(&mut skipped) == 0 {
+                break;
+            }
+            continue;
+        };
+        skipped = place;
         (best, made, steps) = (candidate, run.choices[..violation.choices].to_vec(), violation.steps);
     }
     Some(Counterexample { choices: made, ..best })
