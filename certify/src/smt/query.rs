@@ -16,7 +16,7 @@ use std::collections::HashMap;
 /// How many lemmas one model may bring.
 const MAX_PER_ROUND: usize = 200;
 
-/// How often that is for remainders that are many turns out.
+/// How many models are put right about remainders that are many turns out.
 const MAX_CORRECTIONS: usize = 4;
 
 /// What becomes of universal formulas.

@@ -1,6 +1,6 @@
 //! What to try when the splits are done and arithmetic has a model. Each method says whether it added anything.
 //!
-//! Every instance ends up in a proof's text, so unlike the certifier, which states all at once, this follows the models.
+//! This stays apart from the certifier's instances: each one here comes with the proof term that Coq checks.
 
 use super::arithmetic::Constraint;
 use super::axioms::{Axiom, by, schema, string_code};
