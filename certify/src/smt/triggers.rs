@@ -163,8 +163,9 @@ fn solved(term: &Term, target: &Term, range: &Range<Term>) -> Option<(Term, usiz
 pub(super) fn matches<'t>(triggers: &'t [Trigger], model: &'t Snapshot, bound: &mut Vec<Value>) -> Vec<Match<'t>> {
     let mut found: Vec<Match> = Vec::new();
     for trigger in triggers {
-        bound.push(Value::Bool(false));
-        let fixed = |term: &Term| model.value(term, bound).filter(|_| !has_variable(term));
+        // The variable has no value yet, so nothing that mentions it is evaluated.
+        bound.push(Value::simplest(trigger.element.ty()));
+        let fixed = |term: &Term| if has_variable(term) { None } else { model.value(term, bound) };
         let reads = |container: &'t Term| {
             let family: Option<usize> = fixed(container).map(|container| model.family(&container));
             let is_free: bool = has_variable(container) || container.mentions(INNER);
