@@ -17,7 +17,7 @@ mod structure;
 mod transfer;
 
 pub use backward::{Precondition, preconditions, refinements};
-pub use guess::{Guess, Guesser, equalities, guesses};
+pub use guess::{Guess, Guesser, Learner, equalities, guesses};
 pub use redundancy::thinned;
 pub use restate::{restatements, without_noise};
 

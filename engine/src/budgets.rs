@@ -16,6 +16,7 @@ pub(crate) struct Budgets {
     pub queries: Queries,
     pub runs: Runs,
     pub inputs: Inputs,
+    pub learning: Learning,
     pub derivations: Derivations,
     pub spacer: Spacer,
     pub explanations: Explanations,
@@ -72,6 +73,38 @@ pub(crate) struct Inputs {
     pub runs: Extent,
     /// How many further functions are run for the sake of their results.
     pub producers: usize,
+    pub exploration: Exploration,
+}
+
+/// For the many more runs of one item that lemmas are learnt from.
+pub(crate) struct Exploration {
+    pub attempts: usize,
+    /// For making the inputs and for the runs.
+    pub fuel: u64,
+    /// For one run.
+    pub extent: Extent,
+    /// How many of the runs that have one feature give tuples.
+    pub each_feature: usize,
+}
+
+/// For the lemmas that are learnt from failed proofs in one component.
+pub(crate) struct Learning {
+    /// The solver's effort in all, and for one obligation, in the time of a small question.
+    pub effort: usize,
+    pub effort_each: usize,
+    /// What the work on one answer counts for.
+    pub overhead: usize,
+    /// Each question gets one of so many shares of the prover's budget.
+    pub shares: u32,
+    /// How long a chain of lemmas may be, each for the one before, and how many of it may be about one relation.
+    pub depth: usize,
+    pub turns: usize,
+    /// How many lemmas may be given up for one target. One that had lemmas of its own counts twice.
+    pub failures: usize,
+    /// How many may stand for one target.
+    pub width: usize,
+    /// How many variations on the inputs of a failure are run, if the solver gave every cell and if it did not.
+    pub variations: [usize; 2],
 }
 
 /// For the search for derivations, where the rules are all that there is to run.
@@ -164,6 +197,23 @@ pub(crate) const BUDGETS: Budgets = Budgets {
         fuel: 1_500_000,
         runs: Extent { runs: 32, steps: 800_000, most_per_run: 12 },
         producers: 6,
+        exploration: Exploration {
+            attempts: 3_000,
+            fuel: 10_000_000,
+            extent: Extent { runs: 200, steps: 60_000, most_per_run: 24 },
+            each_feature: 40,
+        },
+    },
+    learning: Learning {
+        effort: 3_000,
+        overhead: 10,
+        effort_each: 1_200,
+        shares: 8,
+        depth: 8,
+        turns: 5,
+        width: 8,
+        failures: 6,
+        variations: [16, 2],
     },
     derivations: Derivations {
         first_tries: 600,

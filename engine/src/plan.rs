@@ -3,31 +3,37 @@
 use crate::budgets::BUDGETS;
 use crate::settings::Domain;
 use Action::*;
-use When::{Always, Auto, Cells, Plain};
+use When::*;
 use oblige_analysis::Options;
 use oblige_analysis::numeric::Numeric;
+use oblige_ir::horn::{Item, ObligationKind, RelationKind, Step, System};
+use std::collections::BTreeSet;
 
 /// What follows the analysis of everything with [`Analysis::Plain`]: cheap steps first. Each works only on what bears on
 /// an open obligation. The names are those of the progress line and of `--stats`.
 #[rustfmt::skip]
 pub(crate) const PLAN: &[(&str, When, Action)] = &[
-    ("tests and shallow unrolling", Always, Test),
-    ("tests and shallow unrolling", Always, TestWithinRequires),
-    ("guesses",                     Cells,  GuessFromGoals(1)),
-    ("tests and shallow unrolling", Always, Unroll(Some(BUDGETS.shallow_depth))),
-    ("guesses",                     Cells,  GuessFromGoals(2)),
-    ("further analyses",            Plain,  StartSpacer),
-    ("further analyses",            Always, Analyse(Analysis::MoreCases)),
-    ("further analyses",            Auto,   Analyse(Analysis::SplitOnTests)),
-    ("further analyses",            Always, Analyse(Analysis::SplitByPath)),
-    ("guesses",                     Plain,  GuessFromGoals(1)),
-    ("guesses",                     Auto,   GuessFromRuns),
-    ("guesses",                     Plain,  GuessFromGoals(1)),
-    ("long runs",                   Always, RunLong),
-    ("refinement",                  Plain,  Refine(Analysis::Plain)),
-    ("refinement",                  Plain,  Refine(Analysis::SplitOnTests)),
-    ("deep unrolling",              Always, Unroll(None)),
-    ("waiting for Spacer",          Plain,  FinishSpacer),
+    ("tests and shallow unrolling", Always,     Test),
+    ("tests and shallow unrolling", Always,     TestWithinRequires),
+    ("guesses",                     Cells,      GuessFromGoals),
+    ("further proofs",              Annotated,  Insist),
+    ("tests and shallow unrolling", Always,     Unroll(Some(BUDGETS.shallow_depth))),
+    ("guesses",                     PlainCells, GuessFromGoals),
+    ("learning",                    Cells,      Learn),
+    ("guesses",                     Cells,      GuessFromGoals),
+    ("further analyses",            Plain,      StartSpacer),
+    ("further analyses",            Always,     Analyse(Analysis::MoreCases)),
+    ("further analyses",            Plain,      Analyse(Analysis::SplitOnTests)),
+    ("further analyses",            Always,     Analyse(Analysis::SplitByPath)),
+    ("guesses",                     Plain,      GuessFromGoals),
+    ("guesses",                     Auto,       GuessFromRuns),
+    ("guesses",                     Plain,      GuessFromGoals),
+    ("long runs",                   Always,     RunLong),
+    ("refinement",                  Plain,      Refine(Analysis::Plain)),
+    ("refinement",                  Plain,      Refine(Analysis::SplitOnTests)),
+    ("deep unrolling",              Always,     Unroll(None)),
+    ("further proofs",              Hurried,    Insist),
+    ("waiting for Spacer",          Plain,      FinishSpacer),
 ];
 
 /// Which of the open obligations a step is for.
@@ -35,12 +41,18 @@ pub(crate) const PLAN: &[(&str, When, Action)] = &[
 pub(crate) enum When {
     /// All.
     Always,
-    /// All, unless the user has chosen a domain. That goes for the next two as well.
+    /// Those of functions that have to do with arrays or maps, on which the other steps are hasty.
+    Hurried,
+    /// Those of them that may need no inference: the function has a written `invariant`, or no loop.
+    Annotated,
+    /// All, unless the user has chosen a domain. That goes for the rest as well.
     Auto,
     /// Those of functions that have to do with arrays or maps.
     Cells,
     /// Those without a quantifier. The others are beyond these steps.
     Plain,
+    /// Both `Plain` and `Cells`.
+    PlainCells,
 }
 
 /// One engine's turn.
@@ -60,9 +72,13 @@ pub(crate) enum Action {
     Refine(Analysis),
     /// The equalities that hold in some concrete runs.
     GuessFromRuns,
-    /// The open claims and the loops' own steps, restricted to where concrete runs bear them out, for so many more
-    /// rounds.
-    GuessFromGoals(usize),
+    /// The open claims and the loops' own steps, restricted to where concrete runs bear them out. Each time is one more
+    /// round.
+    GuessFromGoals,
+    /// The prover alone, with all its patience.
+    Insist,
+    /// Lemmas against the states from which a proof fails.
+    Learn,
     /// Sets Spacer to work beside the other engines, if the settings allow it.
     StartSpacer,
     /// Has its answer checked.
@@ -86,8 +102,48 @@ pub(crate) enum Analysis {
 
 impl When {
     pub(crate) fn admits(self, domain: &Domain) -> bool {
-        matches!(self, Always) || matches!(domain, Domain::Auto)
+        matches!(self, Always | Hurried | Annotated) || matches!(domain, Domain::Auto)
     }
+
+    pub(crate) fn among(self, system: &System, mut open: Vec<usize>) -> Vec<usize> {
+        let items: BTreeSet<usize> = open.iter().map(|at| system.obligations[*at].item).collect();
+        let with_cells: BTreeSet<usize> = items.iter().copied().filter(|item| system.has_cells(*item)).collect();
+        let quantified: BTreeSet<usize> = match self {
+            Plain | PlainCells => items.iter().flat_map(|item| quantified(system, *item)).collect(),
+            _ => BTreeSet::new(),
+        };
+        open.retain(|obligation| {
+            let item: usize = system.obligations[*obligation].item;
+            match self {
+                Always | Auto => true,
+                Hurried | Cells => with_cells.contains(&item),
+                Annotated => with_cells.contains(&item) && is_annotated(system, &system.items[item]),
+                Plain => !quantified.contains(obligation),
+                PlainCells => with_cells.contains(&item) && !quantified.contains(obligation),
+            }
+        });
+        open
+    }
+}
+
+/// The obligations of an item that have a quantifier.
+fn quantified(system: &System, item: usize) -> Vec<usize> {
+    let Item { obligations, rules, .. } = &system.items[item];
+    let is_quantified =
+        |at: &usize| system.obligations[*at].contract.as_ref().is_some_and(|it| system.quantifies(&it.formula));
+    let mut found: Vec<usize> = obligations.clone().filter(is_quantified).collect();
+    for rule in &system.rules[rules.clone()] {
+        Step::walk(&rule.steps, &mut |step| match step {
+            Step::Claim(at, formula) if system.quantifies(formula) => found.push(*at),
+            _ => {}
+        });
+    }
+    found
+}
+
+fn is_annotated(system: &System, item: &Item) -> bool {
+    system.obligations[item.obligations.clone()].iter().any(|it| it.kind == ObligationKind::Invariant)
+        || system.relations[item.relations.clone()].iter().all(|it| it.kind != RelationKind::Loop)
 }
 
 impl Analysis {

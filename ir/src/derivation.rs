@@ -4,7 +4,7 @@
 //! whatever those mean.
 
 use crate::evaluate;
-use crate::horn::{Atom, Choice, Definition, Rule, Step, System};
+use crate::horn::{Atom, Choice, Definition, Fact, Rule, Step, System};
 use crate::term::{Term, TermKind};
 use crate::value::Value;
 
@@ -99,6 +99,66 @@ impl<G: Guide> Run<'_, G> {
         }
         Some(None)
     }
+}
+
+/// A path that a solver proposes through a rule, and through those before it. Nothing says that its values fit it.
+pub struct Route {
+    pub rule: usize,
+    /// For the rule's variables.
+    pub values: Vec<Value>,
+    /// The arm of each choice on the way.
+    pub arms: Vec<usize>,
+    /// For the premises that were unfolded, in order: the relation, and the way to its tuple.
+    pub premises: Vec<(usize, Route)>,
+}
+
+impl Route {
+    /// The part of it in the earliest rule of its function.
+    pub fn start(&self, system: &System) -> &Route {
+        let from: Option<usize> = system.rules[self.rule].from.as_ref().map(|from| from.relation);
+        self.premises.first().filter(|(relation, _)| Some(*relation) == from).map_or(self, |(_, it)| it.start(system))
+    }
+
+    /// Whether it goes back to the entry of its function.
+    pub fn is_whole(&self, system: &System) -> bool {
+        system.rules[self.start(system).rule].from.is_none()
+    }
+
+    /// The inputs of the run that it would be part of, as far as its first tuple tells.
+    pub fn inputs(&self, system: &System) -> Option<Vec<Value>> {
+        let Route { rule, values, .. } = self.start(system);
+        let params = &system.items[system.rules[*rule].item].params;
+        let Some(from) = &system.rules[*rule].from else { return Some(values.get(..params.len())?.to_vec()) };
+        let named = |name: &str| system.relations[from.relation].params.iter().position(|it| *it.name == *name);
+        let value = |name: &str| {
+            evaluate::term(&from.args[named(&format!("old({name})")).or(named(name))?], values, &system.definitions)
+        };
+        params.iter().map(|param| value(&param.name)).collect()
+    }
+}
+
+/// A formula that is to hold at the end of some rules.
+#[derive(Clone, PartialEq)]
+pub enum Target {
+    /// Wherever its relation is derived.
+    Fact(Fact),
+    /// Where this obligation is claimed. The formula is over the variables of that rule.
+    Claim(usize, Term),
+}
+
+impl Target {
+    pub fn fact(&self) -> Option<&Fact> {
+        if let Target::Fact(fact) = self { Some(fact) } else { None }
+    }
+}
+
+/// A way in which a target can fail, for all that is known of the premises.
+pub struct Breach {
+    /// Its place among those that were asked about.
+    pub target: usize,
+    pub route: Route,
+    /// The elements that the solver chose for quantifiers.
+    pub witnesses: Vec<Value>,
 }
 
 /// Derived tuples. One enters only as the evaluated result of a rule on tuples that are already there.

@@ -9,6 +9,7 @@ use crate::term::{Term, TermKind};
 use crate::value::Value;
 use crate::{Int, builtin};
 use dashu_base::{BitTest, DivEuclid, RemEuclid};
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -289,9 +290,42 @@ impl Evaluator<'_> {
     }
 
     fn value(&mut self, term: &Term, vars: &[Value], bound: &mut Vec<Value>) -> Result<Value, Fault> {
+        match self.look_up(term, vars, bound)? {
+            Cow::Borrowed(value) => self.fuel.copy(value),
+            Cow::Owned(value) => Ok(value),
+        }
+    }
+
+    /// A part of a variable is not copied, and the commonest operations take no list of operands.
+    fn look_up<'v>(&mut self, term: &Term, vars: &'v [Value], bound: &mut Vec<Value>) -> Result<Cow<'v, Value>, Fault> {
         self.fuel.spend(1)?;
+        let (op, first, rest): (&Op, &Term, &[Term]) = match term.kind() {
+            TermKind::Var(index) => return vars.get(*index).map(Cow::Borrowed).ok_or(Fault::Undefined),
+            TermKind::Apply(
+                op @ (Op::Field(_) | Op::Length | Op::Is(_) | Op::Select | Op::Compare(_) | Op::Add | Op::Sub),
+                operands,
+            ) => (op, &operands[0], &operands[1..]),
+            _ => return self.compute(term, vars, bound).map(Cow::Owned),
+        };
+        let first: Cow<Value> = self.look_up(first, vars, bound)?;
+        let second: Option<Cow<Value>> = rest.first().map(|it| self.look_up(it, vars, bound)).transpose()?;
+        self.fuel.spend(1)?;
+        Ok(Cow::Owned(match (op, &first, &*first, second.as_deref()) {
+            (Op::Field(index), Cow::Borrowed(Value::Record(fields)), ..) => return Ok(Cow::Borrowed(&fields[*index])),
+            (Op::Select, Cow::Borrowed(whole), _, Some(key)) => {
+                return self.fuel.traverse(key).and_then(|()| part(whole, key)).map(Cow::Borrowed);
+            }
+            (Op::Length, _, Value::Array(cells), _) => Value::Int(cells.len().into()),
+            (Op::Is(tested), _, Value::Variant(index, _), _) => Value::Bool(tested == index),
+            (Op::Compare(cmp), _, left, Some(right)) => Value::Bool(self.fuel.compare(*cmp, left, right)?),
+            (Op::Add | Op::Sub, _, Value::Int(a), Some(Value::Int(b))) => Value::Int(self.fuel.arithmetic(op, a, b)?),
+            _ => self.fuel.apply(op, [first].into_iter().chain(second).map(Cow::into_owned).collect())?,
+        }))
+    }
+
+    fn compute(&mut self, term: &Term, vars: &[Value], bound: &mut Vec<Value>) -> Result<Value, Fault> {
         match term.kind() {
-            TermKind::Var(index) => self.fuel.copy(vars.get(*index).ok_or(Fault::Undefined)?),
+            TermKind::Var(_) => self.value(term, vars, bound),
             TermKind::Bound(index) => self.fuel.copy(bound.iter().nth_back(*index).ok_or(Fault::Undefined)?),
             TermKind::Int(n) => self.fuel.spend(words(n)).map(|()| Value::Int(n.clone())),
             TermKind::Bool(b) => Ok(Value::Bool(*b)),
@@ -300,7 +334,10 @@ impl Evaluator<'_> {
                 settle(*op == Op::Or, operands.iter().map(|operand| self.value(operand, vars, bound)))
             }
             TermKind::Apply(Op::Implies, sides) => {
-                settle(true, [&sides[0].negated(), &sides[1]].into_iter().map(|side| self.value(side, vars, bound)))
+                let side = |(side, holds): (&Term, bool)| {
+                    Ok(Value::Bool(self.value(side, vars, bound)? == Value::Bool(holds)))
+                };
+                settle(true, sides.iter().zip([false, true]).map(side))
             }
             TermKind::Apply(Op::Ite, operands) => {
                 let holds = self.value(&operands[0], vars, bound)? == Value::Bool(true);

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::horn::{System, Variable};
-use crate::run::{Counterexample, Extent, Replay, Samples, Tests, Trace, Violations};
+use crate::run::{Counterexample, Extent, Replay, Samples, Tests, Trace, Trial, Violations};
 use crate::source::Source;
 use crate::span::Span;
 use crate::term::Term;
@@ -78,15 +78,16 @@ pub trait Reference: Sync + RefUnwindSafe {
     /// Runs an item on random inputs, for so many steps in all.
     fn test(&self, item: usize, fuel: u64, deadline: Option<Instant>) -> Tests;
 
-    /// Runs an item on each of these inputs. The extent says how often a run is tried again with other choices, and has the
-    /// steps for all.
-    fn test_on(
+    /// Runs an item on given inputs. The given choices come first, and then random ones. The extent says how often the run is
+    /// tried again with others of those, and has the steps for all attempts.
+    fn trial(
         &self,
         item: usize,
-        inputs: &[Vec<Value>],
+        start: &Counterexample,
+        seed: u64,
         extent: Extent,
         deadline: Option<Instant>,
-    ) -> (Tests, Samples);
+    ) -> (Tests, Trial);
 
     /// Tries runs of many turns, given a state from which the obligation might fail.
     fn run_long(&self, obligation: usize, hint: &[(Variable, Value)], deadline: Option<Instant>) -> Violations;

@@ -108,6 +108,11 @@ impl System {
         found
     }
 
+    /// Whether an item has to do with arrays or maps.
+    pub fn has_cells(&self, item: usize) -> bool {
+        self.rules[self.items[item].rules.clone()].iter().flat_map(|rule| &rule.vars).any(|var| var.ty.has_container())
+    }
+
     /// Calls `visit` on the parts of some terms, and once on those of each definition that they call.
     fn walk_unfolded<'a>(&'a self, mut terms: Vec<&'a Term>, visit: &mut dyn FnMut(&Term)) {
         let mut called: BTreeSet<usize> = BTreeSet::new();

@@ -49,6 +49,16 @@ pub struct Tests {
     pub returning: Vec<Counterexample>,
 }
 
+/// One run that started as it was told to, and what it did.
+pub struct Trial {
+    pub run: Counterexample,
+    /// How often each statement was run.
+    pub coverage: BTreeMap<Span, usize>,
+    pub samples: Samples,
+    /// Those of all its attempts.
+    pub steps: u64,
+}
+
 /// A run's choices as the language writes them, and the shell command that makes the run.
 pub struct Replay {
     pub choices: Vec<String>,
@@ -57,6 +67,10 @@ pub struct Replay {
 
 /// Some tuples of each relation that has any, by the relation's index.
 pub type Samples = BTreeMap<usize, Vec<Vec<Value>>>;
+
+pub fn add_samples(all: &mut Samples, more: Samples) {
+    more.into_iter().for_each(|(relation, tuples)| all.entry(relation).or_default().extend(tuples));
+}
 
 /// How often each item is run for samples, for how many steps at most, and how many tuples one run may give a relation.
 #[derive(Clone, Copy)]

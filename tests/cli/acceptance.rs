@@ -61,3 +61,8 @@ fn models() {
 fn models_with_written_invariants() {
     check_folder("tests/programs/hinted", &[]);
 }
+
+#[test]
+fn models_that_need_learnt_lemmas() {
+    check_folder("tests/programs/learnt", &[]);
+}

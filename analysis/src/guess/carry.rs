@@ -126,14 +126,14 @@ fn put(term: &Term, old: &Term, new: &Term) -> Term {
 }
 
 /// What a read of a container that has just been built can give.
-struct Ways {
+pub(super) struct Ways {
     /// If it misses the update.
-    past: Term,
+    pub past: Term,
     /// Its index, that of the update, and what it gives if they are equal.
-    met: Option<(Term, Term, Term)>,
+    pub met: Option<(Term, Term, Term)>,
 }
 
-fn ways(read: &Term) -> Option<Ways> {
+pub(super) fn ways(read: &Term) -> Option<Ways> {
     let (op @ (Op::Select | Op::Contains | Op::Length), [container, index @ ..]) = read.application()? else {
         return None;
     };

@@ -7,7 +7,9 @@
 
 mod carry;
 mod known;
+mod learn;
 mod place;
+mod points;
 mod propose;
 mod restrict;
 mod samples;
@@ -15,6 +17,7 @@ mod scalars;
 mod shape;
 mod turns;
 
+pub use learn::Learner;
 pub use propose::Guess;
 pub use samples::equalities;
 
@@ -28,6 +31,7 @@ use place::Place;
 use propose::{Lead, Proposer};
 use shape::Shape;
 use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
+use std::sync::Arc;
 use std::time::Instant;
 
 /// How many new shapes one relation gets from one source in a round, and how many nodes each may have.
@@ -47,7 +51,7 @@ pub struct Guesser<'a> {
     /// By item.
     paths: BTreeMap<usize, Vec<RulePath>>,
     /// The relations that get guesses.
-    places: BTreeMap<usize, Place<'a>>,
+    places: BTreeMap<usize, Arc<Place<'a>>>,
     seen: HashSet<(usize, Shape)>,
     /// All guesses so far.
     made: Vec<Guess>,
@@ -70,7 +74,8 @@ impl<'a> Guesser<'a> {
         let relations =
             paths.iter().flat_map(|(&item, paths)| system.items[item].relations.clone().map(move |at| (at, paths)));
         let places = relations.filter(|(at, _)| is_wanted(*at) && !has_passed(deadline));
-        let places: BTreeMap<usize, Place> = places.map(|(at, paths)| (at, Place::new(system, at, paths))).collect();
+        let places: BTreeMap<usize, Arc<Place>> =
+            places.map(|(at, paths)| (at, Place::new(system, at, paths).into())).collect();
         Guesser {
             system,
             paths,

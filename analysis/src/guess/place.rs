@@ -1,8 +1,9 @@
 //! What the code around one relation speaks of: the integers that may mark a position, and the tests that it makes.
 
-use super::shape::{reads_cells, tidied};
+use super::shape::{reads_cells, tidied, varies};
 use crate::rule_paths::{RulePath, in_terms_of};
 use oblige_ir::horn::{Atom, Relation, RelationKind, System};
+use oblige_ir::linear::Linear;
 use oblige_ir::op::Op;
 use oblige_ir::simplify::{field, simplified};
 use oblige_ir::term::{Term, TermKind};
@@ -25,8 +26,9 @@ pub(super) struct Place<'a> {
     pub changing: Vec<Term>,
     /// The integers among those, then the indices that the code uses, then the other integers and lengths.
     pub marks: Vec<Term>,
-    /// How many of those change, are indices or are compared with such.
-    pub positions: usize,
+    positions: usize,
+    /// The parts that some index of the function's code or claims is made of.
+    indexing: Vec<Term>,
     /// The comparisons that the code makes, each in one of its two senses.
     pub tests: Vec<Term>,
 }
@@ -59,6 +61,7 @@ impl<'a> Place<'a> {
             changing: Vec::new(),
             marks: Vec::new(),
             positions: 0,
+            indexing: Vec::new(),
             tests: Vec::new(),
         };
         let params = system.generic_atom(index).args.into_iter().zip(&relation.params);
@@ -81,6 +84,7 @@ impl<'a> Place<'a> {
                 });
             }
         }
+        place.indexing = place.indexing_parts(paths, &indices);
         let integers = |parts: &[Term]| Vec::from_iter(parts.iter().filter(|part| part.ty().is_int()).cloned());
         let lengths =
             place.parts.iter().filter(|part| matches!(part.ty().kind(), TypeKind::Array(_))).map(Term::length);
@@ -93,6 +97,46 @@ impl<'a> Place<'a> {
         place.positions = place.marks.len();
         add_new(&mut place.marks, others, MOST_MARKS);
         Place { tests, ..place }
+    }
+
+    /// The marks that change, are indices or are compared with such.
+    pub fn positions(&self) -> &[Term] {
+        &self.marks[..self.positions]
+    }
+
+    /// Whether an index is made of parts, and yet is none that the code uses.
+    pub fn is_novel(&self, index: &Term) -> bool {
+        !varies(index)
+            && index.is_closed()
+            && !index.is_constant()
+            && !reads_cells(index)
+            && !self.marks.contains(index)
+    }
+
+    /// The positions that have to do with indices: those made of parts that are used so, and what those are compared with.
+    pub fn index_marks(&self) -> Vec<Term> {
+        let has_index = |term: &Term| term.any(|part| self.is_index(part));
+        let is_compared =
+            |mark: &Term| self.tests.iter().any(|it| !reads_cells(it) && has_index(it) && it.any(|part| part == mark));
+        let is_wanted =
+            |mark: &&Term| !self.parts.contains(mark) || !mark.ty().is_int() || has_index(mark) || is_compared(mark);
+        self.positions().iter().filter(is_wanted).cloned().collect()
+    }
+
+    /// Whether a part is used as an index or a key, or is set to one.
+    pub fn is_index(&self, part: &Term) -> bool {
+        self.indexing.contains(part)
+    }
+
+    fn indexing_parts(&self, paths: &[RulePath], indices: &[Term]) -> Vec<Term> {
+        let summands = |term: &Term| Linear::of(term).multiples.into_iter().map(|(part, _)| part);
+        let used = |part: &&Term| indices.iter().filter(|it| !reads_cells(it)).any(|index| index.any(|it| it == *part));
+        let direct: Vec<&Term> = self.parts.iter().filter(|part| part.ty().is_int()).filter(used).collect();
+        let is_copy = |part: &&Term| {
+            let values = paths.iter().filter_map(|path| self.after(path, part)?);
+            values.flat_map(|value| summands(&value)).any(|it| direct.contains(&&it))
+        };
+        self.changing.iter().filter(|part| part.ty().is_int()).filter(is_copy).chain(direct.clone()).cloned().collect()
     }
 
     /// Whether a term mentions something that changes.

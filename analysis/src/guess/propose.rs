@@ -2,7 +2,7 @@
 
 use super::carry::{Need, at_the_border};
 use super::place::Place;
-use super::restrict::Runs;
+use super::points::Runs;
 use super::scalars;
 use super::shape::Shape;
 use oblige_ir::Name;
@@ -12,6 +12,7 @@ use oblige_ir::op::Cmp;
 use oblige_ir::term::Term;
 use oblige_ir::value::Value;
 use std::collections::HashSet;
+use std::sync::Arc;
 
 /// How many new guesses one relation gets in a round.
 const MOST_GUESSES: usize = 48;
@@ -65,14 +66,14 @@ pub(super) struct Proposer<'a> {
 
 impl<'a> Proposer<'a> {
     pub fn new(
-        place: &'a Place<'a>,
+        place: &'a Arc<Place<'a>>,
         tuples: &'a [Vec<Value>],
         round: usize,
         earlier: impl Iterator<Item = &'a Guess>,
         fallen: &'a [Guess],
     ) -> Proposer<'a> {
         let (known, earlier) = earlier.map(|guess| (guess.fact.formula.clone(), &guess.shape)).unzip();
-        let runs: Runs = Runs::new(place, tuples, TUPLES[round.min(1)]);
+        let runs: Runs = Runs::new(place.clone(), tuples, TUPLES[round.min(1)]);
         Proposer { place, runs, round, fallen, earlier, tried: HashSet::new(), known, new: Vec::new() }
     }
 
@@ -92,6 +93,7 @@ impl<'a> Proposer<'a> {
         let mut variants: Vec<Shape> = Vec::new();
         if is_doubted {
             variants.extend([scalars::so_far(place, shape), scalars::with_slack(place, shape, true)].concat());
+            variants.extend(scalars::from_here(place, shape));
         }
         if holds && (self.runs.is_empty() || self.fallen.iter().any(|guess| guess.shape == *shape)) {
             variants.extend(scalars::with_slack(place, shape, false));

@@ -55,6 +55,24 @@ pub(super) fn with_slack(place: &Place, shape: &Shape, is_owed: bool) -> Vec<Sha
     changing_integers(place).flat_map(|stock| signs.iter().map(move |sign| (stock, sign))).filter_map(with).collect()
 }
 
+/// What is wanted of the entry values may come out the same of the current ones, as if the function started again here.
+pub(super) fn from_here(place: &Place, shape: &Shape) -> Option<Shape> {
+    let (conclusion, premises): (&Term, &[Term]) = shape.literals.split_last()?;
+    let (Op::Compare(cmp), [left, right]) = conclusion.application()? else { return None };
+    let current = |part: &Term| match part.kind() {
+        TermKind::Var(var) => {
+            place.named(place.relation.params.get(*var)?.name.strip_prefix("old(")?.strip_suffix(')')?)
+        }
+        _ => None,
+    };
+    let again: Term = match [left, right].map(|side| Some(side.replaced(&current)).filter(|now| now != side)) {
+        [None, Some(now)] => Term::compare(*cmp, now, right.clone()),
+        [Some(now), None] => Term::compare(*cmp, left.clone(), now),
+        _ => return None,
+    };
+    Shape { ranges: shape.ranges.clone(), literals: [premises, &[again]].concat() }.changed(&Term::clone)
+}
+
 /// Whether the numeric domains can say it.
 pub(super) fn is_linear(formula: &Term) -> bool {
     let is_product =

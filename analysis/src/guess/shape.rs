@@ -50,6 +50,17 @@ pub(super) fn tidied(term: &Term) -> Term {
     }
 }
 
+/// The same term with one part for another, tidied and simplified.
+pub(super) fn put(term: &Term, old: &Term, new: &Term) -> Term {
+    simplified(&tidied(&term.replaced(&|part| (part == old).then(|| new.clone()))))
+}
+
+/// What an equation says that an unknown is.
+pub(super) fn fixed_by(formula: &Term, unknown: &Term) -> Option<Term> {
+    let (Op::Compare(Cmp::Eq), [left, right]) = formula.application()? else { return None };
+    (left.ty() == unknown.ty()).then(|| solved(left, right, unknown).or_else(|| solved(right, left, unknown)))?
+}
+
 impl Shape {
     /// The shapes that together say what a formula does.
     pub fn all_of(system: &System, formula: &Term) -> Vec<Shape> {
@@ -157,6 +168,18 @@ impl Shape {
         let mut shape: Shape = self.clone();
         shape.literals.insert(0, Term::compare(Cmp::Ne, left.clone(), right.clone()));
         shape.changed(&Term::clone)
+    }
+
+    /// The variable with the index before this one's.
+    pub fn before(variable: &Term) -> Term {
+        Term::var(FIRST + Shape::variables_needed(variable) - 2, variable.ty().clone())
+    }
+
+    /// One more than the index of the last variable that a term mentions.
+    pub fn variables_needed(term: &Term) -> usize {
+        let mut needed: usize = 0;
+        term.variables(&mut |var| needed = needed.max((var + 1).saturating_sub(FIRST)));
+        needed
     }
 
     /// A term of the shape, with its first so many variables as the quantified ones in scope.

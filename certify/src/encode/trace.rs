@@ -25,6 +25,8 @@ pub(super) enum Link {
 /// One path through one instance.
 pub(crate) struct Trace {
     pub instance: usize,
+    /// The one that it derives, if it is for a premise.
+    pub relation: Option<usize>,
     /// In the order in which a run meets them.
     pub events: Vec<Event>,
 }
@@ -55,7 +57,7 @@ impl Encoding<'_, '_> {
 
     fn trace_demand(&self, demand: usize, raised: &HashSet<Term>) -> Option<Trace> {
         let (_, instance, site) = self.demands[demand].ways.iter().find(|way| raised.contains(&way.0))?;
-        self.trace_site(*instance, *site, raised)
+        Some(Trace { relation: Some(self.demands[demand].relation), ..self.trace_site(*instance, *site, raised)? })
     }
 
     fn trace_site(&self, instance: usize, site: usize, raised: &HashSet<Term>) -> Option<Trace> {
@@ -72,6 +74,6 @@ impl Encoding<'_, '_> {
             trail = *before;
         }
         events.reverse();
-        Some(Trace { instance, events })
+        Some(Trace { instance, relation: None, events })
     }
 }

@@ -36,7 +36,7 @@ impl Goal {
         self.violation_at(&encoding.instances[0].sites[self.site], builder)
     }
 
-    fn violation_at(&self, site: &Site, builder: &mut Builder) -> Term {
+    pub fn violation_at(&self, site: &Site, builder: &mut Builder) -> Term {
         let formula = self.fact.as_ref().map_or_else(|| site.terms[0].clone(), |fact| fact.substitute(&site.terms));
         Term::and([site.reached.clone(), builder.refutation(&formula)])
     }
@@ -62,19 +62,31 @@ pub(super) struct Patience {
     rounds: usize,
     /// The most that a lemma may cost.
     cost: usize,
+    /// The most that the questions may cost, as a [`Session`] counts.
+    effort: usize,
 }
 
 impl Patience {
-    pub const LITTLE: Patience = Patience { rounds: 24, cost: 2 };
-    pub const MUCH: Patience = Patience { rounds: 64, cost: 4 };
+    pub const LITTLE: Patience = Patience { rounds: 24, cost: 2, effort: usize::MAX };
+    pub const MUCH: Patience = Patience { rounds: 64, cost: 4, effort: usize::MAX };
+    pub const GUESS: Patience = Patience { effort: 100, ..Patience::LITTLE };
+    const HASTY: Patience = Patience { effort: 200, ..Patience::MUCH };
 
-    /// How many more rounds each further goal of a query brings.
+    /// What each further goal of a query brings.
     const ROUNDS_EACH: usize = 4;
+    const EFFORT_EACH: usize = 4;
 
-    fn for_goals<'g>(goals: impl IntoIterator<Item = &'g Goal>) -> Patience {
+    fn for_goals<'g>(goals: impl IntoIterator<Item = &'g Goal>, options: &Options) -> Patience {
         let are_guesses: Vec<bool> = goals.into_iter().map(|goal| goal.is_guess).collect();
-        let one: Patience = if are_guesses.contains(&false) { Patience::MUCH } else { Patience::LITTLE };
-        Patience { rounds: one.rounds + Patience::ROUNDS_EACH * (are_guesses.len() - 1), ..one }
+        let claim: Patience = if options.is_hasty { Patience::HASTY } else { Patience::MUCH };
+        if are_guesses.contains(&false) { claim } else { Patience::GUESS }.times(are_guesses.len())
+    }
+
+    /// The same, for so many goals in one query.
+    pub fn times(self, goals: usize) -> Patience {
+        let further: usize = goals.saturating_sub(1);
+        let effort: usize = self.effort.saturating_add(Patience::EFFORT_EACH * further);
+        Patience { rounds: self.rounds + Patience::ROUNDS_EACH * further, effort, ..self }
     }
 }
 
@@ -131,7 +143,7 @@ impl<'a> Decider<'a> {
             open.retain(|goal| may_retry(&verdicts[*goal]));
             attempts.push(attempt);
         }
-        for goal in open.into_iter().filter(|goal| !goals[*goal].is_guess) {
+        for goal in open.into_iter().filter(|goal| !goals[*goal].is_guess && !self.options.is_hasty) {
             if let Some(verdict) = self.with_quantifiers(&attempts, &goals[goal]) {
                 verdicts[goal] = verdict;
             }
@@ -140,14 +152,15 @@ impl<'a> Decider<'a> {
     }
 
     /// Asks whether any of the open goals fails, and takes out those that get an answer. Each model answers for all the
-    /// goals that it violates.
+    /// goals that it violates, and one that patience ran out on for the guesses among those.
     pub fn together(
         &mut self,
-        mut builder: Builder,
+        base: &Builder,
         sites: &[Site],
         goals: &[Goal],
         open: &mut Vec<usize>,
     ) -> Vec<(usize, Answer)> {
+        let mut builder: Builder = base.clone();
         let violations =
             open.iter().map(|goal| goals[*goal].violation_at(&sites[goals[*goal].site], &mut builder)).collect();
         let flags: BTreeMap<usize, Term> = open.iter().copied().zip(builder.watch(violations)).collect();
@@ -157,14 +170,21 @@ impl<'a> Decider<'a> {
         while !open.is_empty() {
             let flags: Vec<Term> = open.iter().map(|goal| flags[goal].clone()).collect();
             query.aim(&flags);
-            let patience: Patience = Patience::for_goals(open.iter().map(|goal| &goals[*goal]));
+            let patience: Patience = Patience::for_goals(open.iter().map(|goal| &goals[*goal]), self.options);
             match self.settle(&mut query, patience, |decider, query| decider.quickly(query, decider.options.budget)) {
-                Answer::Sat => {
+                answer @ (Answer::Sat | Answer::Unknown(Unknown::GaveUp)) => {
                     let failed = Model::new(&mut query, &mut self.session, self.options.budget).truths(&flags);
-                    let Some(failed) = failed.filter(|failed| failed.contains(&true)) else { break };
-                    let mut failed = failed.into_iter();
-                    let failed = open.extract_if(.., |_| failed.next() == Some(true));
-                    answers.extend(failed.map(|goal| (goal, Answer::Sat)));
+                    let (mut failed, answered) = (failed.into_iter().flatten(), answers.len());
+                    let falls = |goal: &mut usize| {
+                        failed.next() == Some(true) && (answer == Answer::Sat || goals[*goal].is_guess)
+                    };
+                    answers.extend(open.extract_if(.., falls).map(|goal| (goal, answer.clone())));
+                    if answers.len() == answered {
+                        break;
+                    } else if answer != Answer::Sat || query.is_swollen() {
+                        answers.extend(self.together(base, sites, goals, open));
+                        break;
+                    }
                 }
                 Answer::Unknown(reason) if !is_final(&reason) => break,
                 answer => answers.extend(open.drain(..).map(|goal| (goal, answer.clone()))),
@@ -176,7 +196,7 @@ impl<'a> Decider<'a> {
     /// Answers each open goal: together as far as that works, and then one by one.
     fn answer(&mut self, attempt: &Attempt, goals: &[Goal], mut open: Vec<usize>) -> Vec<(usize, Answer)> {
         let mut answers = if open.len() > 1 {
-            self.together(attempt.base.clone(), &attempt.encoding.instances[0].sites, goals, &mut open)
+            self.together(&attempt.base, &attempt.encoding.instances[0].sites, goals, &mut open)
         } else {
             Vec::new()
         };
@@ -187,7 +207,7 @@ impl<'a> Decider<'a> {
                 false => {
                     let mut query: Query =
                         goals[goal].denied(&attempt.encoding, &attempt.base).finish(Expansion::Instances);
-                    self.settle(&mut query, Patience::for_goals([&goals[goal]]), |decider, query| {
+                    self.settle(&mut query, Patience::for_goals([&goals[goal]], self.options), |decider, query| {
                         decider.check(query, budget)
                     })
                 }
@@ -216,16 +236,21 @@ impl<'a> Decider<'a> {
         None
     }
 
-    /// Asks, and adds the lemmas that the model lacks, until there is no model or none that lacks any.
+    /// Asks, and adds the lemmas that the model lacks, until there is no model or none that lacks any. If it gives
+    /// up, the last model can still be read.
     pub fn settle(
         &mut self,
         query: &mut Query,
         patience: Patience,
         ask: impl Fn(&mut Self, &Query) -> Answer,
     ) -> Answer {
-        for _ in 0..patience.rounds {
+        let before: usize = self.session.effort;
+        for round in 1.. {
             let answer: Answer = ask(self, query);
             let is_open: bool = answer == Answer::Sat && query.is_open();
+            if is_open && (round > patience.rounds || self.session.effort - before > patience.effort) {
+                break;
+            }
             let model: Option<Snapshot> =
                 is_open.then(|| query.snapshot(&mut self.session, self.options.budget)).flatten();
             if !model.is_some_and(|model| query.refine(&model, patience.cost)) {

@@ -55,7 +55,7 @@ impl Prover<'_> {
         Decider::new(self, options).failure(head, ConditionKind::Claim, parts, &self.assuming(assumed.to_vec()))
     }
 
-    fn assuming(&self, assumed: Vec<Fact>) -> impl Fn(usize) -> Vec<Term> {
+    pub(super) fn assuming(&self, assumed: Vec<Fact>) -> impl Fn(usize) -> Vec<Term> {
         move |relation: usize| {
             let own = assumed.iter().filter(|fact| fact.relation == relation).map(|fact| fact.formula.clone());
             self.formulas(relation).into_iter().chain(own).collect()
@@ -80,9 +80,9 @@ impl Decider<'_> {
     /// The answers that some goals get together, or else alone.
     fn each(&mut self, base: &Builder, sites: &[Site], goals: &[Goal]) -> Vec<(usize, Answer)> {
         let mut open: Vec<usize> = (0..goals.len()).collect();
-        let mut answers: Vec<(usize, Answer)> = self.together(base.clone(), sites, goals, &mut open);
+        let mut answers: Vec<(usize, Answer)> = self.together(base, sites, goals, &mut open);
         for at in open.into_iter().filter(|_| goals.len() > 1) {
-            answers.extend(self.together(base.clone(), sites, goals, &mut vec![at]));
+            answers.extend(self.together(base, sites, goals, &mut vec![at]));
         }
         answers
     }

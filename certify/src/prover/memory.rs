@@ -78,13 +78,13 @@ impl<'a> Memory<'a> {
         proposed: &[(Fact, Origin)],
         options: &Options,
     ) -> Outcome {
-        let Options { summaries_only, facts_only, budget, max_size, max_depth: _ } = *options;
+        let Options { summaries_only, facts_only, budget, max_size, is_hasty, max_depth: _ } = *options;
         let key: Key = Key::of(&(
             "proof",
             self.situation(prover, component),
             Vec::from_iter(proposed.iter().map(|(fact, origin)| (&self.system.relations[fact.relation].name, origin))),
             Archive::of(self.system, proposed.iter().map(|(fact, _)| &fact.formula)),
-            (summaries_only, facts_only, budget.resources, max_size),
+            (summaries_only, facts_only, is_hasty, budget.resources, max_size),
         ));
         if let Some(outcome) = self.cache.get_if(key, |proof| self.replay(prover, component, proposed, proof)) {
             return outcome;

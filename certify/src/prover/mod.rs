@@ -1,5 +1,6 @@
 //! The prover: establishes facts and decides obligations, one component at a time.
 
+mod breach;
 mod conditions;
 mod decide;
 mod diagnose;
@@ -11,6 +12,7 @@ mod rejection;
 mod unroll;
 mod vacuity;
 
+pub use breach::Probe;
 pub use diagnose::Failure;
 pub use guided::Tuple;
 
@@ -39,6 +41,9 @@ pub struct Options {
     pub max_size: usize,
     /// How many turns of loops and recursive calls a counterexample may nest.
     pub max_depth: usize,
+    /// Soon give up on a claim whose quantifiers need many instances, since more facts are to come.
+    #[doc(hidden)]
+    pub is_hasty: bool,
 }
 
 impl Default for Options {
@@ -49,6 +54,7 @@ impl Default for Options {
             budget: Budget::default(),
             max_size: 10_000,
             max_depth: 128,
+            is_hasty: false,
         }
     }
 }

@@ -16,6 +16,8 @@ use std::collections::HashMap;
 /// How many lemmas one model may bring.
 const MAX_PER_ROUND: usize = 200;
 
+const MANY_LEMMAS: usize = 700;
+
 /// How many models are put right about remainders that are many turns out.
 const MAX_CORRECTIONS: usize = 4;
 
@@ -85,6 +87,11 @@ impl<'a> Query<'a> {
         self.builder.is_wide
     }
 
+    /// Whether its lemmas have made it slow.
+    pub fn is_swollen(&self) -> bool {
+        self.builder.lemmas.len() > MANY_LEMMAS
+    }
+
     /// Whether a model could show that something is missing.
     pub fn is_open(&self) -> bool {
         !self.is_exact && self.builder.universals.len() + self.builder.remainders.len() > 0
@@ -140,6 +147,13 @@ impl<'a> Query<'a> {
         let within =
             lengths.into_iter().chain(others).map(|term| Term::and([least.at_most(term), term.at_most(&most)]));
         within.filter(|formula| !model.holds(formula)).collect()
+    }
+
+    /// The same query with short arrays, if a model has a long one.
+    pub fn with_lengths_within(&self, model: &Snapshot, bound: usize) -> Option<Query<'a>> {
+        let lengths = self.builder.opaque.iter().filter(|term| matches!(term.application(), Some((Op::Length, _))));
+        let short: Term = Term::and(lengths.map(|length| length.at_most(&Term::int(bound))));
+        (!model.holds(&short)).then(|| self.and(short))
     }
 
     /// The same query, with a formula more.

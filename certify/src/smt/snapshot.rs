@@ -174,6 +174,18 @@ impl<'a> Snapshot<'a> {
         Some(Element { term: term.clone(), value: self.value(term, &[])?, generation })
     }
 
+    /// The greatest length of an array.
+    pub fn longest(&self) -> usize {
+        self.table.get(&Op::Length).into_iter().flat_map(BTreeMap::values).map(identity).max().unwrap_or(0)
+    }
+
+    /// The witnesses and then the indices on which the model depends.
+    pub fn elements(&self) -> Vec<Value> {
+        let mut seen: BTreeSet<&Value> = BTreeSet::new();
+        let all = self.witnesses.iter().chain(self.reads.iter().map(|read| &read.index));
+        all.map(|element| &element.value).filter(|value| seen.insert(value)).cloned().collect()
+    }
+
     pub(super) fn is_relevant(&self, term: &Term) -> bool {
         self.relevant.contains(term)
     }

@@ -10,6 +10,10 @@ use std::path::Path;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+/// How long a script, and how many resources that run out, count as one small question.
+const BYTES_PER_EFFORT: usize = 6_000;
+const RESOURCES_PER_EFFORT: u64 = 4_000;
+
 /// Idle workers. Processes start on first use, and end with the pool.
 pub struct Pool {
     pub(super) solvers: Vec<Solver>,
@@ -44,6 +48,9 @@ pub struct Session<'a> {
     unasked: Option<(Script, Start, Budget)>,
     /// Whether no answer so far depended on the clock or on a fault.
     pub(crate) is_repeatable: bool,
+    /// About what its questions have cost, in the time of a small one. The clock and the cache have no part in it.
+    pub(crate) effort: usize,
+    has_forgotten: bool,
 }
 
 impl Pool {
@@ -72,7 +79,15 @@ impl Pool {
     pub fn session(&self) -> Session<'_> {
         let idle = lock(&self.idle).pop();
         let workers = idle.unwrap_or_else(|| self.solvers.iter().cloned().map(Worker::new).collect());
-        Session { pool: self, workers, satisfied: None, unasked: None, is_repeatable: true }
+        Session {
+            pool: self,
+            workers,
+            satisfied: None,
+            unasked: None,
+            is_repeatable: true,
+            effort: 0,
+            has_forgotten: false,
+        }
     }
 
     /// What has happened so far.
@@ -84,7 +99,18 @@ impl Pool {
 impl Session<'_> {
     /// Asks every solver. One answer is enough, unless another contradicts it.
     pub fn check(&mut self, script: &Script, start: Start, budget: Budget) -> Answer {
-        let Some(cache) = self.pool.cache.as_ref().filter(|_| !budget.expired()) else {
+        let answer: Answer = self.recall_or_ask(script, start, budget);
+        let size: usize = 1 + (script.prefix.len() + script.goal.len()) / BYTES_PER_EFFORT;
+        self.effort += match answer {
+            Answer::Unknown(_) => size + (budget.resources / RESOURCES_PER_EFFORT) as usize,
+            _ if start == Start::Fresh => 4 * size,
+            _ => size,
+        };
+        answer
+    }
+
+    fn recall_or_ask(&mut self, script: &Script, start: Start, budget: Budget) -> Answer {
+        let Some(cache) = self.pool.cache.as_ref().filter(|_| !budget.expired() && !self.has_forgotten) else {
             return self.ask(script, start, budget);
         };
         let key: Key = Key::of(&("answer", &script.prefix, &script.goal, start, budget.resources));
@@ -98,6 +124,12 @@ impl Session<'_> {
             cache.put(key, &answer);
         }
         answer
+    }
+
+    /// Has the next question start from nothing, and none be answered by the cache, so that models depend on nothing before.
+    pub(crate) fn forget(&mut self) {
+        self.has_forgotten = true;
+        self.workers.iter_mut().for_each(Worker::forget);
     }
 
     /// The same, without the cache.

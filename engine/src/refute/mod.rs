@@ -11,6 +11,7 @@ pub(crate) use runs::Evidence;
 
 use oblige_certify::{Derivation, Options, Prover};
 use oblige_ir::run::Samples;
+use oblige_ir::value::Value;
 
 /// Finds and keeps counterexamples. It alone says that an obligation is refuted, having seen the violation.
 pub trait Refuter {
@@ -21,6 +22,16 @@ pub trait Refuter {
 
     /// Runs these items on inputs that meet their `requires`, if the rules have such a thing.
     fn test_within_requires(&mut self, _prover: &Prover, _items: &[usize], _options: &Options) {}
+
+    /// The tuples of many varied runs of an item.
+    fn explore(&mut self, _item: usize, _options: &Options) -> Samples {
+        Samples::new()
+    }
+
+    /// Runs an item on inputs like these, more of them if they `are_real`, and gives the tuples.
+    fn test_near(&mut self, _item: usize, _inputs: Vec<Value>, _are_real: bool, _options: &Options) -> Samples {
+        Samples::new()
+    }
 
     /// Asks the solver for a run of bounded depth.
     fn unroll(&mut self, prover: &Prover, obligation: usize, options: &Options);

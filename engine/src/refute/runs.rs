@@ -10,10 +10,13 @@ use oblige_certify::{Binding, Derivation, Options, Prover};
 use oblige_ir::front_end::{FrontEnd, Reference};
 use oblige_ir::has_passed;
 use oblige_ir::horn::{Item, RelationKind, System, Variable};
-use oblige_ir::run::{Counterexample, Samples, Tests, Violations};
+use oblige_ir::run::{Counterexample, Extent, Samples, Tests, Trial, Violations, add_samples};
 use oblige_ir::value::Value;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
+
+/// One of several runs may spend the steps that are left divided by this.
+const SHARES: u64 = 12;
 
 /// What concrete runs have shown.
 pub(crate) struct Evidence<'a> {
@@ -31,6 +34,10 @@ pub(crate) struct Evidence<'a> {
     pub(crate) returned: BTreeSet<usize>,
     /// From the runs on inputs that were made to meet a `requires`.
     drawn: Samples,
+    /// How many runs there have been on such inputs, which seeds the next.
+    trials: u64,
+    /// By item.
+    sources: BTreeMap<usize, Inputs<'a>>,
 }
 
 impl Refuter for Evidence<'_> {
@@ -44,7 +51,9 @@ impl Refuter for Evidence<'_> {
 
     fn test_within_requires(&mut self, prover: &Prover, items: &[usize], options: &Options) {
         let (system, deadline): (&System, Option<Instant>) = (self.system, options.budget.deadline);
-        let Some(reference) = self.reference else { return };
+        if self.reference.is_none() {
+            return;
+        }
         let mut sources: Vec<(usize, Inputs)> =
             with_producers(system, items).into_iter().map(|item| (item, Inputs::new(system, item))).collect();
         let mut results: Results = Results::default();
@@ -53,10 +62,7 @@ impl Refuter for Evidence<'_> {
                 if round == 1 && source.found.is_empty() {
                     source.offer_all(prover.inputs(*item, &source.precondition, options), deadline);
                 }
-                let (tests, samples) =
-                    reference.test_on(*item, &source.draw(&results, deadline), BUDGETS.inputs.runs, deadline);
-                self.take_in(reference, *item, tests);
-                for (relation, tuples) in samples {
+                for (relation, tuples) in self.trials(*item, &source.draw(&results, deadline), deadline) {
                     if let (RelationKind::Summary, Some(result)) =
                         (system.relations[relation].kind, system.relations[relation].params.last())
                     {
@@ -66,6 +72,24 @@ impl Refuter for Evidence<'_> {
                 }
             }
         }
+        self.sources.extend(sources);
+    }
+
+    fn explore(&mut self, item: usize, options: &Options) -> Samples {
+        let (Some(reference), deadline) = (self.reference, options.budget.deadline) else { return Samples::new() };
+        let mut source: Inputs = self.sources.remove(&item).unwrap_or_else(|| Inputs::new(self.system, item));
+        let extent: Extent = BUDGETS.inputs.exploration.extent;
+        let samples: Samples =
+            source.explore(&mut |start| self.trial(reference, item, start, extent, deadline), deadline);
+        self.sources.insert(item, source);
+        samples
+    }
+
+    fn test_near(&mut self, item: usize, inputs: Vec<Value>, are_real: bool, options: &Options) -> Samples {
+        let (system, deadline): (&System, Option<Instant>) = (self.system, options.budget.deadline);
+        let source: &mut Inputs = self.sources.entry(item).or_insert_with(|| Inputs::new(system, item));
+        let starts = source.around(inputs, BUDGETS.learning.variations[usize::from(!are_real)], deadline);
+        self.trials(item, &starts, deadline)
     }
 
     fn unroll(&mut self, prover: &Prover, obligation: usize, options: &Options) {
@@ -91,7 +115,7 @@ impl Refuter for Evidence<'_> {
         let sample =
             |reference: &dyn Reference| reference.samples(items, BUDGETS.runs.short_samples, options.budget.deadline);
         let mut samples: Samples = self.reference.map(sample).unwrap_or_default();
-        self.drawn.iter().for_each(|(relation, tuples)| samples.entry(*relation).or_default().extend(tuples.clone()));
+        add_samples(&mut samples, self.drawn.clone());
         samples
     }
 }
@@ -108,6 +132,8 @@ impl<'a> Evidence<'a> {
             reached: BTreeSet::new(),
             returned: BTreeSet::new(),
             drawn: Samples::new(),
+            trials: 0,
+            sources: BTreeMap::new(),
         }
     }
 
@@ -136,6 +162,34 @@ impl<'a> Evidence<'a> {
         for (&item, tests) in items.iter().zip(in_parallel(items, self.jobs, test)) {
             self.take_in(reference, item, tests);
         }
+    }
+
+    /// The tuples of some runs that share their steps.
+    fn trials(&mut self, item: usize, starts: &[Counterexample], deadline: Option<Instant>) -> Samples {
+        let (mut extent, mut all): (Extent, Samples) = (BUDGETS.inputs.runs, Samples::new());
+        for (start, reference) in
+            starts.iter().zip(self.reference.into_iter().cycle()).take_while(|_| !has_passed(deadline))
+        {
+            let trial: Trial =
+                self.trial(reference, item, start, Extent { steps: extent.steps / SHARES, ..extent }, deadline);
+            extent.steps -= trial.steps;
+            add_samples(&mut all, trial.samples);
+        }
+        all
+    }
+
+    fn trial(
+        &mut self,
+        reference: &dyn Reference,
+        item: usize,
+        start: &Counterexample,
+        extent: Extent,
+        deadline: Option<Instant>,
+    ) -> Trial {
+        self.trials += 1;
+        let (tests, trial): (Tests, Trial) = reference.trial(item, start, self.trials, extent, deadline);
+        self.take_in(reference, item, tests);
+        trial
     }
 
     fn take_in(&mut self, reference: &dyn Reference, item: usize, tests: Tests) {

@@ -1,6 +1,6 @@
 //! One stage of abstract interpretation over many components, each certified as soon as it is inferred.
 
-use super::{Component, Search, premises};
+use super::{Component, Search, conjuncts, premises};
 use crate::parallel::in_parallel;
 use crate::plan::Analysis;
 use crate::settings::Domain;
@@ -117,10 +117,7 @@ impl Search<'_> {
                 (formulas, (cases, inference.precision == Precision::GaveUp))
             });
         let relations = || items.iter().flat_map(|&item| self.system.items[item].relations.clone());
-        let conjuncts = relations().zip(&formulas).flat_map(|(relation, formula)| {
-            formula.conjuncts().iter().map(move |formula| Fact { relation, formula: formula.clone() })
-        });
-        Inferred { facts: conjuncts.collect(), cases: relations().zip(cases).collect(), gave_up }
+        Inferred { facts: conjuncts(relations(), &formulas), cases: relations().zip(cases).collect(), gave_up }
     }
 }
 

@@ -1,7 +1,6 @@
 //! The engines that only guess. The certifier keeps what is inductive.
 
 use super::{Search, premises};
-use crate::plan::When;
 use crate::refute::Refuter;
 use oblige_analysis::Guesser;
 use oblige_certify::Outcome;
@@ -11,26 +10,21 @@ use oblige_report::Engine;
 use std::collections::BTreeSet;
 
 impl Search<'_> {
-    /// So many more rounds of guesses, unless one finds nothing new.
-    pub(super) fn guess_from_goals(&mut self, rounds: usize, when: When, refuter: &mut dyn Refuter) {
-        for _ in 0..rounds {
-            let open: Vec<usize> = self.open_for(when, refuter);
-            if open.is_empty() || self.options.budget.expired() {
-                return;
-            }
+    /// One more round of guesses.
+    pub(super) fn guess_from_goals(&mut self, open: &[usize], refuter: &mut dyn Refuter) {
+        if open.is_empty() || self.options.budget.expired() {
+            return;
+        }
+        let (mut guesser, samples): (Guesser, Samples) = self.guesser.take().unwrap_or_else(|| {
             let all: Vec<usize> = self.open(refuter);
             let (items, opaque): (Vec<usize>, BTreeSet<usize>) = (self.items_bearing_on(&all), self.opaque(&all));
-            let (guesser, samples) = self.guesser.get_or_insert_with(|| {
-                (
-                    Guesser::new(self.system, &items, &|at| opaque.contains(&at), self.options.budget.deadline),
-                    refuter.samples(&items, &self.options),
-                )
-            });
-            let stands = |fact: &Fact| self.prover.established(fact.relation).iter().any(|known| known.fact == *fact);
-            let guesses: Vec<Fact> =
-                guesser.round(&open, samples, &stands).into_iter().map(|guess| guess.fact).collect();
-            self.sift(&open, &guesses, Engine::Guesses);
-        }
+            let guesser = Guesser::new(self.system, &items, &|at| opaque.contains(&at), self.options.budget.deadline);
+            (guesser, refuter.samples(&items, &self.options))
+        });
+        let stands = |fact: &Fact| self.prover.established(fact.relation).iter().any(|known| known.fact == *fact);
+        let guesses: Vec<Fact> = guesser.round(open, &samples, &stands).into_iter().map(|guess| guess.fact).collect();
+        self.guesser = Some((guesser, samples));
+        self.sift(open, &guesses, Engine::Guesses);
     }
 
     /// The guesses that were made for an obligation, and that have not stood.

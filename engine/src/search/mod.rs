@@ -3,6 +3,7 @@
 
 mod analyse;
 mod guess;
+mod learn;
 mod spacer;
 
 pub use spacer::Verbatim;
@@ -18,7 +19,7 @@ use oblige_certify::{Acceptance, Method, Options, Origin, Outcome, Prover, Rejec
 use oblige_export::coq;
 use oblige_ir::front_end::FrontEnd;
 use oblige_ir::has_passed;
-use oblige_ir::horn::{Fact, Step, System};
+use oblige_ir::horn::{Fact, System};
 use oblige_ir::run::Samples;
 use oblige_ir::term::Term;
 use oblige_report::Engine;
@@ -59,6 +60,8 @@ pub struct Search<'a> {
     pub stop: Stop,
     interim: Option<Interim>,
     closing_time: Option<Instant>,
+    /// Whether the prover soon gives up on quantifiers.
+    is_hasty: bool,
     /// Once there have been guesses from the goals: what makes them, and the runs' tuples.
     guesser: Option<(Guesser<'a>, Samples)>,
 }
@@ -69,6 +72,8 @@ pub(crate) struct Component {
     /// The latest outcome, with the worst that has become of any inference.
     pub(crate) outcome: Option<Outcome>,
     pub(crate) cost: Cost,
+    /// How many facts there were when the prover last had all its patience.
+    insisted: Option<usize>,
 }
 
 impl<'a> Search<'a> {
@@ -109,7 +114,9 @@ impl<'a> Search<'a> {
             Action::Analyse(analysis) => self.analyse(&self.bearing_on(&open), &self.analysis(analysis)),
             Action::Refine(analysis) => self.refine(&open, refuter, &self.analysis(analysis)),
             Action::GuessFromRuns => self.guess_from_runs(&open, refuter),
-            Action::GuessFromGoals(rounds) => self.guess_from_goals(rounds, when, refuter),
+            Action::GuessFromGoals => self.guess_from_goals(&open, refuter),
+            Action::Insist => self.insist(&open),
+            Action::Learn => self.learn(&open, refuter),
             Action::StartSpacer => spacer.start(self, open),
             Action::FinishSpacer => spacer.finish(self, when, refuter),
         }
@@ -161,7 +168,7 @@ impl<'a> Search<'a> {
     }
 
     fn new(system: &'a System, pool: &'a Pool, settings: &Settings, options: Options) -> Search<'a> {
-        let component = |items: Vec<usize>| Component { items, outcome: None, cost: Cost::default() };
+        let component = |items: Vec<usize>| Component { items, outcome: None, cost: Cost::default(), insisted: None };
         let components: Vec<Component> = system.components().into_iter().map(component).collect();
         let prover: Prover = Prover::new(system, pool);
         Search {
@@ -179,6 +186,7 @@ impl<'a> Search<'a> {
             stop: Stop::Exhausted,
             interim: settings.interim.clone(),
             closing_time: settings.closing_time(),
+            is_hasty: true,
             guesser: None,
         }
     }
@@ -192,9 +200,32 @@ impl<'a> Search<'a> {
         self.bearing_on(open).iter().flat_map(|&index| self.components[index].items.clone()).collect()
     }
 
+    /// Gives the prover all its patience for the components with these obligations, unless it has had it with the same facts.
+    fn insist(&mut self, open: &[usize]) {
+        self.is_hasty = false;
+        for index in self.bearing_on(open) {
+            let Component { items, outcome, insisted, .. } = &self.components[index];
+            let known: usize = self.established_of(&self.items_bearing_on(open)).len();
+            let is_own = |obligation: &usize| items.contains(&self.system.obligations[*obligation].item);
+            if outcome.is_some()
+                && *insisted != Some(known)
+                && open.iter().any(is_own)
+                && !self.options.budget.expired()
+            {
+                let engine: Engine = if self.guesser.is_some() { Engine::Guesses } else { Engine::Analysis };
+                let outcome: Outcome = self.prove(items, &[], &[], engine);
+                self.record(index, outcome, engine);
+                self.components[index].insisted = Some(known);
+            }
+        }
+        self.is_hasty = true;
+    }
+
     /// One call of the prover. What it settles is known to the interim record at once.
     fn prove(&self, items: &[usize], certificate: &[Fact], guesses: &[Fact], engine: Engine) -> Outcome {
-        let outcome: Outcome = self.prover.prove(items, certificate, guesses, &self.options);
+        let mut options: Options = self.options;
+        options.is_hasty = self.is_hasty && items.iter().any(|item| self.system.has_cells(*item));
+        let outcome: Outcome = self.prover.prove(items, certificate, guesses, &options);
         self.interim.iter().for_each(|interim| interim.add_outcome(&outcome, Some(engine)));
         outcome
     }
@@ -248,32 +279,7 @@ impl<'a> Search<'a> {
 
     /// Those of them that a step of the plan is for.
     fn open_for(&self, when: When, refuter: &dyn Refuter) -> Vec<usize> {
-        let (system, mut open): (&System, Vec<usize>) = (self.system, self.open(refuter));
-        let rules = |obligation: usize| &system.rules[system.items[system.obligations[obligation].item].rules.clone()];
-        let mut quantified: BTreeMap<usize, bool> = BTreeMap::new();
-        let mut is_quantified = |obligation: usize| match &system.obligations[obligation].contract {
-            Some(contract) => system.quantifies(&contract.formula),
-            None => {
-                for rule in
-                    rules(obligation).iter().filter(|_| !quantified.contains_key(&obligation)).collect::<Vec<_>>()
-                {
-                    Step::walk(&rule.steps, &mut |step| {
-                        if let Step::Claim(at, formula) = step {
-                            quantified.insert(*at, system.quantifies(formula));
-                        }
-                    });
-                }
-                quantified.get(&obligation) == Some(&true)
-            }
-        };
-        match when {
-            When::Always | When::Auto => {}
-            When::Cells => {
-                open.retain(|&it| rules(it).iter().flat_map(|rule| &rule.vars).any(|var| var.ty.has_container()))
-            }
-            When::Plain => open.retain(|&it| !is_quantified(it)),
-        }
-        open
+        when.among(self.system, self.open(refuter))
     }
 
     /// The components that have one of these obligations, and those that they call, callees first.
@@ -327,6 +333,13 @@ impl<'a> Search<'a> {
         };
         (0..self.system.relations.len()).map(inferred).collect()
     }
+}
+
+/// One fact for each conjunct of the formulas of some relations.
+fn conjuncts(relations: impl Iterator<Item = usize>, formulas: &[Term]) -> Vec<Fact> {
+    let each =
+        relations.zip(formulas).flat_map(|(relation, it)| it.conjuncts().iter().map(move |part| (relation, part)));
+    each.map(|(relation, formula)| Fact { relation, formula: formula.clone() }).collect()
 }
 
 /// The relations that an item's rules read.

@@ -2,7 +2,7 @@
 
 use super::Verification;
 use crate::budgets::BUDGETS;
-use crate::plan::Analysis;
+use crate::plan::{Analysis, When};
 use crate::search::premises;
 use oblige_certify::{Prover, Verdict};
 use oblige_ir::horn::{Item, System};
@@ -26,7 +26,10 @@ impl Verification<'_> {
     /// For some refuted obligations, the `requires` that would prove them.
     pub(super) fn suggestions(&self) -> BTreeMap<usize, String> {
         let refuted = self.evidence.counterexamples.iter().filter(|(_, run)| !run.inputs.is_empty());
-        let suggestion = |(&obligation, _): (&usize, _)| {
+        // The backward analysis does not read a quantified claim.
+        let refuted: Vec<usize> =
+            When::Plain.among(self.system(), refuted.map(|(obligation, _)| *obligation).collect());
+        let suggestion = |obligation: usize| {
             let item: usize = self.system().obligations[obligation].item;
             let PreconditionReport { function, requires, .. } = self.failing_inputs(
                 item,
@@ -38,6 +41,7 @@ impl Verification<'_> {
             Some((obligation, format!("it holds if `{function}` is given `requires {requires}`")))
         };
         refuted
+            .into_iter()
             .take(BUDGETS.explanations.suggestions)
             .take_while(|_| !self.search.options.budget.expired())
             .filter_map(suggestion)

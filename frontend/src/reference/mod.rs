@@ -16,7 +16,7 @@ use crate::interpret::{self, Budget, Run};
 use crate::testing::{self, Findings, Options};
 use oblige_ir::front_end::Reference;
 use oblige_ir::horn::{Obligation, Variable};
-use oblige_ir::run::{Counterexample, Extent, Replay, Samples, Tests, Trace, Violations};
+use oblige_ir::run::{Counterexample, Extent, Replay, Samples, Tests, Trace, Trial, Violations};
 use oblige_ir::span::Span;
 use oblige_ir::value::Value;
 use std::collections::BTreeMap;
@@ -47,15 +47,16 @@ impl Reference for Compiled {
         tests(self, item, testing::search(&self.program, item, &Options { fuel, deadline, ..Options::default() }))
     }
 
-    fn test_on(
+    fn trial(
         &self,
         item: usize,
-        inputs: &[Vec<Value>],
+        start: &Counterexample,
+        seed: u64,
         extent: Extent,
         deadline: Option<Instant>,
-    ) -> (Tests, Samples) {
-        let (found, samples): (Findings, Samples) = samples::of_inputs(self, item, inputs, extent, deadline);
-        (tests(self, item, found), samples)
+    ) -> (Tests, Trial) {
+        let (found, trial): (Findings, Trial) = samples::trial(self, item, start, seed, extent, deadline);
+        (tests(self, item, found), trial)
     }
 
     fn run_long(&self, obligation: usize, hint: &[(Variable, Value)], deadline: Option<Instant>) -> Violations {

@@ -7,14 +7,11 @@ use crate::Compiled;
 use crate::interpret::{self, Budget, Frame, Observer, Run};
 use crate::testing::{Explorer, Findings, Generator};
 use oblige_ir::horn::{RelationKind, System};
-use oblige_ir::run::{Extent, Samples};
+use oblige_ir::run::{Choice, Counterexample, Extent, Samples, Trial};
 use oblige_ir::span::Span;
 use oblige_ir::value::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
-
-/// One of the given inputs may spend the steps that are left divided by this.
-const SHARES: u64 = 12;
 
 /// Runs each of these items, and watches its loops and its returns.
 pub(super) fn collect(compiled: &Compiled, items: &[usize], extent: Extent, deadline: Option<Instant>) -> Samples {
@@ -32,38 +29,34 @@ pub(super) fn collect(compiled: &Compiled, items: &[usize], extent: Extent, dead
     samples
 }
 
-/// Runs an item on given inputs. The tuples are spread over each run, and include the last.
-pub(super) fn of_inputs(
+/// The tuples are spread over the run, and include the last.
+pub(super) fn trial(
     compiled: &Compiled,
     item: usize,
-    inputs: &[Vec<Value>],
+    Counterexample { inputs, choices }: &Counterexample,
+    seed: u64,
     extent: Extent,
     deadline: Option<Instant>,
-) -> (Findings, Samples) {
-    let (mut explorer, mut found, mut samples) =
-        (Explorer::new(&compiled.program, 0), Findings::default(), Samples::new());
-    let mut left: u64 = extent.steps;
-    for inputs in inputs.iter().take_while(|_| !oblige_ir::has_passed(deadline)) {
-        let (mut steps, mut last): (u64, Option<Sampler>) = (left / SHARES, None);
-        explorer.generator.restart(4);
-        explorer.attempt(extent.runs as usize, |explorer| {
-            let sampler: &mut Sampler = last.insert(Sampler::new(&compiled.system, extent.most_per_run, true));
-            let run: Run = interpret::observe(
-                &compiled.program,
-                item,
-                inputs,
-                explorer,
-                Budget::of_steps(steps).until(deadline),
-                sampler,
-            );
-            (steps, left) = (steps - run.steps, left - run.steps);
-            found.record(inputs, &run);
-            found.reached.append(&mut sampler.reached);
-            Some(run)
-        });
-        last.into_iter().for_each(|sampler| sampler.add_to(&mut samples));
-    }
-    (found, samples)
+) -> (Findings, Trial) {
+    let (mut explorer, mut found): (Explorer, Findings) = (Explorer::new(&compiled.program, seed), Findings::default());
+    let new_sampler = || Sampler::new(&compiled.system, extent.most_per_run, true);
+    let (mut steps, mut sampler, mut made): (u64, Sampler, Vec<Choice>) = (0, new_sampler(), Vec::new());
+    explorer.generator.restart(2 + seed as u32 % 3);
+    explorer.attempt_after(choices, extent.runs as usize, |explorer| {
+        let budget: Budget = Budget::of_steps(extent.steps - steps).until(deadline);
+        let mut own: Sampler = new_sampler();
+        let run: Run = interpret::observe(&compiled.program, item, inputs, explorer, budget, &mut own);
+        steps += run.steps;
+        found.record(inputs, &run);
+        found.reached.append(&mut own.reached);
+        if run.choices.len() >= made.len() {
+            (sampler, made) = (own, run.choices.clone());
+        }
+        Some(run)
+    });
+    let (coverage, mut samples) = (std::mem::take(&mut sampler.coverage), Samples::new());
+    sampler.add_to(&mut samples);
+    (found, Trial { run: Counterexample { inputs: inputs.clone(), choices: made }, coverage, samples, steps })
 }
 
 struct Sampler<'a> {
@@ -75,11 +68,13 @@ struct Sampler<'a> {
     seen: BTreeMap<usize, (usize, Vec<Vec<Value>>)>,
     /// The item's own claims that were evaluated.
     reached: BTreeSet<Span>,
+    /// How often each statement was run, if the tuples spread.
+    coverage: BTreeMap<Span, usize>,
 }
 
 impl<'a> Sampler<'a> {
     fn new(system: &'a System, most: usize, spreads: bool) -> Sampler<'a> {
-        Sampler { system, most, spreads, seen: BTreeMap::new(), reached: BTreeSet::new() }
+        Sampler { system, most, spreads, seen: BTreeMap::new(), reached: BTreeSet::new(), coverage: BTreeMap::new() }
     }
 
     fn add_to(self, samples: &mut Samples) {
@@ -113,6 +108,9 @@ impl<'a> Sampler<'a> {
 
 impl Observer for Sampler<'_> {
     fn statement(&mut self, frame: &Frame, span: Span) {
+        if self.spreads {
+            *self.coverage.entry(span).or_default() += 1;
+        }
         self.visit(frame, RelationKind::Join, span);
     }
 

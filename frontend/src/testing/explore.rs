@@ -33,8 +33,13 @@ impl Explorer {
     }
 
     /// Makes a run, and while it gives one that is discarded, makes it again with other decisions.
-    pub fn attempt(&mut self, times: usize, mut run: impl FnMut(&mut Explorer) -> Option<Run>) {
-        self.decisions.clear();
+    pub fn attempt(&mut self, times: usize, run: impl FnMut(&mut Explorer) -> Option<Run>) {
+        self.attempt_after(&[], times, run);
+    }
+
+    /// The same, where the first decisions are given.
+    pub fn attempt_after(&mut self, given: &[Choice], times: usize, mut run: impl FnMut(&mut Explorer) -> Option<Run>) {
+        self.decisions = given.iter().map(|choice| Decision { choice: choice.clone(), left: 0, arms: 0 }).collect();
         for _ in 0..times {
             self.next = 0;
             let guard: Stop = Stop::Undefined(ObligationKind::Constructor);

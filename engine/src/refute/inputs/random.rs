@@ -97,11 +97,25 @@ impl Random {
             }
             (Value::Array(cells), Some(cell)) if !cells.is_empty() => {
                 let (at, other): (usize, usize) = (self.below(cells.len()), self.below(cells.len()));
-                match self.below(3) {
+                match self.below(8) {
                     0 => Arc::make_mut(cells).swap(at, other),
+                    1 => Arc::make_mut(cells)[at] = cells[other].clone(),
+                    // The cells from one place to another become alike, in one of their parts.
+                    2 => {
+                        let (like, part): (Value, usize) = (cells[at].clone(), self.below(cell.members().len().max(1)));
+                        for cell in &mut Arc::make_mut(cells)[at.min(other)..=at.max(other)] {
+                            match (cell, &like) {
+                                (Value::Record(own), Value::Record(like)) if part < like.len() => {
+                                    Arc::make_mut(own)[part] = like[part].clone()
+                                }
+                                (cell, _) => *cell = like.clone(),
+                            }
+                        }
+                    }
                     _ => self.mutate(&mut Arc::make_mut(cells)[at], cell),
                 }
             }
+            (Value::Int(number), _) if self.below(2) == 0 => *number += Int::from(2 * self.below(2)) - 1,
             _ => *value = self.value(ty),
         }
     }
