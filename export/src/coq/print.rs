@@ -317,6 +317,11 @@ impl Scope<'_> {
             Op::Select => "Array.get",
             Op::Store if is_map => "Map.set",
             Op::Store => "Array.set",
+            // Left to Coq, the instance would seem to depend on the variables of the quantifiers around it.
+            Op::NewMap if self.is_proof => {
+                let key: &str = if term.ty().key().is_int() { "Map.Z_key" } else { "string'key" };
+                return (format!("@{} {key}", vocabulary.empty_map(term.ty()).0), level::APPLICATION);
+            }
             Op::NewMap => return vocabulary.empty_map(term.ty()),
             Op::Remove => "Map.remove",
             Op::Contains => "Map.has",
