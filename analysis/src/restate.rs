@@ -2,14 +2,16 @@
 
 use oblige_ir::Int;
 use oblige_ir::guards::pieces;
-use oblige_ir::horn::{Fact, RelationKind, Step, System};
+use oblige_ir::horn::{Fact, RelationKind, System};
 use oblige_ir::linear::Linear;
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
 use oblige_ir::term::{Term, TermKind};
-use oblige_ir::types::TypeKind;
 
 /// How many calls of predicates are tried.
 const MOST_CALLS: usize = 24;
+
+/// How many parts of one value are looked at.
+const MOST_PARTS: usize = 64;
 
 /// An inequality is noise if it has more terms than this, or a larger factor.
 const MOST_TERMS: usize = 4;
@@ -38,11 +40,12 @@ fn calls(system: &System, fact: &Fact) -> Vec<Term> {
     let own = contracts().filter(|it| it.relation == fact.relation).flat_map(|it| pieces(system, &it.formula, false));
     let mut found: Vec<Term> = own.filter(is_call).collect();
 
-    let mut values: Vec<Term> = Vec::new();
     let params = system.generic_atom(fact.relation).args.into_iter().zip(&relation.params);
     let is_current =
         |name: &str| if relation.kind == RelationKind::Summary { name == "result" } else { !name.starts_with("old(") };
-    params.filter(|(_, it)| is_current(&it.name)).for_each(|(param, _)| add_wholes(param, &mut values));
+    let parts = params.filter(|(_, it)| is_current(&it.name)).flat_map(|(param, _)| param.with_fields(MOST_PARTS));
+    let has_parts = |value: &Term| value.ty().has_container() || !value.ty().members().is_empty();
+    let values: Vec<Term> = parts.filter(has_parts).take(MOST_CALLS).collect();
     let mut integers: Vec<Term> = Vec::new();
     pieces(system, &fact.formula, false).iter().for_each(|piece| {
         if let TermKind::Quantified { range: Range::Between(_, high), .. } = narrowed(piece).kind() {
@@ -52,23 +55,15 @@ fn calls(system: &System, fact: &Fact) -> Vec<Term> {
     integers.extend(system.generic_atom(fact.relation).args.into_iter().filter(|param| param.ty().is_int()));
 
     let mut called: Vec<usize> = Vec::new();
-    let required =
-        system.rules[item.rules.clone()].iter().take(1).flat_map(|rule| rule.steps.first()).flat_map(Step::terms);
-    for formula in required.chain(contracts().map(|it| &it.formula)) {
+    for formula in [&system.required(relation.item)].into_iter().chain(contracts().map(|it| &it.formula)) {
         formula.walk(&mut |part| match part.application() {
             Some((Op::Predicate(index), _)) if part.is_proposition() && !called.contains(index) => called.push(*index),
             _ => {}
         });
     }
     for index in called {
-        let mut applications: Vec<Vec<Term>> = vec![Vec::new()];
-        for param in &system.definition(index).params {
-            let fitting = values.iter().chain(&integers).filter(|value| *value.ty() == param.ty);
-            let longer = applications
-                .iter()
-                .flat_map(|args| fitting.clone().map(move |it| [args, std::slice::from_ref(it)].concat()));
-            applications = longer.take(MOST_CALLS).collect();
-        }
+        let mut applications: Vec<Vec<Term>> =
+            system.applications(index, &|_| [&values[..], &integers].concat(), MOST_CALLS);
         applications.retain(|args| args.iter().any(|arg| values.contains(arg)));
         found.extend(
             applications
@@ -78,15 +73,6 @@ fn calls(system: &System, fact: &Fact) -> Vec<Term> {
     }
     found.truncate(MOST_CALLS);
     found
-}
-
-/// A value and its fields, as far as they have parts themselves.
-fn add_wholes(value: Term, found: &mut Vec<Term>) {
-    let fields: usize = if let TypeKind::Record(fields) = value.ty().kind() { fields.len() } else { 0 };
-    if found.len() < MOST_CALLS && (value.ty().has_container() || !value.ty().members().is_empty()) {
-        found.push(value.clone());
-        (0..fields).for_each(|at| add_wholes(value.field(at), found));
-    }
 }
 
 /// The formula with each premise that bounds a quantified variable as an end of its range.

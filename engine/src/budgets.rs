@@ -28,6 +28,8 @@ pub(crate) struct Analysis {
     pub fuel: u64,
     /// More for each node of their rules.
     pub fuel_per_node: u64,
+    /// Once one has used that up, each later one gets one of so many shares.
+    pub shares_when_dry: u64,
 }
 
 /// For one question to the solver, whether the certifier or the Coq export asks it. Guesses get a share.
@@ -177,7 +179,7 @@ pub(crate) struct Explanations {
 pub(crate) const BUDGETS: Budgets = Budgets {
     shallow_depth: 4,
     full_depth: 128,
-    analysis: Analysis { fuel: 200_000, fuel_per_node: 40 },
+    analysis: Analysis { fuel: 200_000, fuel_per_node: 40, shares_when_dry: 4 },
     queries: Queries { resources: 8_000_000, backstop: Duration::from_secs(10), size: 10_000 },
     runs: Runs {
         open_fuel: 400_000,

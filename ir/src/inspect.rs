@@ -4,7 +4,7 @@ use crate::Int;
 use crate::horn::{Step, System};
 use crate::op::{Cmp, Op};
 use crate::term::{Term, TermKind};
-use crate::types::Type;
+use crate::types::{Type, TypeKind};
 use std::collections::BTreeSet;
 
 #[doc(hidden)]
@@ -85,6 +85,23 @@ impl Term {
         self.any(|part| *part.kind() == TermKind::Var(var))
     }
 
+    /// Whether it mentions only the first so many variables.
+    pub fn is_over(&self, variables: usize) -> bool {
+        !self.any(|part| matches!(part.kind(), TermKind::Var(var) if *var >= variables))
+    }
+
+    /// The first so many of a value, the fields of a record, and theirs.
+    pub fn with_fields(&self, most: usize) -> Vec<Term> {
+        let (mut found, mut pending): (Vec<Term>, Vec<Term>) = (Vec::new(), vec![self.clone()]);
+        while let Some(part) = pending.pop().filter(|_| found.len() < most) {
+            if let TypeKind::Record(fields) = part.ty().kind() {
+                pending.extend((0..fields.len()).rev().map(|at| part.field(at)));
+            }
+            found.push(part);
+        }
+        found
+    }
+
     pub fn is_constant(&self) -> bool {
         !self.any(|part| matches!(part.kind(), TermKind::Var(_)))
     }
@@ -106,6 +123,26 @@ impl System {
         let mut found: bool = false;
         self.walk_unfolded(vec![formula], &mut |part| found |= matches!(part.kind(), TermKind::Quantified { .. }));
         found
+    }
+
+    /// What an item requires of its parameters.
+    pub fn required(&self, item: usize) -> Term {
+        match self.rules[self.items[item].rules.clone()].first().and_then(|rule| rule.steps.first()) {
+            Some(Step::Assume(formula)) if formula.is_over(self.items[item].params.len()) => formula.clone(),
+            _ => Term::bool(true),
+        }
+    }
+
+    /// The first so many lists of arguments for a definition, from the values that `fitting` offers for each type.
+    pub fn applications(&self, index: usize, fitting: &dyn Fn(&Type) -> Vec<Term>, most: usize) -> Vec<Vec<Term>> {
+        let mut lists: Vec<Vec<Term>> = vec![Vec::new()];
+        for param in &self.definition(index).params {
+            let values: Vec<Term> = fitting(&param.ty).into_iter().filter(|value| *value.ty() == param.ty).collect();
+            let longer =
+                lists.iter().flat_map(|args| values.iter().map(move |it| [args, std::slice::from_ref(it)].concat()));
+            lists = longer.take(most).collect();
+        }
+        lists
     }
 
     /// Whether an item has to do with arrays or maps.

@@ -157,3 +157,14 @@ fn runs_that_are_killed_or_share_the_cache_leave_it_usable() {
     assert!([start(), start()].iter_mut().all(|run| run.wait().unwrap().success()));
     assert_eq!(effort(&folder.verify(&["--stats"]).expect(0, "proved")).0, 0);
 }
+
+#[test]
+fn a_rerun_learns_nothing_again_and_finds_the_same() {
+    for name in ["linux_min_heap.obl", "lwip_etharp_bug.obl"] {
+        let (_, program) = programs("tests/programs/learnt").into_iter().find(|(it, _)| it.ends_with(name)).unwrap();
+        let folder = Folder::with(program);
+        let (cold, warm) = (folder.verify(&["--stats"]), folder.verify(&["--stats"]));
+        assert_eq!(warm.verdicts(), cold.verdicts(), "{name}");
+        assert!(name.contains("bug") || 4 * effort(&warm).0 < effort(&cold).0, "{cold:?}{warm:?}");
+    }
+}

@@ -71,7 +71,7 @@ fn the_nearest_guess_is_named() {
     // The loop keeps `x` a Fibonacci number, which no formula says.
     let folder = Folder::with(
         "def f(int[] a) : int[] = {
-          ensures forall k in 0..|a| : result[k] != 100
+          ensures forall k in 0..|a| : result[k] != 1000000
           int x = 1
           int y = 1
           int i = 0
@@ -82,7 +82,7 @@ fn the_nearest_guess_is_named() {
     let file = folder.verify(&["--no-spacer"]).file();
     let nearest = &file["obligations"][0]["nearest"];
     assert_eq!(nearest["step"], "preservation", "{file}");
-    assert!(nearest["formula"].as_str().unwrap().contains("a[k] != 100"), "{nearest}");
+    assert!(nearest["formula"].as_str().unwrap().contains("a[k] != 1000000"), "{nearest}");
 }
 
 #[test]
@@ -111,4 +111,18 @@ fn summaries_are_short_and_fold_predicates() {
         let printed = Folder::with(&program).oblige(&["infer", "a.obl"]).stdout;
         assert!(printed.len() <= 3 * program.len(), "{name}\n{printed}");
     }
+}
+
+#[test]
+fn the_state_does_not_depend_on_the_cache() {
+    let folder = Folder::with(
+        "def f(int n, int p) : int = { requires n >= 0  ensures result = n * p
+          int s = 0  int i = 0  while i < n do s = s + p  i = i + 1 end  return s }",
+    );
+    let state = |more: &[&str]| {
+        folder.verify(&[&["--domain", "polyhedra"], more].concat()).file()["obligations"][0]["diagnosis"]["state"]
+            .clone()
+    };
+    let states = [state(&["--no-cache"]), state(&[]), state(&[])];
+    assert!(states[0].is_object() && states.iter().all(|it| *it == states[0]), "{states:?}");
 }

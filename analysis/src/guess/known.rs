@@ -2,8 +2,9 @@
 
 use super::place::Place;
 use super::shape::Shape;
-use oblige_ir::horn::{Definition, Step};
+use oblige_ir::horn::Definition;
 use oblige_ir::term::Term;
+use oblige_ir::types::Type;
 
 /// In how many ways one predicate is applied.
 const MOST_APPLICATIONS: usize = 6;
@@ -11,39 +12,22 @@ const MOST_APPLICATIONS: usize = 6;
 /// What was required of the parameters may still hold of what has become of them.
 pub(super) fn required(place: &Place) -> Vec<Shape> {
     let item = &place.system.items[place.relation.item];
-    let Some(Step::Assume(required)) =
-        place.system.rules[item.rules.clone()].first().and_then(|rule| rule.steps.first())
-    else {
-        return Vec::new();
-    };
     let now = item.params.iter().map(|param| place.named(&param.name).filter(|now| *now.ty() == param.ty));
     let Some(now) = now.collect::<Option<Vec<Term>>>() else { return Vec::new() };
-    let mut last: usize = 0;
-    required.variables(&mut |var| last = last.max(var + 1));
-    if last > now.len() { Vec::new() } else { about_changes(place, &required.substitute(&now)) }
+    about_changes(place, &place.system.required(place.relation.item).substitute(&now))
 }
 
 /// Each predicate may hold of the values that have its types.
 pub(super) fn predicates(place: &Place) -> Vec<Shape> {
-    let applied = |definition: &Definition| {
-        let mut applications: Vec<Vec<Term>> = vec![Vec::new()];
-        for param in &definition.params {
-            let fitting = if param.ty.is_int() { &place.marks } else { &place.changing };
-            let fitting = fitting.iter().filter(|part| *part.ty() == param.ty);
-            let longer = applications
-                .iter()
-                .flat_map(|args| fitting.clone().map(move |arg| [args, std::slice::from_ref(arg)].concat()));
-            applications = longer.take(MOST_APPLICATIONS).collect();
+    let fitting = |ty: &Type| if ty.is_int() { place.marks.clone() } else { place.changing.clone() };
+    let mut shapes: Vec<Shape> = Vec::new();
+    for (index, Definition { body, .. }) in place.system.definitions.iter().enumerate() {
+        if body.ty().is_bool() && body.has_quantifier() {
+            let applications: Vec<Vec<Term>> = place.system.applications(index, &fitting, MOST_APPLICATIONS);
+            shapes.extend(applications.iter().flat_map(|args| about_changes(place, &body.substitute(args))));
         }
-        Vec::from_iter(applications.iter().flat_map(|args| about_changes(place, &definition.body.substitute(args))))
-    };
-    place
-        .system
-        .definitions
-        .iter()
-        .filter(|it| it.body.ty().is_bool() && it.body.has_quantifier())
-        .flat_map(applied)
-        .collect()
+    }
+    shapes
 }
 
 /// The frame keeps the rest.

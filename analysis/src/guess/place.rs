@@ -33,15 +33,6 @@ pub(super) struct Place<'a> {
     pub tests: Vec<Term>,
 }
 
-fn add_parts(whole: Term, parts: &mut Vec<Term>) {
-    if parts.len() < MOST_PARTS {
-        parts.push(whole.clone());
-        if let TypeKind::Record(fields) = whole.ty().kind() {
-            (0..fields.len()).for_each(|at| add_parts(whole.field(at), parts));
-        }
-    }
-}
-
 fn add_new(list: &mut Vec<Term>, terms: impl IntoIterator<Item = Term>, most: usize) {
     for term in terms {
         if list.len() < most && !term.is_constant() && !list.contains(&term) && !list.contains(&term.negated()) {
@@ -65,7 +56,8 @@ impl<'a> Place<'a> {
             tests: Vec::new(),
         };
         let params = system.generic_atom(index).args.into_iter().zip(&relation.params);
-        params.filter(|(_, it)| !it.name.starts_with("old(")).for_each(|(param, _)| add_parts(param, &mut place.parts));
+        let current = params.filter(|(_, it)| !it.name.starts_with("old("));
+        place.parts = current.flat_map(|(param, _)| param.with_fields(MOST_PARTS)).take(MOST_PARTS).collect();
         let changes = |part: &&Term| {
             paths.iter().any(|path| place.after(path, part).is_some_and(|after| after.as_ref() != Some(*part)))
         };

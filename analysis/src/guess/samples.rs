@@ -40,9 +40,12 @@ type Monomial = Vec<usize>;
 /// Equalities between the integer parts of a relation that hold of all these tuples. For a summary, also those that
 /// hold wherever one part is not negative, since a loop that never runs often makes an exception.
 pub fn equalities(system: &System, relation: usize, tuples: &[Vec<Value>]) -> Vec<Fact> {
-    let mut parts: Vec<Term> = Vec::new();
-    system.generic_atom(relation).args.into_iter().for_each(|param| integer_parts(param, &mut parts));
-    parts.truncate(MOST_PARTS);
+    let integer = |part: Term| match part.ty().kind() {
+        TypeKind::Array(_) => Some(part.length()),
+        _ => part.ty().is_int().then_some(part),
+    };
+    let parts = system.generic_atom(relation).args.into_iter().flat_map(|param| param.with_fields(4 * MOST_PARTS));
+    let parts: Vec<Term> = parts.filter_map(integer).take(MOST_PARTS).collect();
     let row = |tuple: &Vec<Value>| -> Option<Vec<Int>> {
         let value = |part: &Term| if let Value::Int(n) = evaluate::term(part, tuple, &[])? { Some(n) } else { None };
         parts.iter().map(value).collect()
@@ -60,15 +63,6 @@ pub fn equalities(system: &System, relation: usize, tuples: &[Vec<Value>]) -> Ve
         }
     }
     formulas.into_iter().map(|formula| Fact { relation, formula }).collect()
-}
-
-fn integer_parts(whole: Term, parts: &mut Vec<Term>) {
-    match whole.ty().kind() {
-        TypeKind::Int => parts.push(whole),
-        TypeKind::Array(_) => parts.push(whole.length()),
-        TypeKind::Record(fields) => (0..fields.len()).for_each(|field| integer_parts(whole.field(field), parts)),
-        _ => {}
-    }
 }
 
 /// The equalities that hold of all rows, lowest degree first.

@@ -40,7 +40,7 @@ impl Prover<'_> {
         let facts = self.assuming(assumed.to_vec());
         let mut decider: Decider = Decider::new(self, options);
         let encoding: Encoding = decider.encode(rule, &facts, options.unfolding());
-        decider.session.forget();
+        decider.session.ask_all();
         (decider.breach(&encoding, targets, is_thorough), decider.session.effort)
     }
 }

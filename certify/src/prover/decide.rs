@@ -69,8 +69,8 @@ pub(super) struct Patience {
 impl Patience {
     pub const LITTLE: Patience = Patience { rounds: 24, cost: 2, effort: usize::MAX };
     pub const MUCH: Patience = Patience { rounds: 64, cost: 4, effort: usize::MAX };
-    pub const GUESS: Patience = Patience { effort: 100, ..Patience::LITTLE };
-    const HASTY: Patience = Patience { effort: 200, ..Patience::MUCH };
+    pub const GUESS: Patience = Patience::LITTLE.within(100);
+    const HASTY: Patience = Patience::MUCH.within(200);
 
     /// What each further goal of a query brings.
     const ROUNDS_EACH: usize = 4;
@@ -80,6 +80,10 @@ impl Patience {
         let are_guesses: Vec<bool> = goals.into_iter().map(|goal| goal.is_guess).collect();
         let claim: Patience = if options.is_hasty { Patience::HASTY } else { Patience::MUCH };
         if are_guesses.contains(&false) { claim } else { Patience::GUESS }.times(are_guesses.len())
+    }
+
+    pub const fn within(self, effort: usize) -> Patience {
+        Patience { effort, ..self }
     }
 
     /// The same, for so many goals in one query.

@@ -102,6 +102,7 @@ impl Decider<'_> {
         let ((params, start), denied) = (self.start(&encoding), goals[at].denied_at(&sites[head.site], &base));
         let mut read = |model: &mut Model| Some(bindings(params, model.values(&start)?));
         let state: Option<Vec<Binding>> = failing.and_then(|_| {
+            self.session.start_anew();
             let small: Option<Vec<Binding>> = self.real_model(&denied, &start, &SIZES[..2], &mut read);
             small.or_else(|| self.filled_model(denied.finish(Expansion::Instances), &mut read))
         });

@@ -5,13 +5,16 @@ use super::models::SIZES;
 use super::{Options, Prover};
 use crate::encode::{Encoding, Event, Premises, Trace};
 use crate::smt::{Builder, Expansion, Model, Query};
-use crate::solver::{Answer, Start};
+use crate::solver::{Answer, Start, Unknown};
 use crate::{Counterexample, Derivation};
 use oblige_ir::run::Choice;
 use oblige_ir::term::Term;
 
 /// The size up to which an unrolling is cheap, however small the one before it was.
 const SMALL: usize = 2_000;
+
+/// What the search for instances may cost at one depth, as a session counts.
+const EFFORT_EACH: usize = 400;
 
 /// Makes something of a violating path, or declines it.
 type Reader<'r, T> = &'r mut dyn FnMut(&Encoding, &Trace, &mut Model) -> Option<T>;
@@ -69,11 +72,15 @@ impl Prover<'_> {
             let ask = |decider: &mut Decider, query: &Query| {
                 decider.session.check(&query.script, Start::Fresh, options.budget.share(2))
             };
-            match decider.settle(&mut query, Patience::LITTLE, ask) {
+            let (small, large): (&[usize], &[usize]) = SIZES.split_at(2);
+            let patience: Patience = Patience::LITTLE.within(EFFORT_EACH);
+            match decider.settle(&mut query, patience, ask) {
                 Answer::Unsat => {}
+                Answer::Unknown(Unknown::GaveUp) => {
+                    return decider.real_model(&denied, &encoding.inputs, small, &mut read);
+                }
                 Answer::Unknown(_) => return None,
                 Answer::Sat => {
-                    let (small, large): (&[usize], &[usize]) = SIZES.split_at(2);
                     let mut found: Option<T> = decider.real_model(&denied, &encoding.inputs, small, &mut read);
                     if !query.is_exact {
                         found = found

@@ -16,10 +16,8 @@ use std::collections::HashMap;
 /// How many lemmas one model may bring.
 const MAX_PER_ROUND: usize = 200;
 
+/// From how many lemmas on it is better begun again for the goals that are left.
 const MANY_LEMMAS: usize = 700;
-
-/// How many models are put right about remainders that are many turns out.
-const MAX_CORRECTIONS: usize = 4;
 
 /// What becomes of universal formulas.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -115,13 +113,8 @@ impl<'a> Query<'a> {
 
     /// Adds what a model lacks, as far as it has at most this cost. Says whether there was anything.
     pub fn refine(&mut self, model: &Snapshot, most: usize) -> bool {
-        let mut lemmas: Vec<instances::Lemma> = remainders::missing(&self.builder, model);
-        // The remainders of a ring's indices are seldom right, and need not be.
-        let is_ring: bool =
-            self.builder.opaque.iter().filter_map(Term::as_access).any(|it| self.builder.remainders.contains(it.1));
-        lemmas.retain(|lemma| lemma.cost < remainders::FAR || !is_ring);
-        let is_wrong: bool = lemmas.iter().any(|lemma| lemma.cost == remainders::FAR);
-        lemmas.retain(|lemma| lemma.cost < remainders::FAR || self.corrections < MAX_CORRECTIONS);
+        let (mut lemmas, is_wrong): (Vec<instances::Lemma>, bool) =
+            remainders::wanted(&self.builder, model, self.corrections);
         lemmas.extend(instances::missing(&self.builder, model, &mut self.triggers));
         lemmas.retain(|lemma| lemma.cost <= most && !self.builder.lemmas.contains(&lemma.formula));
         lemmas.sort_by_key(|lemma| lemma.cost);

@@ -22,6 +22,9 @@ const MOST_TURNS: u8 = 3;
 /// What it costs to put right a remainder by a number that is further out. That only helps a model to become real.
 pub(super) const FAR: usize = 2;
 
+/// How many models are put right in that way.
+const MAX_CORRECTIONS: usize = 4;
+
 /// A remainder in a model, by a positive divisor.
 struct Seen {
     /// The dividend less the remainder, and its value.
@@ -32,8 +35,18 @@ struct Seen {
     remainder: Int,
 }
 
+/// The lemmas that are worth adding after so many corrections, and whether a remainder that matters is far out.
+pub(super) fn wanted(builder: &Builder, model: &Snapshot, corrections: usize) -> (Vec<Lemma>, bool) {
+    let mut lemmas: Vec<Lemma> = missing(builder, model);
+    // The remainders of a ring's indices are seldom right, and need not be.
+    let is_ring: bool = builder.opaque.iter().filter_map(Term::as_access).any(|it| builder.remainders.contains(it.1));
+    let is_wrong: bool = !is_ring && lemmas.iter().any(|lemma| lemma.cost == FAR);
+    lemmas.retain(|lemma| lemma.cost < FAR || (is_wrong && corrections < MAX_CORRECTIONS));
+    (lemmas, is_wrong)
+}
+
 /// For each remainder, the cheapest lemma that a model violates.
-pub(super) fn missing(builder: &Builder, model: &Snapshot) -> Vec<Lemma> {
+fn missing(builder: &Builder, model: &Snapshot) -> Vec<Lemma> {
     let seen = |remainder: &Term| {
         let (dividend, divisor) = hidden(remainder).filter(|_| model.is_relevant(remainder))?;
         let multiple: Term = Term::arithmetic(Op::Sub, dividend.clone(), remainder.clone());

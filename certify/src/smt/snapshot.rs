@@ -53,6 +53,8 @@ pub(crate) struct Snapshot<'a> {
     /// The dividends of the relevant remainders, each with its divisor.
     pub(super) dividends: Vec<(Value, Element)>,
     pub(super) witnesses: Vec<Element>,
+    /// The relevant integer variables of the query itself.
+    pub(super) integers: Vec<Element>,
     visits: Cell<usize>,
 }
 
@@ -77,6 +79,7 @@ impl<'a> Snapshot<'a> {
             reads: Vec::new(),
             dividends: Vec::new(),
             witnesses: Vec::new(),
+            integers: Vec::new(),
             visits: Cell::new(MAX_VISITS),
         };
         let mut reader: Reader = Reader::new(&builder.printer.sorts);
@@ -167,6 +170,9 @@ impl<'a> Snapshot<'a> {
         }
         let witnesses = builder.witnesses.iter().filter(|witness| self.is_relevant(witness));
         self.witnesses = witnesses.filter_map(|it| self.element(it, builder.generation_of(it))).collect();
+        let is_own = |term: &&Term| matches!(term.kind(), TermKind::Var(_)) && builder.generation_of(term) == 0;
+        let integers = builder.opaque.iter().filter(|term| term.ty().is_int() && self.is_relevant(term)).filter(is_own);
+        self.integers = integers.filter_map(|it| self.element(it, 0)).collect();
         (self.reads, self.dividends) = (reads, dividends);
     }
 

@@ -39,6 +39,8 @@ enum Source {
     Dividends(Term),
     /// Every index and witness of this type.
     Any(Type),
+    /// The integer variables. A quantifier over values, such as addresses, may have no other way to meet the query.
+    Integers,
     /// The element is the same whatever the query says.
     Nothing,
 }
@@ -84,8 +86,9 @@ pub(super) fn triggers(range: &Range<Term>, body: &Term) -> Vec<Trigger> {
     collect(&Term::and([range.contains(&variable), body.clone()]), &range, &mut found);
     let is_prompted: bool = found.iter().any(|trigger| matches!(trigger.source, Source::Indices(_)));
     let cost: usize = if is_prompted { UNPROMPTED } else { 0 };
-    found.push(Trigger { source: Source::Any(range.element_type()), element: variable, cost });
+    found.push(Trigger { source: Source::Any(range.element_type()), element: variable.clone(), cost });
     if let Range::Between(low, high) = &range {
+        found.extend((!is_prompted).then_some(Trigger { source: Source::Integers, element: variable, cost: 1 }));
         let length: Option<Int> = Linear::of(high).plus(low, &Int::NEG_ONE).as_constant();
         let short: usize = length.and_then(|it| usize::try_from(it).ok()).filter(|it| *it <= SHORT_RANGE).unwrap_or(1);
         let ends = (0..short).map(|steps| (low, Int::from(steps))).chain([(high, Int::NEG_ONE)]);
@@ -185,6 +188,7 @@ pub(super) fn matches<'t>(triggers: &'t [Trigger], model: &'t Snapshot, bound: &
                 let indices = model.reads.iter().map(|read| &read.index).filter(|_| trigger.cost == 0);
                 model.witnesses.iter().chain(indices).filter(|element| element.term.ty() == ty).collect()
             }
+            Source::Integers => model.integers.iter().collect(),
             Source::Nothing => {
                 let at = |value| Match { value, generation: 0, cost: trigger.cost, trigger, source: &trigger.element };
                 found.extend(fixed(&trigger.element).map(at));

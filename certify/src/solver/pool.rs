@@ -50,7 +50,7 @@ pub struct Session<'a> {
     pub(crate) is_repeatable: bool,
     /// About what its questions have cost, in the time of a small one. The clock and the cache have no part in it.
     pub(crate) effort: usize,
-    has_forgotten: bool,
+    asks_all: bool,
 }
 
 impl Pool {
@@ -75,19 +75,17 @@ impl Pool {
         self.cache.iter().for_each(Cache::retract);
     }
 
+    /// Ends the idle workers, so that the next models do not depend on earlier questions.
+    #[doc(hidden)]
+    pub fn start_anew(&self) {
+        lock(&self.idle).clear();
+    }
+
     /// Borrows workers. This never waits: there are as many as there are sessions at once.
     pub fn session(&self) -> Session<'_> {
         let idle = lock(&self.idle).pop();
         let workers = idle.unwrap_or_else(|| self.solvers.iter().cloned().map(Worker::new).collect());
-        Session {
-            pool: self,
-            workers,
-            satisfied: None,
-            unasked: None,
-            is_repeatable: true,
-            effort: 0,
-            has_forgotten: false,
-        }
+        Session { pool: self, workers, satisfied: None, unasked: None, is_repeatable: true, effort: 0, asks_all: false }
     }
 
     /// What has happened so far.
@@ -110,7 +108,7 @@ impl Session<'_> {
     }
 
     fn recall_or_ask(&mut self, script: &Script, start: Start, budget: Budget) -> Answer {
-        let Some(cache) = self.pool.cache.as_ref().filter(|_| !budget.expired() && !self.has_forgotten) else {
+        let Some(cache) = self.pool.cache.as_ref().filter(|_| !budget.expired() && !self.asks_all) else {
             return self.ask(script, start, budget);
         };
         let key: Key = Key::of(&("answer", &script.prefix, &script.goal, start, budget.resources));
@@ -126,10 +124,15 @@ impl Session<'_> {
         answer
     }
 
-    /// Has the next question start from nothing, and none be answered by the cache, so that models depend on nothing before.
-    pub(crate) fn forget(&mut self) {
-        self.has_forgotten = true;
-        self.workers.iter_mut().for_each(Worker::forget);
+    /// Has no question be answered by the cache, since the solver's later models depend on what it has been asked.
+    pub(crate) fn ask_all(&mut self) {
+        self.asks_all = true;
+    }
+
+    /// The same with new processes, so that models depend on nothing before.
+    pub(crate) fn start_anew(&mut self) {
+        self.workers = self.pool.solvers.iter().cloned().map(Worker::new).collect();
+        self.ask_all();
     }
 
     /// The same, without the cache.

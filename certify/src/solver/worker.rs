@@ -57,11 +57,6 @@ impl Worker {
         }
     }
 
-    /// The next script comes after a `reset`.
-    pub fn forget(&mut self) {
-        self.running.iter_mut().for_each(|(_, loaded)| *loaded = Loaded::Script);
-    }
-
     /// The commands that take a process from what it holds to an answer for the script.
     fn commands(&self, loaded: Option<Loaded>, script: &Script, start: Start, budget: Budget) -> String {
         let Script { prefix, goal } = script;

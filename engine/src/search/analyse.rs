@@ -1,6 +1,7 @@
 //! One stage of abstract interpretation over many components, each certified as soon as it is inferred.
 
 use super::{Component, Search, conjuncts, premises};
+use crate::budgets::BUDGETS;
 use crate::parallel::in_parallel;
 use crate::plan::Analysis;
 use crate::settings::Domain;
@@ -33,6 +34,7 @@ impl Search<'_> {
                 wave.into_iter().zip(results).filter_map(|(at, it)| Some((at, it?)))
             {
                 self.components[index].cost = cost;
+                self.components[index].has_run_dry |= inference.gave_up;
                 self.cases.extend(inference.cases);
                 self.record(index, outcome, Engine::Analysis);
             }
@@ -59,7 +61,9 @@ impl Search<'_> {
     fn attempt(&self, component: &Component, stage: &oblige_analysis::Options) -> Option<(Inferred, Outcome, Cost)> {
         let (mut cost, is_first) = (component.cost, component.outcome.is_none());
         (is_first || !self.options.budget.expired()).then_some(())?;
-        let (mut inference, mut outcome) = self.infer_and_prove(&component.items, stage, &mut cost);
+        let mut stage: oblige_analysis::Options = stage.clone();
+        stage.share *= if component.has_run_dry { BUDGETS.analysis.shares_when_dry } else { 1 };
+        let (mut inference, mut outcome) = self.infer_and_prove(&component.items, &stage, &mut cost);
         let gave_up: bool = is_first && inference.gave_up && !self.options.budget.expired();
         if gave_up && matches!(self.domain, Domain::Auto) {
             (inference, outcome) =

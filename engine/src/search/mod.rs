@@ -72,6 +72,8 @@ pub(crate) struct Component {
     /// The latest outcome, with the worst that has become of any inference.
     pub(crate) outcome: Option<Outcome>,
     pub(crate) cost: Cost,
+    /// Whether an analysis has used up its fuel.
+    has_run_dry: bool,
     /// How many facts there were when the prover last had all its patience.
     insisted: Option<usize>,
 }
@@ -168,7 +170,13 @@ impl<'a> Search<'a> {
     }
 
     fn new(system: &'a System, pool: &'a Pool, settings: &Settings, options: Options) -> Search<'a> {
-        let component = |items: Vec<usize>| Component { items, outcome: None, cost: Cost::default(), insisted: None };
+        let component = |items: Vec<usize>| Component {
+            items,
+            outcome: None,
+            cost: Cost::default(),
+            has_run_dry: false,
+            insisted: None,
+        };
         let components: Vec<Component> = system.components().into_iter().map(component).collect();
         let prover: Prover = Prover::new(system, pool);
         Search {

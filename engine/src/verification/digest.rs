@@ -8,9 +8,10 @@ use super::Verification;
 use crate::budgets::BUDGETS;
 use oblige_certify::Options;
 use oblige_ir::guards::{guarded, oriented, pieces};
-use oblige_ir::horn::{Fact, Relation, RelationKind, Step, System};
+use oblige_ir::horn::{Fact, Relation, RelationKind, System};
 use oblige_ir::op::{Cmp, Op, Quantifier};
 use oblige_ir::term::{Term, TermKind};
+use std::collections::HashSet;
 
 /// The facts of a function may have so many characters for each of its text, or else the second number for each relation.
 const LENGTH: (usize, usize) = (2, 320);
@@ -57,7 +58,11 @@ impl Verification<'_> {
         parts.extend(pieces(system, &fact.formula, false).iter().map(oblige_analysis::without_noise));
         parts.retain(|part| part.as_bool() != Some(true));
         let order: Vec<Term> = parts.clone();
-        parts.sort_by_key(rank);
+        // What took more than the first analysis is what a proof needed.
+        let late = prover.established(fact.relation).into_iter().filter(|known| known.induction > 0);
+        let late = late.flat_map(|known| pieces(system, &known.fact.formula, false));
+        let late: HashSet<Term> = late.map(|piece| oblige_analysis::without_noise(&piece)).collect();
+        parts.sort_by_key(|part| (rank(part).0, !late.contains(part), rank(part).1));
 
         let with_given = |parts: &[Term]| Vec::from_iter(parts.iter().map(guarded).chain([given.clone()]));
         let (plainest, others): (&[Term], &[Term]) = parts.split_at(parts.partition_point(|part| rank(part).0 < 2));
@@ -94,17 +99,9 @@ fn required(system: &System, relation: &Relation) -> Term {
         .params
         .iter()
         .map(|it| Some(Term::var(named(&format!("old({})", it.name)).or(named(&it.name))?, it.ty.clone())));
-    match (
-        system.rules[item.rules.clone()].first().and_then(|rule| rule.steps.first()),
-        on_entry.collect::<Option<Vec<Term>>>(),
-    ) {
-        (Some(Step::Assume(formula)), Some(values))
-            if !formula.any(|part| matches!(part.kind(), TermKind::Var(var) if *var >= values.len())) =>
-        {
-            formula.substitute(&values)
-        }
-        _ => Term::bool(true),
-    }
+    on_entry
+        .collect::<Option<Vec<Term>>>()
+        .map_or(Term::bool(true), |it| system.required(relation.item).substitute(&it))
 }
 
 /// Lower for a plainer formula: predicates, then what is unchanged, other equations, and the rest by size.

@@ -24,12 +24,11 @@ use oblige_ir::op::{Op, Range};
 use oblige_ir::run::Samples;
 use oblige_ir::simplify::simplified;
 use oblige_ir::term::Term;
-use oblige_ir::types::Type;
 use oblige_ir::value::Value;
 use oblige_ir::{Int, Name};
 use reasons::Reasons;
 use scene::Scene;
-use separate::{Separation, separate};
+use separate::{Log, Separation, separate};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use widen::{Stride, widened};
@@ -94,12 +93,13 @@ impl<'a> Learner<'a> {
         };
         let (scene, end): (Scene, Vec<Term>) = Scene::of(self.system, breach, claim)?;
         let formula: Term = formula.substitute(&end);
-        let mut best: Option<(f64, Fact)> = None;
+        let mut best: Option<(Log, Fact)> = None;
         for leaf in scene.leaves.iter().rev().take(MOST_LEAVES) {
             let runs: &mut Runs = self.runs(leaf.relation);
             let marks: Vec<Term> = vocabulary::marks(&runs.place, known(leaf.relation).iter());
+            let likely = marks.iter().chain(runs.place.positions().iter().filter(|it| !marks.contains(it)));
             let reasons =
-                Reasons::of(scene.clone(), &formula, marks.iter().map(|mark| mark.substitute(&leaf.args)).collect());
+                Reasons::of(scene.clone(), &formula, likely.map(|mark| mark.substitute(&leaf.args)).collect());
             let Some(cube) = reasons.and_then(|reasons| reasons.about(leaf)) else { continue };
             let goes_round: bool = target.fact().is_some_and(|fact| fact.relation == leaf.relation);
             let strides: Option<Vec<Stride>> = goes_round.then(|| strides(&runs.place, &leaf.args, &end));
@@ -143,15 +143,16 @@ fn against(
     widened(runs, marks, &wider, &[], admits).or(Some(wider))
 }
 
-/// The formula that some clues are never true together. If the runs allow, it says that the conclusion is defined too.
+/// The formula that some clues are never true together. It says that the conclusion is defined too, as far as the runs allow.
 fn denial(runs: &mut Runs, cube: &Cube) -> Term {
-    let not = |formula: &Term| Term::apply(Op::Not, vec![formula.clone()], Type::bool());
     let (ranges, mut premises): (Vec<Range<Term>>, Vec<Term>) = (cube.ranges.clone(), cube.formulas());
-    let conclusion: Term = match premises.pop() {
-        None => Term::bool(false),
-        Some(last) if runs.finds(&ranges, &[&premises[..], &[not(&last.negated())]].concat()) => not(&last),
-        Some(last) => last.negated(),
-    };
+    let conclusion: Term = premises.pop().map_or(Term::bool(false), |last| last.negated());
+    if let Some((Op::Compare(_) | Op::Is(_) | Op::Contains | Op::Predicate(_), _)) = conclusion.application() {
+        for guard in guarded(&conclusion).conjuncts().split_last().map_or(&[][..], |(_, guards)| guards) {
+            let is_needed: bool = runs.finds(&ranges, &[&premises[..], &[guard.negated()]].concat());
+            premises.extend(is_needed.then(|| guard.clone()));
+        }
+    }
     let names: Vec<Name> = runs.place.relation.params.iter().map(|param| param.name.clone()).collect();
     guarded(&Shape { ranges, literals: vec![conclusion] }.closed(&premises, &names))
 }

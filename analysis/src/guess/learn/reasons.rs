@@ -118,14 +118,9 @@ impl<'a> Reasons<'a> {
         elements.extend(std::mem::take(&mut self.marks));
         self.note(&past(&whole), source);
         self.note(&whole, source);
-        for element in elements.iter().filter(|it| *it.ty() == range.element_type()).take(MOST_INSTANCES) {
-            if self.scene.is(&range.contains(element), true) {
-                self.explain(
-                    &Term::and([range.contains(element), body.instantiate(element).signed(truth)]),
-                    true,
-                    source,
-                );
-            }
+        elements.retain(|it| *it.ty() == range.element_type() && self.scene.is(&range.contains(it), true));
+        for element in elements.iter().take(MOST_INSTANCES) {
+            self.explain(&Term::and([range.contains(element), body.instantiate(element).signed(truth)]), true, source);
         }
         Some(())
     }

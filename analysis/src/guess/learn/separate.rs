@@ -23,19 +23,29 @@ const MOST_CORRECTIONS: usize = 12;
 const MOST_NOVELTY: usize = 8;
 
 /// A clue that no run makes true counts as if it had this share of the points.
-const LEAST_SHARE: f64 = 0.02;
+const LEAST_SHARE: Log = -390;
 
-/// What it costs to leave out something that the target says of cells.
-const STRAYING: f64 = 1.0;
+/// What it costs to leave out nothing, one thing or more that the target says of cells.
+const STRAYING: [Log; 3] = [0, 100, 150];
 
-/// The evidence that it takes to do so, and for each clue after the first that merely happens to be true.
-const LEAST_EVIDENCE: f64 = 3.0;
+/// The points of evidence that it takes to do so, and for each clue after the first that merely happens to be true.
+const LEAST_EVIDENCE: usize = 3;
+
+/// A natural logarithm, in hundredths.
+pub(super) type Log = i32;
+
+/// That of a count, to which a half is added so that none is 0. It is linear between powers of two.
+pub(super) const fn log(count: usize) -> Log {
+    let halves: u64 = 2 * count as u64 + 1;
+    let (whole, fraction): (u64, u64) = (halves.ilog2() as u64, ((halves << 8) >> halves.ilog2()) - 256);
+    (((whole << 8) + fraction) * 69 / 256) as Log - 69
+}
 
 /// Clues that exclude each other, the conclusion last.
 pub(super) struct Separation {
     pub cube: Cube,
     /// How many points would by chance have made all true.
-    pub evidence: f64,
+    pub evidence: Log,
 }
 
 /// A clue as the search sees it.
@@ -43,9 +53,9 @@ struct Column<'c> {
     clue: &'c Clue,
     bits: Rc<Bits>,
     /// The share of the points at which it holds.
-    share: f64,
-    /// What it counts against a choice, as the logarithm of a factor.
-    cost: f64,
+    share: Log,
+    /// What it counts against a choice.
+    cost: Log,
 }
 
 /// Some columns, and the points at which all hold.
@@ -54,7 +64,7 @@ struct Choice {
     columns: Vec<usize>,
     rest: Bits,
     /// Lower the fewer points are left for its cost and its shares.
-    rank: f64,
+    rank: Log,
 }
 
 /// Whether a clue is the target's own word on some cell.
@@ -72,17 +82,16 @@ fn novelty(place: &Place, clue: &Clue) -> usize {
     largest
 }
 
-fn cost(place: &Place, clue: &Clue) -> f64 {
-    let base: f64 = match clue.source {
-        Source::Target => 0.1,
-        Source::Path => 0.35,
-        Source::Place if reads_cells(&clue.formula) => 0.6,
-        Source::Place => 0.45,
-        Source::State => 1.0,
+fn cost(place: &Place, clue: &Clue) -> Log {
+    let (base, per_node): (usize, usize) = match clue.source {
+        Source::Target => (10, 1),
+        Source::Path => (35, 1),
+        Source::Place if reads_cells(&clue.formula) => (60, 3),
+        Source::Place => (45, 3),
+        Source::State => (100, 3),
     };
-    base + if clue.source.is_reason() { 0.01 } else { 0.03 } * clue.formula.size() as f64
-        + 0.04 * novelty(place, clue) as f64
-        + if clue.formula.has_quantifier() { 0.2 } else { 0.0 }
+    let quantifier: usize = if clue.formula.has_quantifier() { 20 } else { 0 };
+    (base + per_node * clue.formula.size() + 4 * novelty(place, clue) + quantifier) as Log
 }
 
 /// The best separation that `admits` accepts. That also gets its cube with the variables that it does not need.
@@ -112,35 +121,35 @@ pub(super) fn separate(
 
 /// The best first.
 fn choices(runs: &Runs, points: &mut Points, cube: &Cube, is_cautious: bool) -> Vec<Separation> {
-    let (every, total): (Bits, f64) = (points.every(), points.len() as f64 + 1.0);
+    let (every, total): (Bits, Log) = (points.every(), log(points.len()));
     let mut columns: Vec<Column> = Vec::new();
     for clue in cube.clues.iter().filter(|clue| novelty(&runs.place, clue) <= MOST_NOVELTY) {
         let bits: Rc<Bits> = runs.truth(points, &clue.formula);
-        let share: f64 = (f64::from(bits.count()) + 0.5) / total;
+        let share: Log = log(bits.count() as usize) - total;
         columns.push(Column { clue, bits, share, cost: cost(&runs.place, clue) });
     }
-    columns.sort_by(|one, other| one.cost.total_cmp(&other.cost));
+    columns.sort_by_key(|column| column.cost);
     let mut seen: HashSet<Rc<Bits>> = HashSet::from([every.clone().into()]);
     columns.retain(|column| column.bits.first().is_none() || seen.insert(column.bits.clone()));
     let table: Table = Table { columns, every };
     let central: Vec<usize> = table.essential(table.all(is_central), &[]);
-    let mut found: Vec<(f64, Vec<usize>, f64)> = Vec::new();
+    let mut found: Vec<(Log, Vec<usize>, Log)> = Vec::new();
     for kept in [Some(&central[..]), (!is_cautious && !central.is_empty()).then_some(&[])].into_iter().flatten() {
         for chosen in table.search(kept) {
             let chosen: Vec<usize> = table.essential(chosen, kept);
             let dropped: usize = central.iter().filter(|at| !chosen.contains(at)).count();
-            let (chosen, evidence): (Vec<usize>, f64) = table.concluded(chosen, &mut |it| runs.truth(points, it));
-            let cost: f64 =
-                chosen.iter().map(|at| table.columns[*at].cost).sum::<f64>() + STRAYING * (dropped as f64).sqrt();
+            let (chosen, evidence): (Vec<usize>, Log) = table.concluded(chosen, &mut |it| runs.truth(points, it));
+            let cost: Log = chosen.iter().map(|at| table.columns[*at].cost).sum::<Log>() + STRAYING[dropped.min(2)];
             let accidents: usize = chosen.iter().filter(|at| !table.columns[**at].clue.source.is_reason()).count();
-            let is_credible: bool = evidence >= LEAST_EVIDENCE * (accidents.saturating_sub(1) + dropped.min(2)) as f64;
+            let doubts: usize = accidents.saturating_sub(1) + dropped.min(2);
+            let is_credible: bool = doubts == 0 || evidence >= log(LEAST_EVIDENCE * doubts);
             if is_credible && found.iter().all(|it| it.1 != chosen) {
-                found.push((cost - evidence.max(0.05).ln(), chosen, evidence));
+                found.push((cost - evidence, chosen, evidence));
             }
         }
     }
-    found.sort_by(|one, other| one.0.total_cmp(&other.0));
-    let separation = |(_, chosen, evidence): (f64, Vec<usize>, f64)| Separation {
+    found.sort_by_key(|it| it.0);
+    let separation = |(_, chosen, evidence): (Log, Vec<usize>, Log)| Separation {
         cube: cube.with(chosen.iter().map(|at| table.columns[*at].clue.clone())),
         evidence,
     };
@@ -177,30 +186,27 @@ impl Table<'_> {
     }
 
     /// Puts the conclusion last: the rarest clue, of the target if it has any. Gives the evidence too.
-    fn concluded(&self, mut chosen: Vec<usize>, truth: &mut dyn FnMut(&Term) -> Rc<Bits>) -> (Vec<usize>, f64) {
+    fn concluded(&self, mut chosen: Vec<usize>, truth: &mut dyn FnMut(&Term) -> Rc<Bits>) -> (Vec<usize>, Log) {
         let standing = |at: &usize| {
             (!reads_cells(&self.columns[*at].clue.formula), self.columns[*at].clue.source != Source::Target)
         };
-        let order = |a: &usize, b: &usize| {
-            standing(a).cmp(&standing(b)).then(self.columns[*a].share.total_cmp(&self.columns[*b].share))
-        };
-        let last: Option<usize> = chosen.iter().copied().min_by(order);
+        let last: Option<usize> = chosen.iter().copied().min_by_key(|at| (standing(at), self.columns[*at].share));
         chosen.sort_by_key(|at| (Some(*at) == last, !standing(at).0));
         // Where the conclusion is undefined, it tells nothing.
         let denied: Rc<Bits> = truth(&last.map_or(Term::bool(true), |last| self.columns[last].clue.formula.negated()));
-        let support: f64 = self.meet(&chosen, last).common(&denied).into();
-        (chosen, support * last.map_or(1.0, |last| self.columns[last].share.max(LEAST_SHARE)))
+        let support: Log = log(self.meet(&chosen, last).common(&denied) as usize);
+        (chosen, support + last.map_or(0, |last| self.columns[last].share.max(LEAST_SHARE)))
     }
 
     /// A beam search for sets of columns that include some, and have no point in common.
     fn search(&self, kept: &[usize]) -> Vec<Vec<usize>> {
-        let mut beam: Vec<Choice> = vec![Choice { columns: kept.to_vec(), rest: self.meet(kept, None), rank: 0.0 }];
+        let mut beam: Vec<Choice> = vec![Choice { columns: kept.to_vec(), rest: self.meet(kept, None), rank: 0 }];
         if beam[0].rest.first().is_none() {
             return vec![kept.to_vec()];
         }
-        let mut whole: Vec<(f64, Vec<usize>)> = Vec::new();
+        let mut whole: Vec<(Log, Vec<usize>)> = Vec::new();
         for _ in 0..MOST_CLUES {
-            let mut longer: Vec<(f64, usize, usize)> = Vec::new();
+            let mut longer: Vec<(Log, usize, usize)> = Vec::new();
             for (index, choice) in beam.iter().enumerate() {
                 let accidents = choice.columns.iter().filter(|at| !self.columns[**at].clue.source.is_reason());
                 // The first clue is one of the failure's own.
@@ -210,14 +216,14 @@ impl Table<'_> {
                     self.columns.iter().enumerate().filter(|(_, it)| may_stray || it.clue.source.is_reason())
                 {
                     let left: u32 = choice.rest.common(&column.bits);
-                    let surprise: f64 = (column.share * (f64::from(before) + 0.5) / (f64::from(left) + 0.5)).ln();
+                    let surprise: Log = column.share + log(before as usize) - log(left as usize);
                     match (left, choice.rank + column.cost - surprise) {
                         (0, rank) => whole.push((rank, [&choice.columns[..], &[at]].concat())),
                         (_, rank) => longer.extend((left < before).then_some((rank, index, at))),
                     }
                 }
             }
-            longer.sort_by(|one, other| one.0.total_cmp(&other.0));
+            longer.sort_by_key(|it| it.0);
             let mut seen: HashSet<Bits> = HashSet::new();
             let extended = longer.into_iter().map(|(rank, index, at)| Choice {
                 columns: [&beam[index].columns[..], &[at]].concat(),
@@ -226,8 +232,21 @@ impl Table<'_> {
             });
             beam = extended.filter(|choice| seen.insert(choice.rest.clone())).take(BEAM).collect();
         }
-        whole.sort_by(|one, other| one.0.total_cmp(&other.0));
+        whole.sort_by_key(|it| it.0);
         let own = Some(self.all(|clue| clue.source.is_reason())).filter(|own| self.meet(own, None).first().is_none());
         whole.into_iter().take(10 * MOST_CHOICES).map(|(_, chosen)| chosen).chain(own).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::log;
+
+    #[test]
+    fn the_logarithm_is_monotone_and_close() {
+        for count in 0..20_000 {
+            assert!(log(count) <= log(count + 1));
+            assert!((f64::from(log(count)) - 100.0 * (count as f64 + 0.5).ln()).abs() < 11.0, "{count}");
+        }
     }
 }

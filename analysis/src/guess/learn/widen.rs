@@ -2,7 +2,7 @@
 //! index. Compare Gurfinkel, Shoham and Vizel, *Quantifiers on Demand*.
 
 use super::cube::{Clue, Cube, Source};
-use super::separate::{Separation, separate};
+use super::separate::{Log, Separation, log, separate};
 use super::vocabulary::{accesses, compare, placed};
 use crate::guess::place::Place;
 use crate::guess::points::{Bits, Runs};
@@ -22,7 +22,7 @@ const TURNS: usize = 1 << 29;
 const MOST_VARIANTS: usize = 6;
 
 /// How many points must speak for a wider lemma.
-const LEAST_EVIDENCE: f64 = 6.0;
+const LEAST_EVIDENCE: Log = log(6);
 
 /// An integer, and the number that a turn adds to it.
 pub(super) type Stride = (Term, Int);
@@ -51,7 +51,7 @@ pub(super) fn widened(
             cube = implied(runs, &cube, &[bounds(narrow), vec![there.clone()]].concat());
         }
         // With one more variable there are other points.
-        let least: f64 = if there.is_some() { LEAST_EVIDENCE } else { LEAST_EVIDENCE.max(*evidence) };
+        let least: Log = if there.is_some() { LEAST_EVIDENCE } else { LEAST_EVIDENCE.max(*evidence) };
         let reaches_further = |runs: &mut Runs, whole: &Cube| {
             there.iter().all(|there| runs.finds(&whole.ranges, &[bounds(whole), vec![there.negated()]].concat()))
         };
@@ -59,7 +59,7 @@ pub(super) fn widened(
             found.evidence >= least && is_new(&found.cube) && reaches_further(runs, whole) && admits(runs, &found.cube)
         }));
     }
-    found.into_iter().rev().max_by(|one, other| one.evidence.total_cmp(&other.evidence))
+    found.into_iter().rev().max_by_key(|found| found.evidence)
 }
 
 /// The clues that read no cell.

@@ -65,11 +65,7 @@ fn assumed(system: &System, item: usize, depth: usize) -> Term {
             _ => {}
         }
     }
-    let is_about_inputs = |part: &&Term| {
-        let mut last: usize = 0;
-        part.variables(&mut |var| last = last.max(var + 1));
-        last <= system.items[item].params.len()
-    };
+    let is_about_inputs = |part: &&Term| part.is_over(system.items[item].params.len());
     Term::and(Term::and(parts).conjuncts().iter().filter(is_about_inputs).cloned())
 }
 

@@ -8,6 +8,7 @@ mod tree;
 
 use super::{Search, conjuncts};
 use crate::budgets::BUDGETS;
+use crate::plan::When;
 use crate::refute::Refuter;
 use oblige_analysis::Learner;
 use oblige_certify::{Options, Outcome, Probe, Prover};
@@ -25,7 +26,9 @@ impl Search<'_> {
         for index in self.bearing_on(open) {
             let is_own = |at: &&usize| self.components[index].items.contains(&system.obligations[**at].item);
             let mut own: Vec<usize> = open.iter().filter(is_own).copied().collect();
-            own.sort_by_key(|at| system.obligations[*at].kind != ObligationKind::Invariant);
+            // What these need, the others mostly need too.
+            let plain: Vec<usize> = When::Plain.among(system, own.clone());
+            own.sort_by_key(|at| (system.obligations[*at].kind != ObligationKind::Invariant, !plain.contains(at)));
             if let Some(facts) =
                 (!own.is_empty() && !self.options.budget.expired()).then(|| self.learnt(&own, refuter)).flatten()
             {
@@ -42,6 +45,7 @@ impl Search<'_> {
         let relations = || items.iter().flat_map(|item| system.items[*item].relations.clone());
         let mut has_run: bool = false;
         let mut work = || {
+            self.pool.start_anew();
             let mut options: Options = self.options;
             options.budget = options.budget.share(BUDGETS.learning.shares);
             let learner: Learner = Learner::new(system, refuter.samples(&items, &self.options));
