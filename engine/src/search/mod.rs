@@ -211,15 +211,12 @@ impl<'a> Search<'a> {
     /// Gives the prover all its patience for the components with these obligations, unless it has had it with the same facts.
     fn insist(&mut self, open: &[usize]) {
         self.is_hasty = false;
+        let own: BTreeSet<usize> = open.iter().map(|at| self.system.obligations[*at].item).collect();
         for index in self.bearing_on(open) {
-            let Component { items, outcome, insisted, .. } = &self.components[index];
-            let known: usize = self.established_of(&self.items_bearing_on(open)).len();
-            let is_own = |obligation: &usize| items.contains(&self.system.obligations[*obligation].item);
-            if outcome.is_some()
-                && *insisted != Some(known)
-                && open.iter().any(is_own)
-                && !self.options.budget.expired()
-            {
+            let Component { items, insisted, .. } = &self.components[index];
+            let read = items.iter().flat_map(|item| premises(self.system, *item));
+            let known: usize = read.map(|relation| self.prover.established(relation).len()).sum();
+            if *insisted != Some(known) && items.iter().any(|it| own.contains(it)) && !self.options.budget.expired() {
                 let engine: Engine = if self.guesser.is_some() { Engine::Guesses } else { Engine::Analysis };
                 let outcome: Outcome = self.prove(items, &[], &[], engine);
                 self.record(index, outcome, engine);
