@@ -5,6 +5,7 @@
 mod assumptions;
 pub mod certificate;
 mod check;
+mod comments;
 mod errors;
 mod interpreter;
 pub mod lower;
@@ -28,7 +29,7 @@ pub use reference::split_choices;
 
 use diagnostic::Diagnostic;
 use horn::System;
-use oblige_ir::front_end::{Assumptions, Constant, FrontEnd, Points, Reference};
+use oblige_ir::front_end::{Assumptions, Comments, Constant, FrontEnd, Points, Reference};
 use program::Program;
 use source::Source;
 use std::time::Instant;
@@ -79,6 +80,10 @@ impl FrontEnd for Compiled {
 
     fn constants(&self) -> &[Constant] {
         &self.program.constants
+    }
+
+    fn comments(&self) -> Comments {
+        comments::of(self.source.text())
     }
 
     fn warnings(&self) -> &[Diagnostic] {

@@ -9,6 +9,7 @@ use crate::term::Term;
 use crate::types::Type;
 use crate::value::Value;
 use crate::{Name, print};
+use std::collections::BTreeMap;
 use std::panic::RefUnwindSafe;
 use std::time::Instant;
 
@@ -38,6 +39,11 @@ pub trait FrontEnd: Sync + RefUnwindSafe {
     /// The named values, whose uses the rules have spelt out.
     fn constants(&self) -> &[Constant] {
         &[]
+    }
+
+    /// What the author says of each declaration that has a comment.
+    fn comments(&self) -> Comments {
+        Comments::new()
     }
 
     /// What there is to say about the valid program.
@@ -108,6 +114,18 @@ impl FrontEnd for Rules<'_> {
         self.1
     }
 }
+
+/// The kinds of declaration, each of which has names of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Declared {
+    Type,
+    Constant,
+    /// A function, a lemma or a predicate.
+    Callable,
+}
+
+/// The lines of comments, without their marks.
+pub type Comments = BTreeMap<(Declared, Name), Vec<String>>;
 
 /// A named value.
 #[derive(Clone, Debug)]

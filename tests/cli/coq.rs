@@ -121,6 +121,40 @@ fn a_client_uses_the_names_of_the_interface() {
 }
 
 #[test]
+fn strict_does_not_mind_what_is_refuted() {
+    Folder::with(DOUBLE).oblige(&["export", "coq", "a.obl", "-o", "out", "--strict"]).expect(0, "it is refuted");
+}
+
+#[test]
+fn comments_come_along_whatever_they_hold() {
+    let export = Export::checked(
+        r#"// A heading, apart.
+
+        // A "box *) with (* one side.
+        type box = { side: int }
+        /// The least.
+        const box = 0
+        // Not empty,
+        // that is.
+        predicate ok(box b) = b.side > 0
+        // Its side.
+        def side(box b) : int = { return b.side }
+        // It is exact.
+        lemma exact_side(box b) let s = side(b) ensures s = b.side"#,
+    );
+    for text in [
+        "(** A ''box * ) with ( * one side. *)\nRecord box",
+        "(** The least. *)\nDefinition box' ",
+        "(** Not empty,\n    that is. *)\nDefinition ok",
+        "(** Its side. *)\n(* side b",
+        "(** It is exact. *)\nTheorem exact_side",
+    ] {
+        assert!(export.text.contains(text), "{text}\n{}", export.text);
+    }
+    assert!(!export.text.contains("A heading"));
+}
+
+#[test]
 fn a_false_summary_or_a_changed_program_is_refused() {
     let export = Export::of(DOUBLE);
     let post = "Definition double_post (b : box) (result : Z) : Prop :=";
@@ -185,6 +219,7 @@ fn a_matches_fact_without_a_proof_is_left_out_with_what_needs_it() {
     assert!(export.report.contains("left out: pair, line 3, ensures: it is proved, but"), "{}", export.report);
     assert!(export.report.contains("of the proved facts: the search for a Coq proof gave up"), "{}", export.report);
     assert!(!export.report.contains("line 4"), "{}", export.report);
+    export.folder.oblige(&["export", "coq", "a.obl", "-o", "out", "--strict"]).expect(3, "wrote");
     assert!(export.text.contains("the `ensures` obligation at line 3") && export.text.contains("no Coq proof for"));
 }
 

@@ -47,6 +47,8 @@ pub struct Development {
     pub left_out: Vec<(usize, String)>,
     /// The relations whose summary or invariant lacks facts for want of a Coq proof, each with their number.
     pub dropped: Vec<(usize, usize)>,
+    /// Whether all that is proved is in the module.
+    pub is_whole: bool,
     /// The first line of each part of the module, from 1 and in order, with the place that it is about.
     pub origins: Vec<(usize, Span)>,
     /// Whether the deadline of the budget cut some search short.

@@ -18,7 +18,7 @@ pub(super) struct Datatype {
     pub ty: Type,
     pub name: String,
     /// What its members' names start with.
-    stem: String,
+    pub stem: String,
     /// A record's constructor.
     pub builder: String,
     /// By member: the projection, or the constructor.

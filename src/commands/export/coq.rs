@@ -28,6 +28,9 @@ pub(in crate::commands) struct Arguments {
     /// Run coqc on the result
     #[arg(long)]
     check: bool,
+    /// Exit with status 3 if anything that is proved was left out
+    #[arg(long)]
+    strict: bool,
 }
 
 /// The parts of a time limit after which verifying stops, and then the search for Coq proofs.
@@ -74,7 +77,8 @@ pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
         remarks += &written(&project::write(folder, &module, &development, arguments.stubs)?);
     }
     remark(folder, &remarks)?;
-    if arguments.check { coqc::check(&source, &development, folder, &module, limit) } else { Ok(Status::Success) }
+    let status: Status = if arguments.strict && !development.is_whole { Status::Unknown } else { Status::Success };
+    Ok(if arguments.check { status.and(coqc::check(&source, &development, folder, &module, limit)?) } else { status })
 }
 
 fn in_time<T: Send + 'static>(

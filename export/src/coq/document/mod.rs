@@ -12,6 +12,7 @@ use super::runs::Inference;
 use super::search::Lemmas;
 use super::theory::Theory;
 use super::vocabulary::{Vocabulary, keyword};
+use oblige_ir::front_end::{Comments, Declared};
 use oblige_ir::horn::System;
 use oblige_ir::span::Span;
 use std::collections::BTreeSet;
@@ -58,6 +59,7 @@ struct Document<'a> {
     system: &'a System,
     vocabulary: &'a Vocabulary,
     labels: Labels,
+    comments: Comments,
     lemmas: Lemmas,
     /// The obligations that have a theorem.
     stated: BTreeSet<usize>,
@@ -87,7 +89,8 @@ pub(super) fn write(mut theory: Theory, claims: &Claims, runs: &[Vec<Vec<Inferen
     let labels = Labels::new(&mut theory, runs);
     let (system, vocabulary) = (theory.input.front.system(), &theory.vocabulary);
     let (lemmas, stated, out) = Default::default();
-    let mut document = Document { theory: &theory, system, vocabulary, labels, lemmas, stated, out };
+    let comments: Comments = theory.input.front.comments();
+    let mut document = Document { theory: &theory, system, vocabulary, labels, comments, lemmas, stated, out };
     document.out.paragraph(
         "(* Written by `oblige export coq`; the next export replaces it.\n   \
          Its parts: Library, Program, Facts, Proofs, Theorems, Runs. *)",
@@ -123,6 +126,13 @@ impl Document<'_> {
 
     fn line(&self, span: Span) -> usize {
         self.theory.input.front.source().position(span.start).0
+    }
+
+    /// The source's comment on a declaration, with its line end. Coq would read quotes and its own marks even there.
+    fn comment(&self, kind: Declared, name: &str) -> String {
+        let Some(lines) = self.comments.get(&(kind, name.into())) else { return String::new() };
+        let text: String = lines.join("\n    ").replace('"', "''").replace("(*", "( *").replace("*)", "* )");
+        format!("(** {text} *)\n")
     }
 
     /// An obligation in words.
@@ -168,12 +178,15 @@ impl Document<'_> {
         }
         self.out.text.pop();
         let dropped = self.theory.knowledge.iter().map(|it| it.dropped).enumerate();
-        let dropped = dropped.filter(|(_, count)| *count > 0).collect();
+        let dropped: Vec<(usize, usize)> = dropped.filter(|(_, count)| *count > 0).collect();
+        let is_whole: bool =
+            dropped.is_empty() && left_out.iter().all(|(at, _)| input.proved[*at].is_none() || input.refuted[*at]);
         Development {
             text: self.out.text,
             stubs,
             left_out,
             dropped,
+            is_whole,
             origins: self.out.origins,
             was_hurried: self.theory.was_hurried,
         }

@@ -6,6 +6,7 @@ use crate::coq::formula::{Predicate, same_parts};
 use crate::coq::print::{Scope, applied, level};
 use crate::coq::vocabulary::{Alias, Datatype};
 use oblige_ir::builtin;
+use oblige_ir::front_end::Declared;
 use oblige_ir::horn::{Atom, RelationKind, Variable};
 use oblige_ir::term::Term;
 use oblige_ir::types::TypeKind;
@@ -22,7 +23,8 @@ impl<'a> Document<'a> {
         self.out.heading("Program");
         for datatype in &self.vocabulary.datatypes {
             let is_record = matches!(datatype.ty.kind(), TypeKind::Record(_));
-            self.out.paragraph(&if is_record { self.record(datatype) } else { self.sum(datatype) });
+            let text: String = if is_record { self.record(datatype) } else { self.sum(datatype) };
+            self.out.paragraph(&(self.comment(Declared::Type, &datatype.stem) + &text));
             self.out.paragraph(&self.equality(datatype));
         }
         for Alias { name, ty, projections } in &self.vocabulary.aliases {
@@ -38,13 +40,18 @@ impl<'a> Document<'a> {
         for (constant, name) in self.theory.input.front.constants().iter().zip(&self.labels.constants) {
             if constant.ty.is_int() || constant.ty.is_bool() {
                 let value = self.vocabulary.value(&constant.value, &constant.ty, level::ANY);
-                self.out.paragraph(&format!("Definition {name} : {} := {value}.", self.vocabulary.ty(&constant.ty)));
+                let comment: String = self.comment(Declared::Constant, &constant.name);
+                self.out.paragraph(&format!(
+                    "{comment}Definition {name} : {} := {value}.",
+                    self.vocabulary.ty(&constant.ty)
+                ));
             }
         }
         let builtins = builtin::all().filter(|(index, _)| !self.vocabulary.predicates[*index].is_empty());
         for (index, definition) in builtins.chain(self.system.definitions.iter().enumerate()) {
             let decision = if definition.body.ty().is_bool() { self.decision(index) } else { String::new() };
-            self.out.paragraph(&(self.definition(index) + &decision));
+            self.out
+                .paragraph(&(self.comment(Declared::Callable, &definition.name) + &self.definition(index) + &decision));
         }
         for group in &self.theory.clauses.groups {
             let relations: Vec<String> = group.iter().map(|relation| self.relation(*relation)).collect();
@@ -143,7 +150,11 @@ impl<'a> Document<'a> {
             RelationKind::Join | RelationKind::Point => "a run reaches the statement at line",
         };
         let atom = applied(&self.vocabulary.relations[index], &self.vocabulary.parameters(&relation.params).names);
-        format!("(* {atom}: {meaning} {}. *)\n", self.line(relation.span))
+        let comment: String = match relation.kind {
+            RelationKind::Summary => self.comment(Declared::Callable, &self.system.items[relation.item].name),
+            _ => String::new(),
+        };
+        format!("{comment}(* {atom}: {meaning} {}. *)\n", self.line(relation.span))
     }
 
     fn relation(&self, relation: usize) -> String {

@@ -7,6 +7,7 @@ use crate::coq::clause::{Clause, Premise};
 use crate::coq::formula::{all, not, proposition};
 use crate::coq::print::{Scope, applied, level};
 use crate::coq::theory::premise_name;
+use oblige_ir::front_end::Declared;
 use oblige_ir::horn::{Fact, RelationKind};
 use oblige_ir::term::Term;
 use std::collections::BTreeSet;
@@ -149,7 +150,8 @@ impl<'a> Document<'a> {
         let is_whole = conclusions.all(|obligation| self.stated.contains(&obligation));
         let name = if is_whole { &self.vocabulary.lemmas[item] } else { &self.labels.partial[item] };
         let (text, proof) = self.statement(name, item, statement);
-        self.out.about(self.system.items[item].span, &format!("{text}Proof.\n  exact {proof}.\nQed."));
+        let comment: String = self.comment(Declared::Callable, &self.system.items[item].name);
+        self.out.about(self.system.items[item].span, &format!("{comment}{text}Proof.\n  exact {proof}.\nQed."));
     }
 
     /// A lemma's statement, and its proof from the lemmas for its conclusions.
