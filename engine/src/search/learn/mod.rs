@@ -29,13 +29,20 @@ impl Search<'_> {
             // What these need, the others mostly need too.
             let plain: Vec<usize> = When::Plain.among(system, own.clone());
             own.sort_by_key(|at| (system.obligations[*at].kind != ObligationKind::Invariant, !plain.contains(at)));
-            if let Some(facts) =
-                (!own.is_empty() && !self.options.budget.expired()).then(|| self.learnt(&own, refuter)).flatten()
-            {
-                let outcome: Outcome = self.prove(&self.components[index].items, &[], &facts, Engine::Guesses);
-                self.useful = None;
-                self.record(index, outcome, Engine::Guesses);
+            if own.is_empty() || self.options.budget.expired() {
+                continue;
             }
+            let Some(facts) = self.learnt(&own, refuter) else { continue };
+            // Some may be about the functions that it calls.
+            let concerned: BTreeSet<usize> = facts.iter().map(|fact| system.relations[fact.relation].item).collect();
+            for bearing in self.bearing_on(&own) {
+                let items: &[usize] = &self.components[bearing].items;
+                if bearing == index || items.iter().any(|item| concerned.contains(item)) {
+                    let outcome: Outcome = self.prove(items, &[], &facts, Engine::Guesses);
+                    self.record(bearing, outcome, Engine::Guesses);
+                }
+            }
+            self.useful = None;
         }
     }
 
