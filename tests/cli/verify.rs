@@ -132,11 +132,11 @@ fn wait_until(done: impl Fn() -> bool) {
 fn a_replay_line_runs_whatever_the_file_is_called_and_the_inputs_hold() {
     let folder = Folder::with("");
     let program = "def f(int n, string s) : int = { requires matches(s, \"[^a-z ]\") int m = any  check(n + m > -9 || n >= 0) return 0 }";
-    for name in ["-d.obl", "--help", "it's a $file.obl"] {
+    for name in ["-d.obl", "--help", "it's a $file.obl", "two\nlines\\n.obl"] {
         folder.write(name, program);
         let file = folder.oblige(&["verify", "--format", "json", "--", name]).expect(1, "").file();
-        folder
-            .shell(file["obligations"][0]["counterexample"]["replay"].as_str().unwrap())
-            .expect(1, "`check` is false");
+        let replay = file["obligations"][0]["counterexample"]["replay"].as_str().unwrap();
+        assert!(!replay.contains('\n'), "{replay}");
+        folder.shell(replay).expect(1, "`check` is false");
     }
 }

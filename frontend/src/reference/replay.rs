@@ -28,6 +28,10 @@ pub(super) fn replay(compiled: &Compiled, item: &Item, run: &Counterexample) -> 
 
 /// A word as a POSIX shell must be given it.
 fn quoted(word: &str) -> String {
+    // A report indents its lines, so the command must stay on one.
+    if word.contains('\n') && !word.ends_with('\n') {
+        return format!("\"$(printf %b {})\"", quoted(&word.replace('\\', r"\\").replace('\n', r"\n")));
+    }
     let is_plain: bool = word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./,".contains(c));
     if is_plain && !word.is_empty() { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }

@@ -38,7 +38,7 @@ pub(super) type Log = i32;
 pub(super) const fn log(count: usize) -> Log {
     let halves: u64 = 2 * count as u64 + 1;
     let (whole, fraction): (u64, u64) = (halves.ilog2() as u64, ((halves << 8) >> halves.ilog2()) - 256);
-    (((whole << 8) + fraction) * 69 / 256) as Log - 69
+    (((whole << 8) + fraction) * 693 / 2_560) as Log - 69
 }
 
 /// Clues that exclude each other, the conclusion last.
