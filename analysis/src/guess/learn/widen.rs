@@ -21,7 +21,7 @@ const TURNS: usize = 1 << 29;
 /// How many ways to widen one cube are tried.
 const MOST_VARIANTS: usize = 6;
 
-/// How many points must speak for a wider lemma.
+/// How many points must speak for a lemma with one more variable.
 const LEAST_EVIDENCE: Log = log(6);
 
 /// An integer, and the number that a turn adds to it.
@@ -51,7 +51,7 @@ pub(super) fn widened(
             cube = implied(runs, &cube, &[bounds(narrow), vec![there.clone()]].concat());
         }
         // With one more variable there are other points.
-        let least: Log = if there.is_some() { LEAST_EVIDENCE } else { LEAST_EVIDENCE.max(*evidence) };
+        let least: Log = if there.is_some() { LEAST_EVIDENCE } else { *evidence };
         let reaches_further = |runs: &mut Runs, whole: &Cube| {
             there.iter().all(|there| runs.finds(&whole.ranges, &[bounds(whole), vec![there.negated()]].concat()))
         };
@@ -145,8 +145,9 @@ fn variants(place: &Place, marks: &[Term], cube: &Cube, strides: &[Stride]) -> V
 /// bounds speak of it.
 fn for_some_turns(clues: Vec<Clue>, turns: &Term) -> Option<Vec<Clue>> {
     let (mut moving, mut rest): (Vec<Clue>, Vec<Clue>) = clues.into_iter().partition(|it| it.formula.mentions(TURNS));
-    moving.first()?;
-    moving.push(Clue { formula: Term::int(0).at_most(turns), source: Source::Path });
+    // What comes of them stands for the most trusted.
+    let source: Source = moving.iter().map(|clue| clue.source).min()?;
+    moving.push(Clue { formula: Term::int(0).at_most(turns), source });
     if let Some(value) = moving.iter().find_map(|clue| fixed_by(&clue.formula, turns)) {
         rest.extend(moving.iter().map(|clue| Clue { formula: put(&clue.formula, turns, &value), ..*clue }));
         return Some(rest);
@@ -160,12 +161,12 @@ fn for_some_turns(clues: Vec<Clue>, turns: &Term) -> Option<Vec<Clue>> {
             Some(Ok(1)) => upper.push(solved(&least.term(), right, turns)?),
             Some(Ok(-1)) => lower.push(solved(&least.term(), right, turns)?),
             None if !gap.term().mentions(TURNS) => {
-                rest.push(Clue { formula: put(&formula, turns, &Term::int(0)), source: Source::Path })
+                rest.push(Clue { formula: put(&formula, turns, &Term::int(0)), source })
             }
             _ => return None,
         }
     }
     let pairs = lower.iter().flat_map(|low| upper.iter().map(move |high| low.at_most(high)));
-    rest.extend(pairs.map(|formula| Clue { formula: simplified(&formula), source: Source::Path }));
+    rest.extend(pairs.map(|formula| Clue { formula: simplified(&formula), source }));
     Some(rest)
 }
