@@ -115,7 +115,13 @@ impl<'a> Query<'a> {
     pub fn refine(&mut self, model: &Snapshot, most: usize) -> bool {
         let (mut lemmas, is_wrong): (Vec<instances::Lemma>, bool) =
             remainders::wanted(&self.builder, model, self.corrections);
-        lemmas.extend(instances::missing(&self.builder, model, &mut self.triggers));
+        let instances: Vec<instances::Lemma> = instances::missing(&self.builder, model, &mut self.triggers);
+        // Remainders that pick no cell are often only passed along, and their lemmas are many: near instances come first.
+        let is_near = |lemma: &instances::Lemma| lemma.cost <= 1 && !self.builder.lemmas.contains(&lemma.formula);
+        if !remainders::pick_cells(&self.builder) && instances.iter().any(is_near) {
+            lemmas.clear();
+        }
+        lemmas.extend(instances);
         lemmas.retain(|lemma| lemma.cost <= most && !self.builder.lemmas.contains(&lemma.formula));
         lemmas.sort_by_key(|lemma| lemma.cost);
         let cheap: usize = lemmas.first().map_or(0, |cheapest| cheapest.cost.max(1));

@@ -39,10 +39,14 @@ struct Seen {
 pub(super) fn wanted(builder: &Builder, model: &Snapshot, corrections: usize) -> (Vec<Lemma>, bool) {
     let mut lemmas: Vec<Lemma> = missing(builder, model);
     // The remainders of a ring's indices are seldom right, and need not be.
-    let is_ring: bool = builder.opaque.iter().filter_map(Term::as_access).any(|it| builder.remainders.contains(it.1));
-    let is_wrong: bool = !is_ring && lemmas.iter().any(|lemma| lemma.cost == FAR);
+    let is_wrong: bool = !pick_cells(builder) && lemmas.iter().any(|lemma| lemma.cost == FAR);
     lemmas.retain(|lemma| lemma.cost < FAR || (is_wrong && corrections < MAX_CORRECTIONS));
     (lemmas, is_wrong)
+}
+
+/// Whether some remainder is an index, as in a ring.
+pub(super) fn pick_cells(builder: &Builder) -> bool {
+    builder.opaque.iter().filter_map(Term::as_access).any(|(_, index)| builder.remainders.contains(index))
 }
 
 /// For each remainder, the cheapest lemma that a model violates.

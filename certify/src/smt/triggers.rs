@@ -85,6 +85,11 @@ pub(super) fn triggers(range: &Range<Term>, body: &Term) -> Vec<Trigger> {
     let mut found: Vec<Trigger> = Vec::new();
     collect(&Term::and([range.contains(&variable), body.clone()]), &range, &mut found);
     let is_prompted: bool = found.iter().any(|trigger| matches!(trigger.source, Source::Indices(_)));
+    // A remainder leads to the elements only if no read does so directly.
+    if found.iter().any(|trigger| matches!(trigger.source, Source::Indices(_)) && trigger.cost == 0) {
+        let remainders = found.iter_mut().filter(|trigger| matches!(trigger.source, Source::Dividends(_)));
+        remainders.for_each(|trigger| trigger.cost = UNPROMPTED);
+    }
     let cost: usize = if is_prompted { UNPROMPTED } else { 0 };
     found.push(Trigger { source: Source::Any(range.element_type()), element: variable.clone(), cost });
     if let Range::Between(low, high) = &range {
