@@ -80,11 +80,20 @@ impl<'a> Reasons<'a> {
             }
             (Op::Compare(cmp), [left, right]) if (*cmp == Cmp::Ne) == truth && matches!(cmp, Cmp::Eq | Cmp::Ne) => {
                 self.note(&formula.signed(truth), source);
-                let agreement: Option<Term> = agreement(&self.scene.resolved(left), &self.scene.resolved(right));
+                let (left, right): (Term, Term) = (self.scene.resolved(left), self.scene.resolved(right));
+                let agreement: Option<Term> = agreement(&left, &right).or_else(|| self.same_cell(&left, &right));
                 agreement.and_then(|it| self.explain(&it, false, source)).or(Some(()))
             }
             _ => self.note(&formula.signed(truth), source),
         }
+    }
+
+    /// That two reads of equal containers have one index.
+    fn same_cell(&self, left: &Term, right: &Term) -> Option<Term> {
+        let ((one, here), (other, there)) = (left.as_access()?, right.as_access()?);
+        let are_equal: bool =
+            one != other && one.ty() == other.ty() && self.scene.is(&Term::equal(one.clone(), other.clone()), true);
+        are_equal.then(|| Term::equal(here.clone(), there.clone()))
     }
 
     fn witness(&mut self, range: &Range<Term>, body: &Term, truth: bool, source: Source) -> Option<()> {
