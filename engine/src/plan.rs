@@ -106,6 +106,9 @@ impl When {
     }
 
     pub(crate) fn among(self, system: &System, mut open: Vec<usize>) -> Vec<usize> {
+        if matches!(self, Always | Auto) {
+            return open;
+        }
         let items: BTreeSet<usize> = open.iter().map(|at| system.obligations[*at].item).collect();
         let with_cells: BTreeSet<usize> = items.iter().copied().filter(|item| system.has_cells(*item)).collect();
         let quantified: BTreeSet<usize> = match self {

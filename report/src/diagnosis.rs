@@ -17,6 +17,8 @@ pub struct Diagnosis {
     /// The variables where the step starts, if the solver gave values. No run need reach them.
     #[serde(serialize_with = "as_object")]
     pub state: Vec<(String, String)>,
+    /// Whether the solver gave no answer on the step, which may then hold after all.
+    pub undecided: bool,
 }
 
 /// A step of a proof.
@@ -35,21 +37,23 @@ pub enum Step {
 }
 
 impl Diagnosis {
+    /// Without a state, the solver gave no answer.
     #[doc(hidden)]
-    pub fn new(formula: String, step: Step, line: Option<usize>, state: Vec<(String, String)>) -> Diagnosis {
-        Diagnosis { formula, step, line, state }
+    pub fn new(formula: String, step: Step, line: Option<usize>, state: Option<Vec<(String, String)>>) -> Diagnosis {
+        Diagnosis { formula, step, line, undecided: state.is_none(), state: state.unwrap_or_default() }
     }
 
     /// A sentence after a prefix, and one for the state.
     pub(crate) fn lines(&self, prefix: &str) -> Vec<String> {
         let place: String = self.line.map_or(String::new(), |line| format!("the loop at line {line}"));
+        let not: &str = if self.undecided { "was not shown to be" } else { "is not" };
         let failure: String = match (self.step, self.line) {
             (Step::Entry, _) => format!("may be false on entry to {place}"),
-            (Step::Preservation, _) => format!("is not preserved by a turn of {place}"),
-            (Step::Exit, Some(_)) => format!("is not implied at the exit of {place}"),
-            (Step::Exit, None) => "is not implied at a return".into(),
-            (Step::Claim, Some(_)) => format!("is not implied by what is known of {place}"),
-            (Step::Claim, None) => "is not implied here".into(),
+            (Step::Preservation, _) => format!("{not} preserved by a turn of {place}"),
+            (Step::Exit, Some(_)) => format!("{not} implied at the exit of {place}"),
+            (Step::Exit, None) => format!("{not} implied at a return"),
+            (Step::Claim, Some(_)) => format!("{not} implied by what is known of {place}"),
+            (Step::Claim, None) => format!("{not} implied here"),
         };
         let state = (!self.state.is_empty()).then(|| format!("that step fails from {}", assignments(&self.state)));
         [format!("{prefix}`{}` {failure}", self.formula)].into_iter().chain(state).collect()

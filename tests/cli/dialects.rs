@@ -167,6 +167,7 @@ fn no_command_is_lost_inside_another() {
         ("(set-logic)", "wrong number of parts"),
         ("(set-info :a 1 :b 2)", "wrong number of parts"),
         ("(assert (! (p 0) (not (p 0))))", "expected a keyword"),
+        ("(assert (! (p 0)))", "wrong number of parts"),
         ("(rule (p 0) (p 1))", "expected a name"),
         ("(rule (p 0) 1)", "expected a name"),
         ("(rule (p 0) :named)", "expected a name"),

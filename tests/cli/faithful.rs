@@ -118,3 +118,34 @@ fn both_solvers_agree_with_verify_on_generated_programs() {
     }
     assert!(confirmed.iter().all(|count| *count >= 5), "{confirmed:?}");
 }
+
+#[test]
+fn horn_clauses_are_linear_in_chains_of_tests_calls_and_arms() {
+    let each = |count: usize, part: &dyn Fn(usize) -> String| (0..count).map(part).collect::<String>();
+    let bodies: [&dyn Fn(usize) -> String; 3] = [
+        &|n| format!("if x > -9 {} then return {n} end", each(n, &|k| format!("&& positive(x - {k}) "))),
+        &|n| format!("if x < 0 then return 0 {} end", each(n, &|k| format!("elif x = {k} then return {k} + 1 "))),
+        &|n| format!("match c with {} end", each(n, &|k| format!("| C{k} v -> if v = {k} then return v + 1 end "))),
+    ];
+    for body in bodies {
+        let program = |n: usize, most: usize| {
+            let constructors = each(n, &|k| format!("| C{k} of int "));
+            format!(
+                "type t = [ {} ]  def positive(int x) : bool = {{ return x > 0 }}
+                def f(int x, t c) : int = {{ ensures result <= {most}  {}  return 0 }}",
+                &constructors[1..],
+                body(n)
+            )
+        };
+        let size = |n: usize| Folder::with(program(n, n)).oblige(&["export", "horn", "a.obl", "-o", "-"]).stdout.len();
+        assert!(size(400) <= 12 * size(40), "{} {}", size(40), size(400));
+        decides(&program(40, 40), true);
+        decides(&program(40, 39), false);
+    }
+}
+
+#[test]
+fn a_counterexample_has_no_control_character_if_a_letter_will_do() {
+    let folder = Folder::with(r#"lemma l(string s) ensures !matches(s, "[^a-z]") || matches(s, "[ -~]")"#);
+    folder.oblige(&["verify", "a.obl"]).expect(1, r#"s = "é""#);
+}

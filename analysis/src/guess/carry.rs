@@ -51,7 +51,8 @@ fn for_any_index(atom: &Atom, path: &RulePath, shape: &Shape) -> Shape {
         let variable: Term = wider.quantify(container.keys());
         let found =
             path.tests.iter().filter(|test| reads_cells(test) && test.any(|part| *part == index)).map(Term::opposite);
-        wider.literals = found.chain(shape.literals.clone()).map(|literal| put(&literal, &index, &variable)).collect();
+        wider.literals =
+            found.chain(shape.literals.clone()).map(|literal| swapped(&literal, &index, &variable)).collect();
     }
     wider
 }
@@ -106,8 +107,8 @@ pub(super) fn resolved(shape: Shape, meets_updates: bool) -> Vec<Shape> {
             continue;
         };
         let replace = |value: Term| Shape {
-            ranges: shape.ranges.iter().map(|range| range.map(|end| put(end, &read, &value))).collect(),
-            literals: shape.literals.iter().map(|literal| put(literal, &read, &value)).collect(),
+            ranges: shape.ranges.iter().map(|range| range.map(|end| swapped(end, &read, &value))).collect(),
+            literals: shape.literals.iter().map(|literal| swapped(literal, &read, &value)).collect(),
         };
         match met {
             Some((index, written, value)) if index == written => pending.extend(replace(value).changed(&Term::clone)),
@@ -121,7 +122,7 @@ pub(super) fn resolved(shape: Shape, meets_updates: bool) -> Vec<Shape> {
     done
 }
 
-fn put(term: &Term, old: &Term, new: &Term) -> Term {
+fn swapped(term: &Term, old: &Term, new: &Term) -> Term {
     term.replaced(&|part| (part == old).then(|| new.clone()))
 }
 

@@ -23,6 +23,8 @@ pub struct Failure {
     pub piece: Term,
     pub kind: ConditionKind,
     pub rule: usize,
+    /// Whether the solver has a model of the failure. If not, it gave no answer.
+    pub is_shown: bool,
     /// A state at the start of that rule that the facts allow, and from which the piece fails. Cells that the condition does
     /// not read may be filled in.
     pub state: Vec<Binding>,
@@ -106,6 +108,12 @@ impl Decider<'_> {
             let small: Option<Vec<Binding>> = self.real_model(&denied, &start, &SIZES[..2], &mut read);
             small.or_else(|| self.filled_model(denied.finish(Expansion::Instances), &mut read))
         });
-        Some(Failure { piece: pieces[at].clone(), kind, rule: head.rule, state: state.unwrap_or_default() })
+        Some(Failure {
+            piece: pieces[at].clone(),
+            kind,
+            rule: head.rule,
+            is_shown: failing.is_some(),
+            state: state.unwrap_or_default(),
+        })
     }
 }

@@ -166,10 +166,9 @@ impl<'a> Evidence<'a> {
 
     /// The tuples of some runs that share their steps.
     fn trials(&mut self, item: usize, starts: &[Counterexample], deadline: Option<Instant>) -> Samples {
+        let Some(reference) = self.reference else { return Samples::new() };
         let (mut extent, mut all): (Extent, Samples) = (BUDGETS.inputs.runs, Samples::new());
-        for (start, reference) in
-            starts.iter().zip(self.reference.into_iter().cycle()).take_while(|_| !has_passed(deadline))
-        {
+        for start in starts.iter().take_while(|_| !has_passed(deadline)) {
             let trial: Trial =
                 self.trial(reference, item, start, Extent { steps: extent.steps / SHARES, ..extent }, deadline);
             extent.steps -= trial.steps;

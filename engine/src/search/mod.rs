@@ -60,8 +60,6 @@ pub struct Search<'a> {
     pub stop: Stop,
     interim: Option<Interim>,
     closing_time: Option<Instant>,
-    /// Whether the prover soon gives up on quantifiers.
-    is_hasty: bool,
     /// Once there have been guesses from the goals: what makes them, and the runs' tuples.
     guesser: Option<(Guesser<'a>, Samples)>,
 }
@@ -194,7 +192,6 @@ impl<'a> Search<'a> {
             stop: Stop::Exhausted,
             interim: settings.interim.clone(),
             closing_time: settings.closing_time(),
-            is_hasty: true,
             guesser: None,
         }
     }
@@ -210,7 +207,6 @@ impl<'a> Search<'a> {
 
     /// Gives the prover all its patience for the components with these obligations, unless it has had it with the same facts.
     fn insist(&mut self, open: &[usize]) {
-        self.is_hasty = false;
         let own: BTreeSet<usize> = open.iter().map(|at| self.system.obligations[*at].item).collect();
         for index in self.bearing_on(open) {
             let Component { items, insisted, .. } = &self.components[index];
@@ -218,19 +214,30 @@ impl<'a> Search<'a> {
             let known: usize = read.map(|relation| self.prover.established(relation).len()).sum();
             if *insisted != Some(known) && items.iter().any(|it| own.contains(it)) && !self.options.budget.expired() {
                 let engine: Engine = if self.guesser.is_some() { Engine::Guesses } else { Engine::Analysis };
-                let outcome: Outcome = self.prove(items, &[], &[], engine);
+                let outcome: Outcome = self.prove_with(items, &[], &[], engine, &self.options);
                 self.record(index, outcome, engine);
                 self.components[index].insisted = Some(known);
             }
         }
-        self.is_hasty = true;
     }
 
-    /// One call of the prover. What it settles is known to the interim record at once.
+    /// One call of the prover, which soon gives up on quantifiers.
     fn prove(&self, items: &[usize], certificate: &[Fact], guesses: &[Fact], engine: Engine) -> Outcome {
         let mut options: Options = self.options;
-        options.is_hasty = self.is_hasty && items.iter().any(|item| self.system.has_cells(*item));
-        let outcome: Outcome = self.prover.prove(items, certificate, guesses, &options);
+        options.is_hasty = items.iter().any(|item| self.system.has_cells(*item));
+        self.prove_with(items, certificate, guesses, engine, &options)
+    }
+
+    /// What the prover settles is known to the interim record at once.
+    fn prove_with(
+        &self,
+        items: &[usize],
+        certificate: &[Fact],
+        guesses: &[Fact],
+        engine: Engine,
+        options: &Options,
+    ) -> Outcome {
+        let outcome: Outcome = self.prover.prove(items, certificate, guesses, options);
         self.interim.iter().for_each(|interim| interim.add_outcome(&outcome, Some(engine)));
         outcome
     }

@@ -90,7 +90,8 @@ fn diagnosis(verification: &Verification, formula: &Term, fact: Option<&Fact>, f
         (it.name.to_string(), cut.map_or(text.clone(), |cut| format!("{} ...", &text[..cut])))
     };
     let state: Vec<(String, String)> = failure.state.iter().filter(|it| !is_repeated(it)).map(shown).collect();
-    Diagnosis::new(formula, step, place.map(|at| front.source().position(system.relations[at].span.start).0), state)
+    let line: Option<usize> = place.map(|at| front.source().position(system.relations[at].span.start).0);
+    Diagnosis::new(formula, step, line, failure.is_shown.then_some(state))
 }
 
 /// The last loop on a way to a rule.

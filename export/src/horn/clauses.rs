@@ -7,6 +7,7 @@ use super::plain::Plain;
 use oblige_ir::horn::{Atom, Rule, Step};
 use oblige_ir::term::Term;
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 /// How many conjuncts may be repeated, over all the heads since the last relation.
 const MOST_REPEATED: usize = 256;
@@ -30,23 +31,36 @@ impl Body {
 
 /// The clauses of a plain rule, each a body and a head.
 pub(super) fn clauses(plain: &mut Plain, rule: &Rule) -> Vec<(Body, Atom)> {
-    let mut last_uses: Vec<usize> = vec![0; rule.vars.len()];
+    let mut uses: Vec<Vec<usize>> = vec![Vec::new(); rule.vars.len()];
     let mut number: usize = 0;
     Step::walk(&rule.steps, &mut |step| {
         number += 1;
-        step.terms().iter().for_each(|term| term.variables(&mut |var| last_uses[var] = number));
+        step.terms().iter().for_each(|term| term.variables(&mut |var| uses[var].push(number)));
     });
-    let mut splitter: Splitter = Splitter { plain, rule, last_uses, step: 0, cuts: 0, clauses: Vec::new() };
+    let mut splitter: Splitter =
+        Splitter { plain, rule, uses, step: 0, skipped: Vec::new(), cuts: 0, clauses: Vec::new() };
     splitter.steps(Body::default(), &rule.steps);
     splitter.clauses
+}
+
+/// How many steps an arm has, and whether it calls or derives.
+fn measure(arm: &[Step]) -> (usize, bool) {
+    let (mut steps, mut needs_clause): (usize, bool) = (0, false);
+    Step::walk(arm, &mut |step| {
+        steps += 1;
+        needs_clause |= matches!(step, Step::Call(_) | Step::Derive(_));
+    });
+    (steps, needs_clause)
 }
 
 struct Splitter<'a, 's> {
     plain: &'a mut Plain<'s>,
     rule: &'a Rule,
-    /// For each variable, the number of the last step that mentions it.
-    last_uses: Vec<usize>,
+    /// For each variable, the numbers of the steps that mention it.
+    uses: Vec<Vec<usize>>,
     step: usize,
+    /// The numbers of the steps in the later arms of the choices around this step.
+    skipped: Vec<Range<usize>>,
     cuts: usize,
     clauses: Vec<(Body, Atom)>,
 }
@@ -55,9 +69,6 @@ impl Splitter<'_, '_> {
     /// The body at the end of the steps, if a path gets there.
     fn steps(&mut self, mut body: Body, steps: &[Step]) -> Option<Body> {
         for (at, step) in steps.iter().enumerate() {
-            if body.repeated > MOST_REPEATED {
-                body = self.cut(vec![body]);
-            }
             self.step += 1;
             match step {
                 Step::Let(var, value) => {
@@ -83,23 +94,35 @@ impl Splitter<'_, '_> {
     }
 
     fn choice(&mut self, mut body: Body, arms: &[Vec<Step>]) -> Option<Body> {
-        let (heads, cuts) = (self.clauses.len(), self.cuts);
-        let mut ends: Vec<Body> = arms.iter().filter_map(|arm| self.steps(body.clone(), arm)).collect();
-        let repeated: usize = body.repeated + (self.clauses.len() - heads) * body.constraints.len();
+        let sizes: Vec<(usize, bool)> = arms.iter().map(|arm| measure(arm)).collect();
+        let copies: usize = sizes.iter().filter(|(_, needs_clause)| *needs_clause).count();
+        body.repeated += copies * (body.atoms.len() + body.constraints.len());
+        if body.repeated > MOST_REPEATED {
+            body = self.cut(vec![body]);
+        }
+        let cuts: usize = self.cuts;
+        let end: usize = self.step + 1 + sizes.iter().map(|(steps, _)| steps).sum::<usize>();
+        let mut ends: Vec<Body> = Vec::new();
+        for (arm, (steps, _)) in arms.iter().zip(sizes) {
+            self.skipped.push(self.step + 1 + steps..end);
+            ends.extend(self.steps(body.clone(), arm));
+            self.skipped.pop();
+        }
         if ends.len() <= 1 {
-            return ends.pop().map(|end| Body { repeated, ..end });
+            return ends.pop();
         } else if self.cuts > cuts || ends.iter().any(|end| end.atoms.len() > body.atoms.len()) {
             return Some(self.cut(ends));
         }
         let shared: usize = body.constraints.len();
         body.constraints.push(Term::or(ends.into_iter().map(|mut end| Term::and(end.constraints.split_off(shared)))));
-        Some(Body { repeated, ..body })
+        Some(body)
     }
 
     /// A body that holds when any of these does, as far as later steps can tell.
     fn cut(&mut self, bodies: Vec<Body>) -> Body {
-        let live: BTreeSet<usize> =
-            bodies.iter().flat_map(Body::variables).filter(|&var| self.last_uses[var] > self.step).collect();
+        let is_ahead = |step: &usize| *step > self.step && !self.skipped.iter().any(|arms| arms.contains(step));
+        let mut live: BTreeSet<usize> = bodies.iter().flat_map(Body::variables).collect();
+        live.retain(|var| self.uses[*var].iter().rev().take_while(|step| **step > self.step).any(is_ahead));
         let args: Vec<Term> = live.into_iter().map(|var| Term::var(var, self.rule.vars[var].ty.clone())).collect();
         let relation: usize = self.plain.relation("step".into(), args.iter().map(|arg| arg.ty().clone()).collect());
         let atom: Atom = Atom { relation, args };

@@ -26,6 +26,7 @@ impl Rewriter<'_> {
         let outer: usize = self.parts.len();
         for mut step in std::mem::take(steps) {
             match &mut step {
+                Step::Assume(test) if matches!(test.application(), Some((Op::Is(_), _))) => *test = self.case(test),
                 Step::Let(_, term) | Step::Assume(term) | Step::Claim(_, term) => *term = self.term(term),
                 Step::Call(Atom { args, .. }) | Step::Derive(Atom { args, .. }) => {
                     args.iter_mut().for_each(|arg| *arg = self.term(arg));
@@ -44,7 +45,9 @@ impl Rewriter<'_> {
         let operands: Vec<Term> = operands.iter().map(|operand| self.term(operand)).collect();
         match (op, operands.as_slice()) {
             (Op::Is(index), [sum]) => Term::equal(self.sum(sum, 0), Term::int(*index)),
-            (Op::Payload(index), [sum]) => self.sum(sum, 1 + index),
+            (Op::Payload(index), [sum]) => {
+                self.known(&sum.payload(*index), 0).unwrap_or_else(|| self.sum(sum, 1 + index))
+            }
             (Op::Div | Op::Rem, [a, b]) if !matches!(b.kind(), TermKind::Int(n) if !n.is_zero()) => {
                 self.division(a, b, usize::from(*op == Op::Rem))
             }
@@ -57,6 +60,19 @@ impl Rewriter<'_> {
             }
             _ => Term::apply(op.clone(), operands, term.ty().clone()),
         }
+    }
+
+    /// A test of a constructor that is assumed needs a variable for that constructor's payload only.
+    fn case(&mut self, test: &Term) -> Term {
+        let Some((Op::Is(index), [sum])) = test.application() else { return self.term(test) };
+        let sum: Term = self.term(sum);
+        if let Some(constructor) = self.known(&sum, 0) {
+            return Term::equal(constructor, Term::int(*index));
+        }
+        self.part(sum.payload(*index), &[sum.payload(*index).ty().clone()], 0, |payload| {
+            Term::equal(sum.clone(), Term::apply(Op::Construct(*index), payload.to_vec(), sum.ty().clone()))
+        });
+        Term::bool(true)
     }
 
     /// The parts of a sum are the number of its constructor, then a payload for each constructor.
@@ -84,9 +100,13 @@ impl Rewriter<'_> {
         })
     }
 
+    fn known(&self, whole: &Term, wanted: usize) -> Option<Term> {
+        self.parts.iter().find(|(known, _)| known == whole).map(|(_, parts)| parts[wanted].clone())
+    }
+
     fn part(&mut self, whole: Term, types: &[Type], wanted: usize, define: impl FnOnce(&[Term]) -> Term) -> Term {
-        if let Some((_, parts)) = self.parts.iter().find(|(known, _)| *known == whole) {
-            return parts[wanted].clone();
+        if let Some(part) = self.known(&whole, wanted) {
+            return part;
         }
         let parts: Vec<Term> = (self.vars.len()..).zip(types).map(|(var, ty)| Term::var(var, ty.clone())).collect();
         self.vars.extend(types.iter().map(|ty| Variable { name: "part".into(), ty: ty.clone() }));

@@ -137,7 +137,9 @@ impl<'a> Elaborator<'a> {
                 let quantifier = if keyword == "forall" { Quantifier::Forall } else { Quantifier::Exists };
                 Ok(Term::quantified(quantifier, "".into(), Range::Between(Term::int(0), Term::int(0)), formula))
             }
-            ("!", [body, attributes @ ..]) => shape::attributes(attributes).and_then(|()| self.term(body)),
+            ("!", [body, attributes @ ..]) if !attributes.is_empty() => {
+                shape::attributes(attributes).and_then(|()| self.term(body))
+            }
             ("as", [body, sort]) => {
                 let (ty, term) = (self.signature.sort(sort)?, self.term(body)?);
                 self.expect(&term, &ty, body.span).map(|()| term)

@@ -175,7 +175,7 @@ fn simpler<'a>(value: &'a Value, ty: &'a Type) -> Candidates<'a, Value> {
             let replaced = |(at, c): (usize, char), new: &str| [&text[..at], new, &text[at + c.len_utf8()..]].concat();
             // A solver likes control characters, which a command line may not be able to hold.
             let controls = text.char_indices().filter(|(_, c)| c.is_control());
-            let printable = controls.flat_map(move |old| ["a", "0", "A", "#"].map(|new| replaced(old, new)));
+            let printable = controls.flat_map(move |old| ["a", "0", "A", "#", "é"].map(|new| replaced(old, new)));
             let shorter = text.char_indices().map(move |old| replaced(old, ""));
             Box::new(shorter.chain(printable).map(|text| Value::String(text.into())))
         }
