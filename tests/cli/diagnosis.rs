@@ -70,7 +70,7 @@ fn an_invariant_says_which_step_fails_and_what_waits_for_it() {
 fn a_step_that_the_solver_leaves_undecided_is_not_called_false() {
     let folder =
         Folder::with("lemma l(int x, int y, int z) requires x > 0 && y > 0 && z > 0  ensures x*x*x + y*y*y != z*z*z");
-    folder.oblige(&["verify", "a.obl", "--timeout", "3"]).expect(3, "` was not shown to be implied here");
+    folder.oblige(&["verify", "a.obl"]).expect(3, "` was not shown to be implied here");
 }
 
 #[test]
