@@ -11,7 +11,7 @@ pub mod sexpr;
 mod smt;
 pub mod solver;
 
-pub use prover::{Failure, Options, Probe, Prover, Tuple};
+pub use prover::{Advice, Failure, Options, Probe, Prover, Tuple};
 pub use report::*;
 pub use smt::{TheoryPrinter, TheoryReader};
 

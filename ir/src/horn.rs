@@ -95,7 +95,7 @@ pub struct Definition {
 }
 
 /// A relation applied to terms.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Atom {
     /// Its index in [`System::relations`].
     pub relation: usize,

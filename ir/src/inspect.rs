@@ -133,6 +133,17 @@ impl System {
         }
     }
 
+    /// What the `requires` says of the entry values among a relation's parameters.
+    pub fn required_at(&self, relation: usize) -> Term {
+        let (item, params) = (self.relations[relation].item, &self.relations[relation].params);
+        let named = |name: &str| params.iter().position(|param| *param.name == *name);
+        let on_entry = self.items[item].params.iter().map(|it| {
+            let at: usize = named(&format!("old({})", it.name)).or(named(&it.name))?;
+            (params[at].ty == it.ty).then(|| Term::var(at, it.ty.clone()))
+        });
+        on_entry.collect::<Option<Vec<Term>>>().map_or(Term::bool(true), |it| self.required(item).substitute(&it))
+    }
+
     /// The first so many lists of arguments for a definition, from the values that `fitting` offers for each type.
     pub fn applications(&self, index: usize, fitting: &dyn Fn(&Type) -> Vec<Term>, most: usize) -> Vec<Vec<Term>> {
         let mut lists: Vec<Vec<Term>> = vec![Vec::new()];

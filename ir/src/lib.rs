@@ -22,6 +22,8 @@ mod inspect;
 pub mod limits;
 #[doc(hidden)]
 pub mod linear;
+#[doc(hidden)]
+pub mod minimal;
 pub mod op;
 pub mod print;
 pub mod regex;
@@ -33,6 +35,8 @@ pub mod slice;
 pub mod source;
 pub mod span;
 pub mod term;
+#[doc(hidden)]
+pub mod triggers;
 pub mod types;
 pub mod value;
 

@@ -1,5 +1,6 @@
 //! The prover: establishes facts and decides obligations, one component at a time.
 
+mod advice;
 mod breach;
 mod conditions;
 mod decide;
@@ -12,6 +13,7 @@ mod rejection;
 mod unroll;
 mod vacuity;
 
+pub use advice::Advice;
 pub use breach::Probe;
 pub use diagnose::Failure;
 pub use guided::Tuple;

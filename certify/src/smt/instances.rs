@@ -3,14 +3,13 @@
 //! This is model-based instantiation, after Ge and de Moura, *Complete Instantiation for Quantified Formulas in
 //! Satisfiability Modulo Theories*, over the elements that triggers find. A `forall` within a `forall` is instantiated in
 //! the same step. Whatever the model, each lemma follows from its formula: only parts that stand positively are weakened.
-//!
-//! The Coq export finds its own instances, since each of those needs a proof term.
 
 use super::ground::Builder;
+use super::matches::matches;
 use super::snapshot::Snapshot;
-use super::triggers::{Trigger, matches, triggers};
 use oblige_ir::op::{Op, Quantifier, Range};
 use oblige_ir::term::{Term, TermKind};
+use oblige_ir::triggers::{Trigger, triggers};
 use oblige_ir::types::Type;
 use oblige_ir::value::Value;
 use std::collections::{BTreeSet, HashMap};

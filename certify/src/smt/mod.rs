@@ -10,6 +10,7 @@ mod fill;
 mod finite;
 mod ground;
 mod instances;
+mod matches;
 mod model;
 mod names;
 mod print;
@@ -20,7 +21,6 @@ mod remainders;
 mod snapshot;
 mod strings;
 mod theory;
-mod triggers;
 
 pub(crate) use ground::Builder;
 pub(crate) use model::Model;

@@ -11,7 +11,7 @@ use oblige_ir::Int;
 use oblige_ir::op::{Op, Quantifier};
 use oblige_ir::term::Term;
 use oblige_ir::types::Type;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// How many lemmas one model may bring.
 const MAX_PER_ROUND: usize = 200;
@@ -135,6 +135,13 @@ impl<'a> Query<'a> {
             self.builder.define_remainders();
         }
         self.extend()
+    }
+
+    /// The indices and keys at which it reads, each once.
+    pub fn indices(&self) -> Vec<Term> {
+        let mut seen: HashSet<&Term> = HashSet::new();
+        let indices = self.builder.opaque.iter().filter_map(Term::as_access).map(|(_, index)| index);
+        indices.filter(|index| seen.insert(index)).cloned().collect()
     }
 
     /// The lengths and integers that are beyond a bound in a model, each as the formula that it is not.

@@ -49,7 +49,7 @@ impl Verification<'_> {
             let conclusions: Vec<Term> = formulas.iter().map(guarded).collect();
             prover.follow(&relation.params, hypotheses, &conclusions, &options)
         };
-        let given: Term = required(system, relation);
+        let given: Term = system.required_at(fact.relation);
         let known = prover.established(fact.relation).into_iter().map(|known| known.fact.formula);
         let known: Vec<Term> = known.chain([given.clone()]).collect();
         let restated: Vec<Term> = oblige_analysis::restatements(system, fact);
@@ -89,19 +89,6 @@ impl Verification<'_> {
         kept.sort_by_key(|part| order.iter().position(|it| it == part));
         (gathered(kept), length)
     }
-}
-
-/// What the `requires` says of a relation's entry values.
-fn required(system: &System, relation: &Relation) -> Term {
-    let item = &system.items[relation.item];
-    let named = |name: &str| relation.params.iter().position(|param| *param.name == *name);
-    let on_entry = item
-        .params
-        .iter()
-        .map(|it| Some(Term::var(named(&format!("old({})", it.name)).or(named(&it.name))?, it.ty.clone())));
-    on_entry
-        .collect::<Option<Vec<Term>>>()
-        .map_or(Term::bool(true), |it| system.required(relation.item).substitute(&it))
 }
 
 /// Lower for a plainer formula: predicates, then what is unchanged, other equations, and the rest by size.

@@ -1,9 +1,9 @@
 //! Proofs of the obligations that are claimed at a place in a rule.
 
 use super::clause::{Clause, Premise};
-use super::formula::{all, proposition};
-use super::search::Refutation;
-use super::theory::Theory;
+use super::facts::{FactId, Level};
+use super::formula::proposition;
+use super::theory::{Proved, Theory};
 use oblige_ir::horn::{Item, ObligationKind, Step, System};
 use oblige_ir::term::Term;
 use std::collections::BTreeMap;
@@ -19,9 +19,9 @@ pub(super) enum Statement {
 #[derive(Default)]
 pub(super) struct Claims {
     /// By obligation: a proof for each clause that claims it.
-    pub checks: BTreeMap<usize, Vec<Refutation>>,
-    /// By item: the statement of what was proved, and a proof for each of its conclusions in order.
-    pub lemmas: BTreeMap<usize, (Statement, Vec<Refutation>)>,
+    pub checks: BTreeMap<usize, Vec<Proved>>,
+    /// By item: the statement of what was proved, and a proof for each obligation of its conclusions in order.
+    pub lemmas: BTreeMap<usize, (Statement, Vec<Proved>)>,
 }
 
 /// Whether an obligation is part of the statement of a lemma that is a single rule.
@@ -59,7 +59,9 @@ impl Statement {
                 parts.extend(Statement::of_steps(rule, rest, obligations, premises));
             }
             _ => {
-                let Some(premise) = Premise::of(first) else {
+                let Some(premise) =
+                    Premise::of(first).filter(|it| matches!(it, Premise::Derived(_)) || !premises.contains(it))
+                else {
                     return Statement::of_steps(rule, rest, obligations, premises);
                 };
                 premises.push(premise);
@@ -81,43 +83,39 @@ impl Statement {
 }
 
 impl Claims {
-    /// Proves all that it can of the claims that the solver has proved.
-    pub fn new(theory: &mut Theory) -> Claims {
-        let (input, clauses) = (theory.input, theory.clauses);
-        let mut claims = Claims::default();
-        for (index, item) in input.front.system().items.iter().enumerate().filter(|(at, _)| !clauses.is_too_large[*at])
-        {
-            let claimed =
-                item.obligations.clone().filter(|at| input.front.system().obligations[*at].contract.is_none());
-            let (conclusions, checks): (Vec<usize>, Vec<usize>) = claimed
-                .filter(|at| input.proved[*at].is_some())
-                .partition(|at| is_conclusion(input.front.system(), *at));
-            for obligation in checks {
-                let proofs = clauses.claiming[obligation].iter().map(|it| theory.prove(it, it.head[0].clone()));
-                claims.checks.extend(proofs.collect::<Option<Vec<Refutation>>>().map(|proofs| (obligation, proofs)));
-            }
-            claims.lemmas.extend(lemma(theory, item, conclusions).map(|lemma| (index, lemma)));
+    /// Proves all that it can of an item's claims that the certifier has proved.
+    pub fn add(&mut self, theory: &mut Theory, index: usize) {
+        let (input, clauses, system) = (theory.input, theory.clauses, theory.input.front.system());
+        let claimed = system.items[index].obligations.clone().filter(|at| system.obligations[*at].contract.is_none());
+        let (conclusions, checks): (Vec<usize>, Vec<usize>) =
+            claimed.filter(|at| input.proved[*at].is_some()).partition(|at| is_conclusion(system, *at));
+        for obligation in checks {
+            let proofs = clauses.claiming[obligation].iter().map(|it| prove(theory, it, &it.head[0], obligation));
+            self.checks.extend(proofs.collect::<Option<Vec<Proved>>>().map(|proofs| (obligation, proofs)));
         }
-        claims
+        self.lemmas.extend(lemma(theory, &system.items[index], conclusions).map(|lemma| (index, lemma)));
     }
 
-    pub fn proofs(&self) -> impl Iterator<Item = &Refutation> {
-        self.checks.values().chain(self.lemmas.values().map(|(_, proofs)| proofs)).flatten()
+    /// The facts that their proofs rest on.
+    pub fn uses(&self) -> Vec<FactId> {
+        let proofs = self.checks.values().chain(self.lemmas.values().map(|(_, proofs)| proofs)).flatten();
+        proofs.flat_map(|proved| &proved.uses).copied().collect()
     }
 }
 
+fn prove(theory: &mut Theory, clause: &Clause, goal: &Term, obligation: usize) -> Option<Proved> {
+    theory.prove(clause, goal, Level::from(theory.input.proved[obligation]?.unfolding))
+}
+
 /// Proves a lemma, without the conclusions for which there is no proof.
-fn lemma(theory: &mut Theory, item: &Item, mut obligations: Vec<usize>) -> Option<(Statement, Vec<Refutation>)> {
-    while !obligations.is_empty() {
-        let statement = Statement::of(theory.input.front.system(), item, &obligations)?;
-        let attempt = |(clause, owners): (&Clause, &[usize])| {
-            let proof = theory.prove(clause, all(clause.head.clone()));
-            proof.ok_or_else(|| theory.failing(clause, &clause.head).into_iter().map(|at| owners[at]).collect())
-        };
-        match statement.conclusions().into_iter().map(attempt).collect::<Result<Vec<Refutation>, Vec<usize>>>() {
-            Ok(proofs) => return Some((statement, proofs)),
-            Err(failing) => obligations.retain(|obligation| !failing.contains(obligation)),
-        }
+fn lemma(theory: &mut Theory, item: &Item, mut obligations: Vec<usize>) -> Option<(Statement, Vec<Proved>)> {
+    let system: &System = theory.input.front.system();
+    let mut proofs: Vec<(usize, Option<Proved>)> = Vec::new();
+    for (clause, owners) in Statement::of(system, item, &obligations)?.conclusions() {
+        proofs
+            .extend(owners.iter().zip(&clause.head).map(|(&owner, goal)| (owner, prove(theory, clause, goal, owner))));
     }
-    None
+    obligations.retain(|obligation| proofs.iter().all(|(owner, proof)| owner != obligation || proof.is_some()));
+    let kept = proofs.into_iter().filter(|(owner, _)| obligations.contains(owner)).filter_map(|(_, proof)| proof);
+    Some((Statement::of(system, item, &obligations)?, kept.collect()))
 }

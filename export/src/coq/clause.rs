@@ -1,6 +1,7 @@
 //! The Horn clauses of a system, one for each path through a rule. They come from the program alone.
 
 use super::formula::{proposition, value};
+use oblige_ir::frame::Frame;
 use oblige_ir::horn::{Atom, RelationKind, Rule, Step, System};
 use oblige_ir::term::Term;
 use petgraph::graphmap::DiGraphMap;
@@ -10,7 +11,7 @@ use std::collections::BTreeSet;
 const MAX_PATHS: usize = 4_096;
 
 /// One step on a path.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) enum Premise {
     Let(usize, Term),
     Holds(Term),
@@ -37,7 +38,7 @@ pub(super) struct Clauses {
     pub claiming: Vec<Vec<Clause>>,
     /// The relations in groups that depend on each other, each after those that it reads.
     pub groups: Vec<Vec<usize>>,
-    /// The relations that can be replaced by their clauses without end in sight, each after those that it reads.
+    /// The relations that can be replaced by their clauses without end in sight, or loops by those that enter them, each after those that it reads.
     pub unfoldable: Vec<usize>,
     /// By item: whether it, or something that it calls, has too many paths to be listed.
     pub is_too_large: Vec<bool>,
@@ -56,6 +57,13 @@ impl Premise {
 
     fn derived(atom: &Atom) -> Premise {
         Premise::Derived(Atom { relation: atom.relation, args: atom.args.iter().map(value).collect() })
+    }
+
+    /// Whether earlier premises have each of its conjuncts.
+    pub fn repeats(&self, earlier: &[Premise]) -> bool {
+        let is_said =
+            |part: &Term| earlier.iter().any(|it| matches!(it, Premise::Holds(it) if it.conjuncts().contains(part)));
+        matches!(self, Premise::Holds(formula) if formula.conjuncts().iter().all(is_said))
     }
 
     pub fn terms(&self) -> &[Term] {
@@ -86,6 +94,11 @@ impl Clause {
         self.free.iter().copied().chain(self.defined()).collect()
     }
 
+    /// Whether it enters its loop, if its relation has the frame of one.
+    pub fn enters(&self, frame: Option<&Frame>) -> bool {
+        !matches!(frame, Some(Frame::Loop { entries, .. }) if !entries.contains(&self.rule))
+    }
+
     /// The relations that it reads.
     pub fn reads(&self) -> impl Iterator<Item = usize> {
         self.premises.iter().filter_map(|it| if let Premise::Derived(atom) = it { Some(atom.relation) } else { None })
@@ -96,7 +109,7 @@ impl Clause {
 type Path = (Vec<usize>, Vec<Premise>);
 
 impl Clauses {
-    pub fn new(system: &System) -> Clauses {
+    pub fn new(system: &System, frames: &[Option<Frame>]) -> Clauses {
         let mut clauses = Clauses {
             deriving: vec![Vec::new(); system.relations.len()],
             claiming: vec![Vec::new(); system.obligations.len()],
@@ -120,26 +133,41 @@ impl Clauses {
             }
         }
         let relations = || 0..system.relations.len();
-        clauses.groups = clauses.grouped(relations().filter(|at| !clauses.is_too_large[system.relations[*at].item]));
+        clauses.groups =
+            clauses.grouped(relations().filter(|at| !clauses.is_too_large[system.relations[*at].item]), &|_| None);
         let open = clauses.groups.iter().flat_map(|group| {
             let is_recursive = clauses.is_recursive(group);
-            group.iter().copied().filter(move |at| !is_recursive || system.relations[*at].kind == RelationKind::Join)
+            group.iter().copied().filter(move |at| {
+                let is_framed: bool = matches!(frames[*at], Some(Frame::Loop { .. }));
+                !is_recursive || is_framed || system.relations[*at].kind == RelationKind::Join
+            })
         });
-        clauses.unfoldable =
-            clauses.grouped(open).into_iter().filter(|it| !clauses.is_recursive(it)).flatten().collect();
+        let frame = |relation: usize| frames[relation].as_ref();
+        let is_alone =
+            |group: &Vec<usize>| group.len() == 1 && clauses.reads(group[0], frame(group[0])).all(|it| it != group[0]);
+        clauses.unfoldable = clauses.grouped(open, &frame).into_iter().filter(is_alone).flatten().collect();
         clauses
     }
 
     pub fn is_recursive(&self, group: &[usize]) -> bool {
-        group.len() > 1 || self.deriving[group[0]].iter().flat_map(Clause::reads).any(|read| read == group[0])
+        group.len() > 1 || self.reads(group[0], None).any(|read| read == group[0])
+    }
+
+    /// What the clauses of a relation read. Of a loop with a frame, only those count that enter it.
+    fn reads(&self, relation: usize, frame: Option<&Frame>) -> impl Iterator<Item = usize> {
+        self.deriving[relation].iter().filter(move |clause| clause.enters(frame)).flat_map(Clause::reads)
     }
 
     /// The strongly connected components among some relations.
-    fn grouped(&self, relations: impl Iterator<Item = usize>) -> Vec<Vec<usize>> {
+    fn grouped<'f>(
+        &self,
+        relations: impl Iterator<Item = usize>,
+        frame: &dyn Fn(usize) -> Option<&'f Frame>,
+    ) -> Vec<Vec<usize>> {
         let mut graph: DiGraphMap<usize, ()> = DiGraphMap::new();
         let relations: Vec<usize> = relations.map(|relation| graph.add_node(relation)).collect();
         for relation in relations {
-            for read in self.deriving[relation].iter().flat_map(Clause::reads) {
+            for read in self.reads(relation, frame(relation)) {
                 if graph.contains_node(read) {
                     graph.add_edge(relation, read, ());
                 }
@@ -172,7 +200,9 @@ impl Clauses {
                 }
                 _ => {
                     let premise = Premise::of(step);
-                    paths.iter_mut().for_each(|(_, premises)| premises.extend(premise.clone()));
+                    paths
+                        .iter_mut()
+                        .for_each(|(_, premises)| premises.extend(premise.clone().filter(|it| !it.repeats(premises))));
                 }
             }
         }

@@ -14,9 +14,44 @@ use oblige_ir::types::{Type, TypeKind};
 /// A named formula: the user's, or one that the export defines.
 pub(super) struct Predicate {
     pub params: Vec<Variable>,
-    pub body: Option<Term>,
-    /// In place of a body: the predicate with more parameters that holds for some values of those.
-    pub witnessed: Option<usize>,
+    pub meaning: Meaning,
+}
+
+pub(super) enum Meaning {
+    Body(Term),
+    /// It has the facts of this relation.
+    Facts(usize),
+    /// The predicate `body`, which has more parameters, holds for some values of those. For the frame of a loop, they are a
+    /// tuple of which the predicate `entered` holds.
+    Witnessed {
+        body: usize,
+        entered: Option<usize>,
+    },
+}
+
+impl Predicate {
+    pub fn body(&self) -> Option<&Term> {
+        if let Meaning::Body(body) = &self.meaning { Some(body) } else { None }
+    }
+}
+
+impl Meaning {
+    pub fn entered(&self) -> Option<usize> {
+        if let Meaning::Witnessed { entered, .. } = self { *entered } else { None }
+    }
+}
+
+impl Table<Predicate> {
+    /// That of the predicate that a formula calls.
+    pub fn meaning(&self, formula: &Term) -> Option<&Meaning> {
+        if let (Op::Predicate(index), _) = formula.application()? { Some(&self[*index].meaning) } else { None }
+    }
+
+    /// Whether a formula has a quantifier, or calls a predicate whose own body has one.
+    pub fn quantifies(&self, formula: &Term) -> bool {
+        let calls = |part: &Term| matches!(self.meaning(part), Some(Meaning::Body(body)) if body.has_quantifier());
+        formula.has_quantifier() || formula.any(calls)
+    }
 }
 
 /// Something for each index that `Op::Predicate` may have.
@@ -64,17 +99,15 @@ pub(super) fn value(term: &Term) -> Term {
     match term.kind() {
         _ if term.is_proposition() => ite(term, Term::bool(true), Term::bool(false)),
         TermKind::Apply(Op::Ite, operands) => ite(&operands[0], value(&operands[1]), value(&operands[2])),
-        _ => map_operands(term, value),
+        _ => term.map_parts(value),
     }
 }
 
-/// The same operation on other operands.
-pub(super) fn map_operands(term: &Term, change: impl FnMut(&Term) -> Term) -> Term {
+/// Whether this is a variable, or a field or a payload of such a term.
+pub(super) fn is_path(term: &Term) -> bool {
     match term.kind() {
-        TermKind::Apply(op, operands) => {
-            Term::apply(op.clone(), operands.iter().map(change).collect(), term.ty().clone())
-        }
-        _ => term.clone(),
+        TermKind::Apply(Op::Field(_) | Op::Payload(_), whole) => is_path(&whole[0]),
+        kind => matches!(kind, TermKind::Var(_)),
     }
 }
 

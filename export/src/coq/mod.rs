@@ -1,17 +1,22 @@
 //! A program and what is proved of it, as a Coq development with finished proofs.
 //!
 //! The relations come from the program alone (`clause`). The established facts are then proved again, by a search that
-//! yields proof terms (`theory`, `claims`, `search`), so Coq only has to check them. `document` writes it all down.
+//! yields proof terms (`theory`, `claims`, `step`, `search`), so Coq only has to check them. `document` writes it all down.
 
+mod cases;
 mod claims;
 mod clause;
 mod document;
+mod facts;
 mod formula;
 mod names;
+mod normal;
 mod print;
 mod program;
+mod proof;
 mod runs;
 mod search;
+mod step;
 mod theory;
 mod vocabulary;
 
@@ -20,6 +25,7 @@ pub use program::{Input, development};
 
 use oblige_certify::solver::Pool;
 use oblige_certify::{Method, Options, Prover};
+use oblige_ir::frame::{self, Frame};
 use oblige_ir::front_end::FrontEnd;
 use oblige_ir::span::Span;
 
@@ -58,10 +64,14 @@ pub struct Development {
 impl Verified<'_> {
     /// States and proves all that it can. What it finds no proof for is left out, never assumed.
     pub fn development(&self) -> Development {
-        let clauses = clause::Clauses::new(self.front.system());
-        let mut theory = theory::Theory::new(self, &clauses);
-        let claims = claims::Claims::new(&mut theory);
-        theory.mark_cases(claims.proofs());
+        let frames: Vec<Option<Frame>> = frame::frames(self.front.system());
+        let clauses = clause::Clauses::new(self.front.system(), &frames);
+        let (mut theory, mut claims) = (theory::Theory::new(self, &clauses, &frames), claims::Claims::default());
+        for item in self.front.system().components().into_iter().flatten().filter(|it| !clauses.is_too_large[*it]) {
+            theory.prove_item(item);
+            claims.add(&mut theory, item);
+        }
+        theory.conclude(claims.uses());
         document::write(theory, &claims, &runs::derivations(self, &clauses))
     }
 }

@@ -9,6 +9,7 @@ use oblige_ir::regex::Regex;
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::{Type, TypeKind};
 use oblige_ir::value::Value;
+use std::collections::HashMap;
 
 /// Coq's levels of precedence. A term is put in parentheses where a lower level than its own is wanted.
 pub(super) mod level {
@@ -52,6 +53,10 @@ fn integer(value: &Int) -> Phrase {
 
 fn string(text: &str) -> Phrase {
     (format!("\"{}\"%string", text.replace('"', "\"\"")), level::ARGUMENT)
+}
+
+fn key_instance(key: &Type) -> &'static str {
+    if key.is_int() { "Map.Z_key" } else { "string'key" }
 }
 
 fn regex(expression: &Regex) -> String {
@@ -141,17 +146,37 @@ impl Vocabulary {
         self.value(&Value::simplest(ty), ty, level::ARGUMENT)
     }
 
-    /// The function or lemma with its default cell spelt out. Deep in a proof, Coq is slow to find that itself.
-    pub fn with_default(&self, head: &str, cell: &Type) -> String {
-        match cell.members() {
-            [] => format!("{head} (d := {})", self.simplest(cell)),
-            _ => format!("{head} (d := {}'default)", self.datatype(cell).name),
+    /// The function or lemma of a container, with its implicit arguments. Deep in a proof, Coq is slow to find them.
+    pub fn for_container(&self, name: &str, container: &Type) -> String {
+        let cell: &Type = container.cell().expect("it is a container");
+        let default: String = match cell.members() {
+            [] => self.simplest(cell),
+            _ => format!("{}'default", self.datatype(cell).name),
+        };
+        match container.kind() {
+            TypeKind::Map(key, _) => {
+                format!("@Map.{name} {} {} {} {default}", self.ty(key), self.type_argument(cell), key_instance(key))
+            }
+            _ => format!("@Array.{name} {} {default}", self.type_argument(cell)),
         }
+    }
+
+    /// The short name that proofs have for reading a container of this type.
+    pub fn reader(&self, container: &Type) -> String {
+        format!("get'{}", self.containers.iter().position(|known| known == container).expect("every type is listed"))
+    }
+
+    /// The definitions of those names.
+    pub fn readers(&self) -> String {
+        let reader = |ty: &Type| {
+            format!("Local Notation {} := ({}) (only parsing).\n", self.reader(ty), self.for_container("get", ty))
+        };
+        self.containers.iter().map(reader).collect()
     }
 
     /// The scope in which only the chosen variables have names.
     pub fn scope<'a>(&'a self, vars: &'a [Variable], chosen: impl IntoIterator<Item = usize>) -> Scope<'a> {
-        Scope { vocabulary: self, vars, names: self.names.locals(vars, chosen), is_proof: false }
+        Scope { vocabulary: self, vars, names: self.names.locals(vars, chosen), shared: None }
     }
 
     pub fn parameters<'a>(&'a self, params: &'a [Variable]) -> Scope<'a> {
@@ -164,8 +189,8 @@ pub(super) struct Scope<'a> {
     pub vocabulary: &'a Vocabulary,
     pub vars: &'a [Variable],
     pub names: Vec<String>,
-    /// Whether the text is for Coq alone, rather than for people too.
-    pub is_proof: bool,
+    /// If the text is for Coq alone, rather than for people too: the terms that have names.
+    pub shared: Option<HashMap<Term, String>>,
 }
 
 impl Scope<'_> {
@@ -233,6 +258,9 @@ impl Scope<'_> {
     }
 
     fn print(&self, term: &Term, wanted: u8, bound: &mut Vec<String>) -> String {
+        if let Some(name) = self.shared.as_ref().and_then(|shared| shared.get(term)) {
+            return name.clone();
+        }
         let phrase = match term.kind() {
             TermKind::Var(index) => return self.names[*index].clone(),
             TermKind::Bound(index) => return bound[bound.len() - 1 - index].clone(),
@@ -318,8 +346,8 @@ impl Scope<'_> {
             Op::Store if is_map => "Map.set",
             Op::Store => "Array.set",
             // Left to Coq, the instance would seem to depend on the variables of the quantifiers around it.
-            Op::NewMap if self.is_proof => {
-                let key: &str = if term.ty().key().is_int() { "Map.Z_key" } else { "string'key" };
+            Op::NewMap if self.shared.is_some() => {
+                let key: &str = key_instance(&term.ty().key());
                 return (format!("@{} {key}", vocabulary.empty_map(term.ty()).0), level::APPLICATION);
             }
             Op::NewMap => return vocabulary.empty_map(term.ty()),
@@ -333,8 +361,8 @@ impl Scope<'_> {
             Op::Predicate(index) => &vocabulary.predicates[*index],
             _ => unreachable!("{op:?} has a notation"),
         };
-        if self.is_proof && *op == Op::Select {
-            return call(&vocabulary.with_default(head, term.ty()), args);
+        if self.shared.is_some() && *op == Op::Select {
+            return call(&vocabulary.reader(subject), args);
         }
         call(head, args)
     }

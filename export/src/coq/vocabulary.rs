@@ -52,8 +52,8 @@ pub(super) struct Vocabulary {
     pub lemmas: Vec<String>,
     /// By obligation: its item, its kind and its number among those, as in `f_check2`.
     pub obligations: Vec<String>,
-    pub has_arrays: bool,
-    pub has_maps: bool,
+    /// The types of arrays and maps.
+    pub containers: Vec<Type>,
     pub has_strings: bool,
 }
 
@@ -97,8 +97,7 @@ impl Vocabulary {
             relations,
             lemmas,
             obligations: Vec::new(),
-            has_arrays: false,
-            has_maps: false,
+            containers: Vec::new(),
             has_strings: false,
         };
         let terms: Vec<&Term> = terms(system, facts);
@@ -174,13 +173,9 @@ impl Vocabulary {
     fn meet(&mut self, ty: &Type, place: &str, declared: &HashMap<Type, (String, String, Type)>) {
         match ty.kind() {
             TypeKind::String => self.has_strings = true,
-            TypeKind::Array(cell) => {
-                self.has_arrays = true;
-                self.meet(cell, place, declared);
-            }
-            TypeKind::Map(key, cell) => {
-                self.has_maps = true;
-                [key, cell].into_iter().for_each(|part| self.meet(part, place, declared));
+            TypeKind::Array(cell) | TypeKind::Map(_, cell) => {
+                [&ty.key(), cell].into_iter().for_each(|part| self.meet(part, place, declared));
+                self.containers.extend((!self.containers.contains(ty)).then(|| ty.clone()));
             }
             _ if ty.members().is_empty() || self.positions.contains_key(ty) => {}
             kind => {

@@ -8,8 +8,8 @@ mod theorems;
 use super::Development;
 use super::claims::Claims;
 use super::names::uncaptured;
+use super::proof::Printer;
 use super::runs::Inference;
-use super::search::Lemmas;
 use super::theory::Theory;
 use super::vocabulary::{Vocabulary, keyword};
 use oblige_ir::front_end::{Comments, Declared};
@@ -60,7 +60,7 @@ struct Document<'a> {
     vocabulary: &'a Vocabulary,
     labels: Labels,
     comments: Comments,
-    lemmas: Lemmas,
+    printer: Printer<'a>,
     /// The obligations that have a theorem.
     stated: BTreeSet<usize>,
     out: Text,
@@ -88,18 +88,24 @@ impl Labels {
 pub(super) fn write(mut theory: Theory, claims: &Claims, runs: &[Vec<Vec<Inference>>]) -> Development {
     let labels = Labels::new(&mut theory, runs);
     let (system, vocabulary) = (theory.input.front.system(), &theory.vocabulary);
-    let (lemmas, stated, out) = Default::default();
+    let (printer, (stated, out)) = (Printer::new(&theory), Default::default());
     let comments: Comments = theory.input.front.comments();
-    let mut document = Document { theory: &theory, system, vocabulary, labels, comments, lemmas, stated, out };
+    let mut document = Document { theory: &theory, system, vocabulary, labels, comments, printer, stated, out };
     document.out.paragraph(
         "(* Written by `oblige export coq`; the next export replaces it.\n   \
          Its parts: Library, Program, Facts, Proofs, Theorems, Runs. *)",
     );
-    document.library(claims);
+    document.library();
     let library: usize = document.out.text.len();
     document.program();
     document.facts();
-    document.proofs(claims);
+    document.out.heading("Proofs");
+    document.out.paragraph(&format!("{}{}", include_str!("../library/proofs.v"), vocabulary.readers()));
+    document.invariants();
+    (0..system.items.len())
+        .filter(|item| !theory.clauses.is_too_large[*item])
+        .for_each(|item| document.steps(item, claims));
+    theory.clauses.groups.iter().for_each(|group| document.induction(group));
     document.theorems(claims);
     document.examples(runs);
     let own: String = document.out.text.split_off(library);
@@ -108,16 +114,19 @@ pub(super) fn write(mut theory: Theory, claims: &Claims, runs: &[Vec<Vec<Inferen
 }
 
 impl Document<'_> {
-    fn library(&mut self, claims: &Claims) {
-        let mut proofs = self.theory.knowledge.iter().flat_map(|it| &it.proofs).chain(claims.proofs());
-        let Vocabulary { has_arrays, has_maps, has_strings, .. } = *self.vocabulary;
+    fn library(&mut self) {
+        let Vocabulary { containers, has_strings, .. } = self.vocabulary;
+        let has_strings = *has_strings;
+        let [has_arrays, has_maps] = [false, true].map(|wanted| {
+            containers.iter().any(|ty| matches!(ty.kind(), oblige_ir::types::TypeKind::Map(..)) == wanted)
+        });
         let string_keys = "#[global] Instance string'key : Map.Key string := Map.Build_Key _ _ Str.code_injective.";
         let parts = [
             (true, include_str!("../library/logic.v")),
             (has_arrays, include_str!("../library/arrays.v")),
             (has_maps, include_str!("../library/maps.v")),
             (has_strings, include_str!("../library/strings.v")),
-            (proofs.any(|proof| proof.uses_languages), include_str!("../library/languages.v")),
+            (has_strings, include_str!("../library/languages.v")),
             (has_maps && has_strings, string_keys),
         ];
         self.out.heading("Library");
@@ -177,7 +186,7 @@ impl Document<'_> {
             self.out.paragraph(&format!("(* Left out:{list} *)"));
         }
         self.out.text.pop();
-        let dropped = self.theory.knowledge.iter().map(|it| it.dropped).enumerate();
+        let dropped = self.theory.knowledge.iter().map(|it| it.dropped()).enumerate();
         let dropped: Vec<(usize, usize)> = dropped.filter(|(_, count)| *count > 0).collect();
         let is_whole: bool =
             dropped.is_empty() && left_out.iter().all(|(at, _)| input.proved[*at].is_none() || input.refuted[*at]);

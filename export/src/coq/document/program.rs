@@ -2,7 +2,7 @@
 
 use super::Document;
 use crate::coq::clause::{Clause, Premise};
-use crate::coq::formula::{Predicate, same_parts};
+use crate::coq::formula::{Meaning, Predicate, same_parts};
 use crate::coq::print::{Scope, applied, level};
 use crate::coq::vocabulary::{Alias, Datatype};
 use oblige_ir::builtin;
@@ -10,6 +10,9 @@ use oblige_ir::front_end::Declared;
 use oblige_ir::horn::{Atom, RelationKind, Variable};
 use oblige_ir::term::Term;
 use oblige_ir::types::TypeKind;
+
+/// What stands between the premises of a constructor.
+pub(super) const BREAK: &str = "\n      ";
 
 /// Tells Coq how to decide a predicate of so many arguments.
 fn hint(predicate: &str, arity: usize) -> String {
@@ -122,7 +125,7 @@ impl<'a> Document<'a> {
     }
 
     pub(super) fn definition(&self, predicate: usize) -> String {
-        let Predicate { params, body: Some(body), .. } = &self.theory.predicates[predicate] else {
+        let Predicate { params, meaning: Meaning::Body(body) } = &self.theory.predicates[predicate] else {
             return String::new();
         };
         let (scope, name) = (self.vocabulary.parameters(params), &self.vocabulary.predicates[predicate]);
@@ -165,7 +168,7 @@ impl<'a> Document<'a> {
             let scope = self.scope(clause);
             format!(
                 "\n  | {label} : {}",
-                self.clause(clause, &scope, &|atom| vec![self.atom(atom, &scope)], &scope.call(name, &clause.head))
+                self.clause(clause, &scope, &|atom| self.atom(atom, &scope), &scope.call(name, &clause.head), BREAK)
             )
         };
         let clauses = self.theory.clauses.deriving[relation].iter().zip(&self.labels.constructors[relation]);
@@ -180,20 +183,22 @@ impl<'a> Document<'a> {
         scope.call(&self.vocabulary.relations[atom.relation], &atom.args)
     }
 
-    /// A clause's variables and premises, with some hypotheses for each atom, and then a conclusion.
+    /// A clause's variables and premises, with a hypothesis for each atom, and then a conclusion.
     pub(super) fn clause(
         &self,
         clause: &Clause,
         scope: &Scope,
-        atom: &dyn Fn(&Atom) -> Vec<String>,
+        atom: &dyn Fn(&Atom) -> String,
         conclusion: &str,
+        separator: &str,
     ) -> String {
-        const BREAK: &str = "\n      ";
-        let premises = clause.premises.iter().flat_map(|premise| match premise {
-            Premise::Derived(derived) => atom(derived).into_iter().map(|hypothesis| hypothesis + " ->").collect(),
-            _ => vec![self.premise(premise, scope, BREAK.len() - 1)],
+        let premises = clause.premises.iter().map(|premise| match premise {
+            Premise::Derived(derived) => atom(derived) + " ->",
+            _ => self.premise(premise, scope, separator.len() - 1),
         });
-        scope.forall(&clause.free, BREAK) + &premises.map(|premise| premise + BREAK).collect::<String>() + conclusion
+        scope.forall(&clause.free, separator)
+            + &premises.map(|premise| premise + separator).collect::<String>()
+            + conclusion
     }
 
     pub(super) fn premise(&self, premise: &Premise, scope: &Scope, indent: usize) -> String {

@@ -2,21 +2,16 @@
 
 use super::Document;
 use super::induction::{arm, conjunction};
+use super::program::BREAK;
 use crate::coq::claims::{Claims, Statement, is_conclusion};
 use crate::coq::clause::{Clause, Premise};
 use crate::coq::formula::{all, not, proposition};
 use crate::coq::print::{Scope, applied, level};
-use crate::coq::theory::premise_name;
+use crate::coq::proof::Printer;
 use oblige_ir::front_end::Declared;
 use oblige_ir::horn::{Fact, RelationKind};
 use oblige_ir::term::Term;
 use std::collections::BTreeSet;
-
-/// From a proof of a conjunction of so many parts, a proof of one.
-fn projection(whole: String, index: usize, count: usize) -> String {
-    let rest = (0..index).fold(whole, |proof, _| format!("(Logic.proj2 {proof})"));
-    if index + 1 < count { format!("(Logic.proj1 {rest})") } else { rest }
-}
 
 impl<'a> Document<'a> {
     pub(super) fn theorems(&mut self, claims: &Claims) {
@@ -48,16 +43,16 @@ impl<'a> Document<'a> {
         format!("Theorem {name} : {forall}\n  {membership} ->\n  {conclusion}.\n")
     }
 
-    /// The same with its proof, in which `D'0` derives the tuple.
-    fn proved(&self, name: &str, relation: usize, conclusion: &str, proof: &str) -> String {
+    /// The same with its proof, where the conclusion is the conjunction of some facts.
+    fn proved(&self, name: &str, relation: usize, conclusion: &str, facts: &[usize]) -> String {
+        let part = |at: usize| if facts.contains(&at) { Printer::hypothesis(at) } else { "_".into() };
+        let parts: Vec<String> = self.theory.knowledge[relation].needed().into_iter().map(part).collect();
+        let mut proof: String = conjunction(facts.iter().copied().map(part).collect());
+        if !facts.is_empty() {
+            proof = format!("(let ({}) := {} in {proof})", parts.join(","), self.holds(relation, "D'0"));
+        }
         let intros = applied("intros", &self.parameters(relation).names);
         format!("{}Proof. {intros} D'0. exact {proof}. Qed.", self.always(name, relation, conclusion))
-    }
-
-    /// A proof from `D'0` of the inferred facts, for 0, or of a promised one, from 1.
-    fn part(&self, relation: usize, index: usize) -> String {
-        let facts = self.conclusions(relation, "D'0").swap_remove(0);
-        projection(facts, index, 1 + self.theory.knowledge[relation].promised.len())
     }
 
     fn summary(&mut self, relation: usize) {
@@ -68,22 +63,21 @@ impl<'a> Document<'a> {
             &self.vocabulary.predicates[self.theory.knowledge[relation].post],
             &self.parameters(relation).names,
         );
-        self.out.about(declared.span, &self.proved(&name, relation, &post, &self.part(relation, 0)));
+        self.out.about(declared.span, &self.proved(&name, relation, &post, &self.theory.knowledge[relation].shown));
     }
 
-    /// A contract's formula and its proof from `D'0`, if it is among the facts.
-    fn contract(&self, Fact { relation, formula }: &Fact) -> Option<(Term, String)> {
+    /// A contract's formula and its position among the facts, if it is proved.
+    fn contract(&self, Fact { relation, formula }: &Fact) -> Option<(Term, usize)> {
         let (knowledge, formula) = (&self.theory.knowledge[*relation], proposition(formula));
-        let proof = match knowledge.inferred.iter().position(|fact| *fact == formula) {
-            Some(index) => projection(self.part(*relation, 0), index, knowledge.inferred.len()),
-            None => self.part(*relation, 1 + knowledge.promised.iter().position(|fact| *fact == formula)?),
-        };
-        Some((formula, proof))
+        let at: usize = knowledge
+            .position(&formula)
+            .filter(|at| knowledge.facts[*at].is_wanted() && knowledge.facts[*at].is_needed)?;
+        Some((formula, at))
     }
 
     fn contracts(&mut self, item: usize) {
         let item = &self.system.items[item];
-        let (mut ensured, mut proofs) = (Vec::<Term>::new(), Vec::<String>::new());
+        let (mut ensured, mut proofs) = (Vec::<Term>::new(), Vec::<usize>::new());
         for obligation in item.obligations.clone() {
             let Some(fact) = &self.system.obligations[obligation].contract else { continue };
             let Some((formula, proof)) = self.contract(fact) else { continue };
@@ -93,14 +87,15 @@ impl<'a> Document<'a> {
                 proofs.push(proof);
             } else {
                 let conclusion = self.parameters(fact.relation).layout(&formula, level::ANY, 2);
-                let theorem = self.proved(&self.vocabulary.obligations[obligation], fact.relation, &conclusion, &proof);
+                let theorem =
+                    self.proved(&self.vocabulary.obligations[obligation], fact.relation, &conclusion, &[proof]);
                 self.out.about(self.system.obligations[obligation].at, &theorem);
             }
         }
         if let Some(summary) = item.summary.filter(|_| !ensured.is_empty()) {
             let name = format!("{}_ensures", self.vocabulary.relations[summary]);
             let conclusion = self.parameters(summary).layout(&all(ensured), level::ANY, 2);
-            self.out.about(item.span, &self.proved(&name, summary, &conclusion, &conjunction(proofs)));
+            self.out.about(item.span, &self.proved(&name, summary, &conclusion, &proofs));
         }
     }
 
@@ -112,7 +107,7 @@ impl<'a> Document<'a> {
             let conclusion = format!("{} ->\n      {name}_fails", scope.term(&not(clause.head[0].clone()), level::OR));
             format!(
                 "\n  | {name}'path{at} : {}",
-                self.clause(clause, &scope, &|atom| vec![self.atom(atom, &scope)], &conclusion)
+                self.clause(clause, &scope, &|atom| self.atom(atom, &scope), &conclusion, BREAK)
             )
         };
         let constructors: String =
@@ -131,7 +126,7 @@ impl<'a> Document<'a> {
             arm(&format!("{name}'path{at}"), &failing, |vars| {
                 format!(
                     "{} ({})",
-                    premise_name(clause.premises.len()),
+                    Printer::hypothesis(clause.premises.len()),
                     self.use_step(&format!("{name}'step{at}"), clause, vars)
                 )
             })
@@ -222,9 +217,12 @@ impl LemmaWriter<'_> {
         self.quantified(&new.into_iter().collect::<Vec<usize>>(), bound, |writer, mut bound| match statement {
             Statement::Conclusion(clause, _) => {
                 let vars: Vec<String> = clause.free.iter().map(|var| writer.scope.names[*var].clone()).collect();
-                let proof = writer.document.use_step(&format!("{}'step{}", writer.lemma, writer.steps), clause, &vars);
-                writer.steps += 1;
-                (writer.scope.layout(&all(clause.head.clone()), level::ANY, 2), format!("({proof})"))
+                let step = |at: usize| {
+                    format!("({})", writer.document.use_step(&format!("{}'step{at}", writer.lemma), clause, &vars))
+                };
+                let proof: String = conjunction((writer.steps..).take(clause.head.len()).map(step).collect());
+                writer.steps += clause.head.len();
+                (writer.scope.layout(&all(clause.head.clone()), level::ANY, 2), proof)
             }
             Statement::Given(premise, rest) => {
                 let line = writer.document.premise(premise, &writer.scope, 2);
@@ -233,7 +231,7 @@ impl LemmaWriter<'_> {
                         bound.insert(*var);
                         line.clone()
                     }
-                    _ => format!("fun {} =>", premise_name(position)),
+                    _ => format!("fun {} =>", Printer::hypothesis(position)),
                 };
                 let (text, proof) = writer.write(rest, bound, position + 1);
                 (format!("{line}\n  {text}"), format!("({binder} {proof})"))

@@ -103,32 +103,25 @@ Module Int.
   Qed.
   Lemma apart (a b : Z) : a = b \/ a < b \/ b < a.
   Proof. lia. Qed.
+  Lemma multiples n q c : 0 <= n -> (q <= c -> n * q <= n * c) /\ (c < q -> n * c + n <= n * q).
+  Proof. intro. rewrite <- Z.mul_succ_r, <- Z.le_succ_l. split; apply Z.mul_le_mono_nonneg_l; assumption. Qed.
 End Int.
 
-(* The steps of the proofs below. Each says that some formulas cannot hold together. *)
-Module Rule.
-  Section Connectives.
-    Context (P Q : Prop).
-    Lemma truth : ~ True -> False. Proof. tauto. Qed.
-    Lemma falsity : False -> False. Proof. tauto. Qed.
-    Lemma not_e : ~ P -> P -> False. Proof. tauto. Qed.
-    Lemma not_i : ~ ~ P -> ~ P -> False. Proof. tauto. Qed.
-    Lemma and_l : P /\ Q -> ~ P -> False. Proof. tauto. Qed.
-    Lemma and_r : P /\ Q -> ~ Q -> False. Proof. tauto. Qed.
-    Lemma and_i : ~ (P /\ Q) -> P -> Q -> False. Proof. tauto. Qed.
-    Lemma or_l : ~ (P \/ Q) -> P -> False. Proof. tauto. Qed.
-    Lemma or_r : ~ (P \/ Q) -> Q -> False. Proof. tauto. Qed.
-    Lemma or_e : P \/ Q -> ~ P -> ~ Q -> False. Proof. tauto. Qed.
-    Lemma imp_l : ~ (P -> Q) -> ~ P -> False. Proof. tauto. Qed.
-    Lemma imp_r : ~ (P -> Q) -> Q -> False. Proof. tauto. Qed.
-    Lemma imp_e : (P -> Q) -> P -> ~ Q -> False. Proof. tauto. Qed.
-    Lemma iff_l : P <-> Q -> P -> ~ Q -> False. Proof. tauto. Qed.
-    Lemma iff_r : P <-> Q -> ~ P -> Q -> False. Proof. tauto. Qed.
-    Lemma iff_t : ~ (P <-> Q) -> P -> Q -> False. Proof. tauto. Qed.
-    Lemma iff_f : ~ (P <-> Q) -> ~ P -> ~ Q -> False. Proof. tauto. Qed.
-  End Connectives.
+(* The steps of the proofs below. These rules learn from their place what they are to prove. *)
+Definition and'i {P Q : Prop} : P -> Q -> P /\ Q := @conj P Q.
+Definition or'l {P Q : Prop} : P -> P \/ Q := @or_introl P Q.
+Definition or'r {P Q : Prop} : Q -> P \/ Q := @or_intror P Q.
+Definition ex'i {A} {P : A -> Prop} : forall x, P x -> ex P := ex_intro P.
+Lemma not'e {P} {D : Dec.Decision P} : (~ P -> False) -> P.
+Proof. destruct D; tauto. Qed.
+Arguments and'i {P Q} & _ _.
+Arguments or'l {P Q} & _.
+Arguments or'r {P Q} & _.
+Arguments ex'i {A P} & x _.
+Arguments not'e {P D} & _.
 
-  Lemma contradiction P {D : Dec.Decision P} : (~ P -> False) -> P.
+Module Rule.
+  Lemma decided P {D : Dec.Decision P} : P \/ ~ P.
   Proof. destruct D; tauto. Qed.
   Lemma witness {A} {d : Dec.Default A} (P : A -> Prop) : (forall w, (ex P -> P w) -> False) -> False.
   Proof. intro k. apply (k d). intros [w p]. destruct (k w (fun _ => p)). Qed.
@@ -139,10 +132,15 @@ Module Rule.
   Proof. unfold Dec.holds. destruct D; easy. Qed.
   Lemma ite {A} P {D : Dec.Decision P} (a b : A) : (P -> Dec.ite P a b = a) /\ (~ P -> Dec.ite P a b = b).
   Proof. unfold Dec.ite. destruct D; easy. Qed.
+  Lemma is_false (a : bool) : a = false <-> a <> true.
+  Proof. destruct a; easy. Qed.
   Lemma bools (a b : bool) : a = b <-> (a = true <-> b = true).
   Proof. destruct a, b; intuition congruence. Qed.
   Lemma units (a b : unit) : a = b <-> True.
   Proof. destruct a, b; easy. Qed.
+
+  (* Proves a formula about one value of a sum, which is the last variable. *)
+  Ltac cases := match goal with x : _ |- _ => destruct x end; cbn; solve [tauto | intuition congruence].
 
   (* Proves that two records, or two values of a sum, are equal exactly when their parts are. *)
   Ltac conjuncts := repeat match goal with H : _ /\ _ |- _ => destruct H end.

@@ -1,9 +1,10 @@
 //! Comparisons of integers, read as `lia` reads them: polynomials are expanded, and each monomial is an unknown.
 
-use super::elimination::{self, Row};
+use super::elimination::{Elimination, Row, Solution, eliminate};
 use super::sat::Literal;
 use oblige_certify::solver::{Answer, Budget, Script, Session, Start};
 use oblige_ir::Int;
+use oblige_ir::minimal::minimal;
 use oblige_ir::op::{Cmp, Op};
 use oblige_ir::term::{Term, TermKind};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -28,7 +29,7 @@ pub(super) struct Arithmetic {
     /// The last literals in which elimination found nothing.
     harmless: HashSet<Literal>,
     /// The last model, by monomial.
-    model: HashMap<usize, Int>,
+    model: Solution,
     rounds: usize,
 }
 
@@ -125,50 +126,65 @@ impl Arithmetic {
         if constraints.iter().all(|(literal, _)| self.harmless.contains(literal)) {
             return None;
         }
-        let core = elimination::contradiction(constraints.iter().map(|(_, row)| &**row));
+        let core = eliminate(constraints.iter().map(|(_, row)| &**row)).err();
         if core.is_none() {
             self.harmless = constraints.iter().map(|(literal, _)| *literal).collect();
         }
         Some(core?.into_iter().map(|at| constraints[at].0).collect())
     }
 
-    /// Asks the solver for literals that contradict each other. If there are none, takes its model. Fails without an
-    /// answer.
+    /// Literals that contradict each of some comparisons, if that is easy to see.
+    pub fn core_against(&mut self, constraints: &[Constraint], comparisons: &[Term]) -> Option<BTreeSet<Literal>> {
+        let mut core: BTreeSet<Literal> = BTreeSet::new();
+        for comparison in comparisons {
+            let row: Row = self.row(comparison, true)?;
+            let positions: BTreeSet<usize> =
+                eliminate(constraints.iter().map(|(_, row)| &**row).chain([&row])).err()?;
+            core.extend(positions.into_iter().filter_map(|at| Some(constraints.get(at)?.0)));
+        }
+        Some(core)
+    }
+
+    pub fn has_products(&self) -> bool {
+        self.monomials.items.iter().any(|monomial| monomial.len() > 1)
+    }
+
+    /// Takes a model, or else gives literals that contradict each other. Fails if the solver is needed and has no answer.
     pub fn solve(
         &mut self,
         constraints: &[Constraint],
         session: &mut Session,
         budget: Budget,
     ) -> Option<Option<Vec<Literal>>> {
+        match eliminate(constraints.iter().map(|(_, row)| &**row)).map(|it| it.and_then(Elimination::solution)) {
+            Err(core) => return Some(Some(core.into_iter().map(|at| constraints[at].0).collect())),
+            Ok(Some(solution)) => return Some((self.model = solution, None).1),
+            Ok(None) => self.model = Solution::default(),
+        }
         let mut check =
             |some: &[Constraint]| session.check(&self.script(some, false), Start::Incremental, budget.share(8));
         match check(constraints) {
             Answer::Unknown(_) => None,
             Answer::Unsat => {
-                let core = minimal(&[], constraints, &mut |some| check(some) == Answer::Unsat);
+                let core = minimal(constraints, &mut |some| check(some) == Answer::Unsat);
                 Some(Some(core.into_iter().map(|(literal, _)| literal).collect()))
             }
             Answer::Sat => {
                 let unknowns = unknowns(constraints);
                 let values = session.values(&unknowns.iter().map(|it| format!("m{it}")).collect::<Vec<_>>(), budget)?;
-                self.model =
-                    unknowns.into_iter().zip(values).filter_map(|(at, it)| Some((at, it.integer()?))).collect();
+                for (unknown, value) in unknowns.into_iter().zip(values) {
+                    self.model.set(unknown, value.integer()?);
+                }
                 Some(None)
             }
         }
     }
 
-    /// The value of a term in the last model, which is zero where the model says nothing.
+    /// The value of a term in the last model, which is extended where it says nothing.
     pub fn value(&mut self, term: &Term) -> Int {
         let polynomial = self.polynomial(term);
         let row = self.linear(polynomial, false);
-        row.sum.iter().filter_map(|(at, factor)| Some(self.model.get(at)? * factor)).fold(row.constant, |a, b| a + b)
-    }
-
-    /// Whether the last model speaks of all the unknowns in a term.
-    pub fn is_constrained(&mut self, term: &Term) -> bool {
-        let polynomial = self.polynomial(term);
-        self.linear(polynomial, false).sum.keys().all(|unknown| self.model.contains_key(unknown))
+        self.model.value(&row, None)
     }
 
     fn script(&self, constraints: &[Constraint], multiplies: bool) -> Script {
@@ -213,7 +229,7 @@ impl Arithmetic {
         {
             return pairs;
         }
-        let core = minimal(&[], constraints, &mut is_contradictory);
+        let core = minimal(constraints, &mut is_contradictory);
         self.rounds += 1;
         let degree = core.iter().map(|(_, row)| self.degree(row)).max().unwrap_or(0);
         let mut factors: Vec<(Term, usize)> = Vec::new();
@@ -251,19 +267,4 @@ impl Arithmetic {
 
 fn unknowns(constraints: &[Constraint]) -> BTreeSet<usize> {
     constraints.iter().flat_map(|(_, row)| row.sum.keys().copied()).collect()
-}
-
-/// A minimal part of the candidates that fails together with the background, given that all of them do. After Junker,
-/// "QuickXplain: Preferred Explanations and Relaxations for Over-Constrained Problems".
-fn minimal<T: Clone>(background: &[T], candidates: &[T], fails: &mut dyn FnMut(&[T]) -> bool) -> Vec<T> {
-    if candidates.len() <= 1 {
-        return candidates.to_vec();
-    }
-    let (first, second) = candidates.split_at(candidates.len() / 2);
-    let mut needed = |kept: &[T], others: &[T]| {
-        let background = [background, kept].concat();
-        if !kept.is_empty() && fails(&background) { Vec::new() } else { minimal(&background, others, fails) }
-    };
-    let late = needed(first, second);
-    [needed(&late, first), late].concat()
 }

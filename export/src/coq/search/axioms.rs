@@ -2,14 +2,16 @@
 //!
 //! They stay apart from the certifier's axioms, which are trusted, so that Coq is a second opinion on those.
 
-use super::normal::is_built;
+use super::Search;
+use super::model::sides;
+use super::nodes::Link;
 use super::sat::Literal;
-use super::{Search, Word};
 use crate::coq::formula::{
-    all, any, compare, equal, implies, indices, instance, is_reflection, is_true, not, same_parts, within,
+    Meaning, all, any, compare, equal, implies, indices, instance, is_reflection, is_true, not, same_parts, within,
 };
+use crate::coq::normal::is_built;
+use crate::coq::proof::{Word, by};
 use oblige_ir::Int;
-use oblige_ir::horn::Variable;
 use oblige_ir::op::{Cmp, Op, Quantifier};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::TypeKind;
@@ -18,15 +20,13 @@ use std::collections::HashSet;
 /// A formula and its proof.
 pub(super) type Axiom = (Term, Vec<Word>);
 
-/// A lemma applied to terms.
-pub(super) fn by<'t>(lemma: &str, args: impl IntoIterator<Item = &'t Term>) -> Vec<Word> {
-    [Word::Text(lemma.into())].into_iter().chain(args.into_iter().cloned().map(Word::Term)).collect()
-}
-
 /// An instance of a lemma that the file will state and prove.
 pub(super) fn schema(statement: Term, tactic: &'static str, args: &[Term]) -> Axiom {
     let formula = statement.substitute(args);
-    (formula, [Word::Lemma(statement, tactic.into())].into_iter().chain(args.iter().cloned().map(Word::Term)).collect())
+    (
+        formula,
+        [Word::Schema(statement, tactic.into())].into_iter().chain(args.iter().cloned().map(Word::Term)).collect(),
+    )
 }
 
 /// An equation that holds by conversion.
@@ -40,37 +40,43 @@ pub(super) fn string_code(text: &str) -> Int {
 }
 
 impl Search<'_> {
-    /// The facts that matter when an atom has this truth value.
-    pub(super) fn axioms(&mut self, literal: Literal) -> Vec<Axiom> {
-        let atom = self.nodes[literal.node].term.clone();
-        if let TermKind::Quantified { quantifier, name, range, .. } = atom.kind() {
-            let is_forall = *quantifier == Quantifier::Forall;
-            if is_forall == literal.holds {
-                return Vec::new();
+    /// Adds what matters when an atom has this truth value.
+    pub(super) fn add_axioms(&mut self, literal: Literal) {
+        let (atom, predicates): (Term, _) = (self.nodes[literal.node].term.clone(), self.predicates);
+        match (atom.kind(), predicates.meaning(&atom)) {
+            (TermKind::Quantified { quantifier, range, .. }, _)
+                if (*quantifier == Quantifier::Forall) != literal.holds =>
+            {
+                let name: &str = if literal.holds { "Rule.witness" } else { "Rule.counterexample" };
+                let lemma: Vec<Word> = vec![Word::Text(name.into()), Word::Abstraction(atom.clone())];
+                self.open(literal, lemma, &[range.element_type()], |witness| match instance(&atom, &witness[0]) {
+                    said if literal.holds => implies(atom.clone(), said),
+                    said => implies(said, atom.clone()),
+                });
             }
-            let lemma = if is_forall { "Rule.counterexample" } else { "Rule.witness" };
-            let witness = Variable { name: name.clone(), ty: range.element_type() };
-            let (witness, proof) =
-                self.open(vec![Word::Text(lemma.into()), Word::Abstraction(atom.clone())], &[witness], None);
-            let instance = instance(&atom, &witness[0]);
-            return vec![(if is_forall { implies(instance, atom) } else { implies(atom, instance) }, proof)];
-        }
-        let mut axioms: Vec<Axiom> = self.meaning(&atom, literal).into_iter().collect();
-        if !matches!(atom.application(), Some((Op::Predicate(_), _))) {
-            for term in self.subterms([&atom], false) {
-                axioms.extend(self.properties(&term));
+            (TermKind::Apply(_, args), Some(Meaning::Body(body))) => {
+                _ = self.link(literal, &body.substitute(args), Link::Same)
             }
+            (TermKind::Apply(_, args), Some(Meaning::Facts(relation))) if literal.holds => {
+                for (at, known) in self.knowledge[*relation].usable(self.effort.level) {
+                    self.link(literal, &known.formula.substitute(args), Link::Fact(*relation, at));
+                }
+            }
+            (TermKind::Apply(..), None) => {
+                let mut axioms: Vec<Axiom> = self.meaning(&atom, literal).into_iter().collect();
+                axioms.extend(self.subterms([&atom]).iter().flat_map(|term| self.properties(term)));
+                axioms.into_iter().for_each(|axiom| _ = self.attach(literal, axiom));
+            }
+            _ => {}
         }
-        axioms
     }
 
-    /// The distinct values in some atoms, and with `behind_names` those in the values of names too.
-    pub(super) fn subterms<'t>(&self, atoms: impl IntoIterator<Item = &'t Term>, behind_names: bool) -> Vec<Term> {
+    /// The distinct values in some atoms.
+    pub(super) fn subterms<'t>(&self, atoms: impl IntoIterator<Item = &'t Term>) -> Vec<Term> {
         let mut found: Vec<Term> = atoms.into_iter().cloned().collect();
         let mut seen: HashSet<Term> = HashSet::new();
         let mut next = 0;
         while let Some(term) = found.get(next).cloned() {
-            let term = if behind_names { self.normaliser.view(&term) } else { &term };
             let operands = term.application().into_iter().flat_map(|(_, operands)| operands);
             found.extend(operands.filter(|it| !it.is_proposition() && seen.insert((*it).clone())).cloned());
             next += 1;
@@ -81,15 +87,11 @@ impl Search<'_> {
     /// The atom in terms of simpler ones.
     fn meaning(&mut self, atom: &Term, literal: Literal) -> Option<Axiom> {
         Some(match atom.application()? {
-            (Op::Predicate(index), args) => {
-                let body = self.predicates[*index].body.as_ref()?.substitute(args);
-                (equal(atom, &body), vec![Word::Text("Logic.iff_refl".into()), Word::Node(literal.node)])
-            }
-            (Op::Compare(Cmp::Eq), [left, right]) => return self.equality(atom, left, right, literal.holds),
+            (Op::Compare(Cmp::Eq), [left, right]) => return self.equality(atom, left, right),
             (Op::Is(index), [sum]) => {
                 let subject = Term::var(0, sum.ty().clone());
                 let constructors = 0..sum.ty().members().len();
-                let by_cases = |statement| schema(statement, "intros []; cbn; tauto", std::slice::from_ref(sum));
+                let by_cases = |statement| schema(statement, "Rule.cases", std::slice::from_ref(sum));
                 if literal.holds {
                     let others = constructors.filter(|other| other != index).map(|other| not(subject.is(other)));
                     by_cases(implies(subject.is(*index), all(others)))
@@ -122,25 +124,46 @@ impl Search<'_> {
         })
     }
 
-    fn equality(&self, atom: &Term, left: &Term, right: &Term, holds: bool) -> Option<Axiom> {
+    /// An equation between containers, or between two values of which neither is built, waits until a model needs it.
+    fn equality(&self, atom: &Term, left: &Term, right: &Term) -> Option<Axiom> {
+        let is_plain =
+            || left.ty().cell().is_none() && [left, right].iter().any(|it| is_built(self.normaliser.view(it)));
+        match right.as_bool() {
+            _ if left == right => Some(computed(left, right)),
+            _ if left.ty().is_int() || (sides(atom).is_some() && !is_plain()) => None,
+            Some(true) => left.as_bool().map(|_| (not(atom.clone()), by("Bool.diff_false_true", []))),
+            Some(false) => Some((equal(atom, &not(is_true(left))), by("Rule.is_false", [left]))),
+            None => Some(self.extensionality(left, right)),
+        }
+    }
+
+    /// That two values are equal exactly when their parts are.
+    pub(super) fn extensionality(&self, left: &Term, right: &Term) -> Axiom {
+        if let Some(axiom) = self.construction(left, right, false).or_else(|| self.construction(right, left, true)) {
+            return axiom;
+        }
         let lemma: String = match left.ty().kind() {
-            _ if left == right => return Some(computed(left, right)),
-            TypeKind::Int if holds => return None,
-            TypeKind::Int => {
-                let cases = any([atom.clone(), compare(Cmp::Lt, left, right), compare(Cmp::Lt, right, left)]);
-                return Some((cases, by("Int.apart", [left, right])));
-            }
-            TypeKind::Bool if right.as_bool() == Some(true) => {
-                return left.as_bool().map(|_| (not(atom.clone()), by("Bool.diff_false_true", [])));
-            }
             TypeKind::Bool => "Rule.bools".into(),
             TypeKind::String => "Str.equal".into(),
-            TypeKind::Array(cell) => self.vocabulary.with_default("Array.equal", cell),
-            TypeKind::Map(_, cell) => self.vocabulary.with_default("Map.equal", cell),
+            TypeKind::Array(_) | TypeKind::Map(..) => self.vocabulary.for_container("equal", left.ty()),
             _ if left.ty().is_unit() => "Rule.units".into(),
             _ => format!("{}'equal", self.vocabulary.datatype(left.ty()).name),
         };
-        Some((equal(atom, &same_parts(left, right)), by(&lemma, [left, right])))
+        (equal(&equal(left, right), &same_parts(left, right)), by(&lemma, [left, right]))
+    }
+
+    /// The same for a sum and a value that a constructor has built.
+    fn construction(&self, sum: &Term, built: &Term, is_turned: bool) -> Option<Axiom> {
+        let (op @ Op::Construct(index), [payload]) = built.application()? else { return None };
+        let args: Vec<Term> = [payload, sum].into_iter().filter(|it| !it.ty().is_unit()).cloned().collect();
+        let mut vars: Vec<Term> = Term::numbered(args.iter().map(Term::ty));
+        let (subject, own): (Term, Option<Term>) = (vars.pop()?, vars.pop());
+        let value: Term = Term::apply(op.clone(), vec![own.clone().unwrap_or(payload.clone())], sum.ty().clone());
+        let parts: Term =
+            all([subject.is(*index)].into_iter().chain(own.map(|own| equal(&subject.payload(*index), &own))));
+        let is_closed: bool = args.len() > 1 || payload.is_constant();
+        let whole: Term = if is_turned { equal(&value, &subject) } else { equal(&subject, &value) };
+        is_closed.then(|| schema(equal(&whole, &parts), "Rule.cases", &args))
     }
 
     /// What is known of a value from its outermost operation.
@@ -188,22 +211,20 @@ impl Search<'_> {
     fn read(&self, read: &Term, container: &Term, key: &Term) -> Option<Axiom> {
         let (op, operands) = self.normaliser.view(container).application()?;
         let (lemma, formula) = match (op, operands) {
-            (Op::NewArray, [length, value]) => {
-                ("Array.get_make", implies(within(&indices(length), key), equal(read, value)))
-            }
+            (Op::NewArray, [length, value]) => ("get_make", implies(within(&indices(length), key), equal(read, value))),
             (Op::Store, [before, stored, value]) => {
                 let cases = either(read, equal(key, stored), value, &before.select(key));
                 match container.ty().kind() {
-                    TypeKind::Map(..) => ("Map.get_set", cases),
-                    _ => ("Array.get_set", implies(within(&indices(&before.length()), key), cases)),
+                    TypeKind::Map(..) => ("get_set", cases),
+                    _ => ("get_set", implies(within(&indices(&before.length()), key), cases)),
                 }
             }
             (Op::Remove, [before, removed]) => {
-                ("Map.get_remove", implies(not(equal(key, removed)), equal(read, &before.select(key))))
+                ("get_remove", implies(not(equal(key, removed)), equal(read, &before.select(key))))
             }
             _ => return None,
         };
-        Some((formula, by(&self.vocabulary.with_default(lemma, read.ty()), operands.iter().chain([key]))))
+        Some((formula, by(&self.vocabulary.for_container(lemma, container.ty()), operands.iter().chain([key]))))
     }
 }
 

@@ -1,11 +1,14 @@
-//! Fourier-Motzkin elimination, to find most contradictions in linear arithmetic without asking a solver.
+//! Fourier-Motzkin elimination, to find most contradictions and models in linear arithmetic without asking a solver.
 
 use dashu_base::{Abs, DivEuclid, Gcd};
 use oblige_ir::Int;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 /// Elimination gives up rather than hold more rows than this beyond those that it was given.
 const MAX_GROWTH: usize = 200;
+
+/// How far the values of unknowns that are free to grow lie apart.
+const GAP: usize = 37;
 
 /// `sum + constant >= 0`, or `= 0`.
 #[derive(Clone)]
@@ -19,12 +22,13 @@ pub(super) struct Row {
 /// A row, and the given ones from which it follows.
 struct Derived(Row, BTreeSet<usize>);
 
-/// The positions of some rows that have no common solution in the integers, if it finds any.
-pub(super) fn contradiction<'r>(rows: impl Iterator<Item = &'r Row>) -> Option<BTreeSet<usize>> {
-    eliminate(rows.enumerate().map(|(at, row)| Derived(row.clone(), BTreeSet::from([at]))).collect()).err()
-}
+/// The unknowns in the order in which they went, each with the rows that had it then.
+pub(super) struct Elimination(Vec<(usize, Vec<Derived>)>);
 
-fn eliminate(given: Vec<Derived>) -> Result<(), BTreeSet<usize>> {
+/// Fails with the positions of some rows that have no common solution in the integers. None if it gives up.
+pub(super) fn eliminate<'r>(rows: impl Iterator<Item = &'r Row>) -> Result<Option<Elimination>, BTreeSet<usize>> {
+    let given: Vec<Derived> = rows.enumerate().map(|(at, row)| Derived(row.clone(), BTreeSet::from([at]))).collect();
+    let mut gone: Vec<(usize, Vec<Derived>)> = Vec::new();
     let limit = given.len() + MAX_GROWTH;
     let mut rows: Vec<Derived> = Vec::new();
     for row in given {
@@ -36,6 +40,7 @@ fn eliminate(given: Vec<Derived>) -> Result<(), BTreeSet<usize>> {
         for row in take_mentioning(&mut rows, unknown) {
             rows.extend(row.without(unknown, &equation).tightened()?);
         }
+        gone.push((unknown, vec![equation]));
     }
     loop {
         // Of parallel rows only the strongest matters.
@@ -46,24 +51,88 @@ fn eliminate(given: Vec<Derived>) -> Result<(), BTreeSet<usize>> {
             bounds.entry(*unknown).or_default()[usize::from(*coefficient > Int::ZERO)] += 1;
         }
         let Some((&unknown, [upper, lower])) = bounds.iter().min_by_key(|(_, [upper, lower])| upper * lower) else {
-            return Ok(());
+            return Ok(Some(Elimination(gone)));
         };
         if upper * lower == 0 {
-            rows.retain(|row| row.0.sum.keys().all(|unknown| !bounds[unknown].contains(&0)));
+            let free = bounds.iter().filter(|(_, counts)| counts.contains(&0));
+            gone.extend(free.map(|(unknown, _)| (*unknown, take_mentioning(&mut rows, *unknown))));
             continue;
         } else if rows.len() + upper * lower > limit {
-            return Ok(());
+            return Ok(None);
         }
         let (lower, upper): (Vec<Derived>, Vec<Derived>) =
             take_mentioning(&mut rows, unknown).into_iter().partition(|row| row.0.sum[&unknown] > Int::ZERO);
         for (low, high) in lower.iter().flat_map(|low| upper.iter().map(move |high| (low, high))) {
             rows.extend(high.without(unknown, low).tightened()?);
         }
+        gone.push((unknown, lower.into_iter().chain(upper).collect()));
     }
 }
 
 fn take_mentioning(rows: &mut Vec<Derived>, unknown: usize) -> Vec<Derived> {
     rows.extract_if(.., |row| row.0.sum.contains_key(&unknown)).collect()
+}
+
+/// Values for unknowns. They differ wherever they may, so that a model makes terms equal only when it has to.
+#[derive(Default)]
+pub(super) struct Solution {
+    values: HashMap<usize, Int>,
+    taken: HashSet<Int>,
+}
+
+impl Solution {
+    pub fn set(&mut self, unknown: usize, value: Int) {
+        self.taken.insert(value.clone());
+        self.values.insert(unknown, value);
+    }
+
+    /// An unknown that has no value yet gets one between the bounds, if there is any.
+    fn choose(&mut self, unknown: usize, low: Option<Int>, high: Option<Int>) -> Option<()> {
+        let gap: Int = Int::from(GAP * (self.values.len() + 1));
+        let (low, high): (Int, Int) = match (low, high) {
+            (Some(low), Some(high)) => (low, high),
+            (Some(low), None) => (&low + &gap, low + 3 * gap),
+            (None, Some(high)) => (&high - 3 * &gap, high - gap),
+            (None, None) => (gap.clone(), 3 * gap),
+        };
+        let middle: Int = (&low + &high).div_euclid(Int::from(2));
+        let near =
+            [0, 3, -3, 1, -1, 2, -2].into_iter().map(|step| &middle + step).filter(|it| (&low..=&high).contains(&it));
+        let value: Int = near.min_by_key(|it| self.taken.contains(it))?;
+        self.set(unknown, value);
+        Some(())
+    }
+
+    /// The value of a row's sum and constant, but for one unknown.
+    pub fn value(&mut self, row: &Row, but: Option<usize>) -> Int {
+        let mut sum: Int = row.constant.clone();
+        for (unknown, factor) in row.sum.iter().filter(|(unknown, _)| Some(**unknown) != but) {
+            if !self.values.contains_key(unknown) {
+                self.choose(*unknown, None, None);
+            }
+            sum += &self.values[unknown] * factor;
+        }
+        sum
+    }
+}
+
+impl Elimination {
+    /// None if some unknown is left with no integer.
+    pub fn solution(self) -> Option<Solution> {
+        let mut solution: Solution = Solution::default();
+        for (unknown, rows) in self.0.into_iter().rev() {
+            let (mut lows, mut highs): (Vec<Int>, Vec<Int>) = Default::default();
+            for Derived(row, _) in &rows {
+                let (rest, factor): (Int, &Int) = (solution.value(row, Some(unknown)), &row.sum[&unknown]);
+                for sign in [1_i8, -1].into_iter().take(1 + usize::from(row.is_equation)) {
+                    let bound: Int = (&rest * sign).div_euclid(factor.abs());
+                    if factor * sign > Int::ZERO { lows.push(-bound) } else { highs.push(bound) }
+                }
+            }
+            solution.choose(unknown, lows.into_iter().max(), highs.into_iter().min())?;
+        }
+        Some(solution)
+    }
 }
 
 impl Row {

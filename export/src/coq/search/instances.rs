@@ -1,271 +1,213 @@
-//! What to try when the splits are done and arithmetic has a model. Each method says whether it added anything.
+//! Instances of quantifiers and of cases. Each method says whether it added anything.
 //!
-//! This stays apart from the certifier's instances: each one here comes with the proof term that Coq checks.
+//! The triggers are the certifier's. An instance is taken only if the model does not satisfy it already.
 
-use super::arithmetic::Constraint;
-use super::axioms::{Axiom, by, schema, string_code};
+use super::Search;
+use super::model::{Entry, Model, Value};
+use super::nodes::Link;
 use super::sat::Literal;
-use super::{Search, Word};
-use crate::coq::formula::{code, compare, equal, implies, instance, map_operands, test, within};
-use oblige_certify::solver::{Budget, Session};
-use oblige_ir::Int;
-use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use crate::coq::formula::{Meaning, implies, instance, is_path, test, value};
+use crate::coq::proof::Word;
+use oblige_ir::linear::Linear;
+use oblige_ir::op::{Op, Quantifier};
 use oblige_ir::term::{Term, TermKind};
+use oblige_ir::triggers::{INNER, Source, Trigger, triggers};
 use oblige_ir::types::Type;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
+use std::rc::Rc;
 
-/// How often the indices that instances bring may give further instances.
-const MAX_GENERATION: usize = 4;
+/// How many calls of predicates are looked into for triggers.
+const MOST_CALLS: usize = 64;
 
-/// A place where a quantifier's body reads a container of some type at `offset + k`, or at `offset - k`.
-#[derive(PartialEq)]
-struct Pattern {
-    container: Type,
-    offset: Term,
-    is_reversed: bool,
+/// What it costs to take an index of a container that may be another, and of one that is.
+const UNSURE: usize = 1;
+const FOREIGN: usize = 3;
+
+/// An element for a universal formula.
+pub(super) struct Candidate {
+    universal: Literal,
+    element: Term,
+    /// How many instances led to it.
+    generation: usize,
+    cost: usize,
 }
 
 impl Search<'_> {
-    pub(super) fn add_root(&mut self, (formula, proof): Axiom) -> bool {
-        let node = self.fact(&formula, proof);
-        let is_new = !self.roots.contains(&node);
-        self.roots.extend(is_new.then_some(node));
-        is_new
-    }
-
-    /// The atoms that speak of their operands, as opposed to standing for another formula.
-    fn primitive<'s>(&'s self, atoms: &'s [Literal]) -> impl Iterator<Item = &'s Term> {
-        let terms = atoms.iter().map(|atom| &self.nodes[atom.node].term);
-        terms.filter(|term| !matches!(term.application(), Some((Op::Predicate(_), _))))
-    }
-
-    /// Says that an operation gives equal results where the model gives it equal operands.
-    pub(super) fn add_congruences(&mut self, atoms: &[Literal]) -> bool {
-        let mut terms = self.subterms(self.primitive(atoms), false);
-        let literals: HashMap<Int, Term> = (terms.iter())
-            .filter_map(|it| {
-                if let TermKind::String(text) = it.kind() { Some((string_code(text), it.clone())) } else { None }
-            })
-            .collect();
-        // On literals these operations compute.
-        for at in 0..terms.len() {
-            if let Some((Op::Matches(_) | Op::Concat, _)) = terms[at].application() {
-                let literal = |text: &Term| literals.get(&self.arithmetic.value(&code(text))).unwrap_or(text).clone();
-                terms.push(map_operands(&terms[at], literal));
+    /// The cheapest come first.
+    pub(super) fn candidates(&mut self, model: &Model, atoms: &[Literal]) -> Vec<Candidate> {
+        let mut candidates: Vec<Candidate> = Vec::new();
+        for &universal in atoms {
+            let formula: Term = self.nodes[universal.node].term.clone();
+            let TermKind::Quantified { quantifier, range, body, .. } = formula.kind() else { continue };
+            if (*quantifier == Quantifier::Forall) != universal.holds {
+                continue;
             }
-        }
-        let mut first: HashMap<(Op, Vec<Term>, Vec<Int>), Term> = HashMap::new();
-        let mut has_grown = false;
-        for term in terms {
-            let Some((op, operands)) = term.application() else { continue };
-            let (fixed, keys) = match op {
-                Op::Select | Op::Contains => operands.split_at(1),
-                Op::Div | Op::Rem | Op::Concat | Op::Matches(_) => operands.split_at(0),
-                _ => continue,
+            if !self.triggers.contains_key(&universal.node) {
+                self.triggers.insert(universal.node, triggers(range, &self.inlined(body, &mut { MOST_CALLS })).into());
+            }
+            // A quantifier within a quantifier is no further afield than the outer one.
+            let own: usize = self.nodes[universal.node].generation.saturating_sub(1);
+            let mut add = |element: Term, generation: usize, cost: usize| {
+                let generation: usize = generation.max(own);
+                candidates.push(Candidate { universal, element, generation, cost: generation + cost });
             };
-            let values = keys.iter().map(|key| self.arithmetic.value(&code(key))).collect();
-            let other = first.entry((op.clone(), fixed.to_vec(), values)).or_insert_with(|| term.clone());
-            let Some((_, others)) = other.application().filter(|_| *other != term) else { continue };
-            let args: Vec<Term> = [operands, &others[fixed.len()..]].concat();
-            let vars = Term::numbered(args.iter().map(Term::ty));
-            let (left, right) = vars.split_at(operands.len());
-            let apply = |operands: Vec<Term>| Term::apply(op.clone(), operands, term.ty().clone());
-            let same = equal(&apply(left.to_vec()), &apply([&left[..fixed.len()], right].concat()));
-            let statement = left[fixed.len()..].iter().zip(right).fold(same, |rest, (a, b)| implies(equal(a, b), rest));
-            has_grown |= self.add_root(schema(statement, "intros; subst; reflexivity", &args));
+            for trigger in Rc::clone(&self.triggers[&universal.node]).iter() {
+                for (source, generation, cost) in self.sources(model, trigger) {
+                    let element: Term = trigger.element.instantiate(&source);
+                    add(
+                        if element.ty().is_int() && element != source {
+                            Linear::of(&element).written()
+                        } else {
+                            element
+                        },
+                        generation,
+                        cost + trigger.cost,
+                    );
+                }
+            }
+            self.effort.hints.iter().filter(|it| *it.ty() == range.element_type()).for_each(|it| add(it.clone(), 0, 1));
+        }
+        candidates.retain(|candidate| candidate.cost <= self.effort.limits().cost);
+        candidates.sort_by_key(|candidate| candidate.cost);
+        candidates
+    }
+
+    fn inlined(&self, formula: &Term, calls: &mut usize) -> Term {
+        match (formula.application(), self.predicates.meaning(formula)) {
+            (Some((_, args)), Some(Meaning::Body(body))) if *calls > 0 => {
+                *calls -= 1;
+                self.inlined(&body.substitute(args), calls)
+            }
+            _ => formula.map_parts(|part| self.inlined(part, calls)),
+        }
+    }
+
+    /// The terms that a trigger starts from, each with its generation and what else it costs.
+    fn sources(&self, model: &Model, trigger: &Trigger) -> Vec<(Term, usize, usize)> {
+        let is_fixed = |term: &Term| term.is_closed() && !term.mentions(INNER);
+        let read = |entry: &'_ Entry| match entry.view.application() {
+            Some((Op::Select | Op::Contains | Op::Store | Op::Remove, [container, index, ..])) => {
+                Some((container.clone(), index.clone()))
+            }
+            _ => None,
+        };
+        let found = |pick: &dyn Fn(&Entry) -> Option<(Term, usize)>| {
+            let each =
+                |entry: &Entry| pick(entry).map(|(term, cost)| (term, self.nodes[entry.host.node].generation, cost));
+            model.entries.iter().filter_map(each).collect()
+        };
+        let is_witness = |term: &Term| matches!(term.kind(), TermKind::Var(var) if *var >= self.first_witness);
+        match &trigger.source {
+            Source::Indices(own) | Source::Cells(own) => {
+                let family: Option<usize> = is_fixed(own).then(|| model.family(own, self)).flatten();
+                found(&|entry| {
+                    let (container, index): (Term, Term) = read(entry).filter(|(it, _)| it.ty() == own.ty())?;
+                    let cost: usize = match family {
+                        _ if !is_fixed(own) || model.family(&container, self) == family => 0,
+                        None if !is_path(own) || !is_path(&container) => UNSURE,
+                        _ => FOREIGN,
+                    };
+                    let is_cell: bool = matches!(entry.view.application(), Some((Op::Select, _)));
+                    if matches!(trigger.source, Source::Indices(_)) {
+                        Some((index, cost))
+                    } else {
+                        is_cell.then(|| (entry.term.clone(), cost))
+                    }
+                })
+            }
+            Source::Dividends(own) => {
+                let divisor: Option<Value> = is_fixed(own).then(|| model.value(own, self)).flatten();
+                found(&|entry| match entry.view.application()? {
+                    (Op::Rem, [dividend, by]) if divisor.as_ref().is_none_or(|it| *it == model.entry(by).value) => {
+                        Some((dividend.clone(), 0))
+                    }
+                    _ => None,
+                })
+            }
+            Source::Any(ty) => found(&|entry| {
+                let index: Option<Term> = read(entry).filter(|_| trigger.cost == 0).map(|(_, index)| index);
+                index
+                    .or(is_witness(&entry.term).then(|| entry.term.clone()))
+                    .filter(|it| it.ty() == ty)
+                    .map(|it| (it, 0))
+            }),
+            Source::Integers => {
+                found(&|entry| (entry.term.ty().is_int() && is_path(&entry.term)).then(|| (entry.term.clone(), 0)))
+            }
+            Source::Nothing => vec![(Term::int(0), 0, 0)],
+        }
+    }
+
+    /// Takes the cheapest instances that the model lacks, up to a cost.
+    pub(super) fn add_instances(&mut self, model: &Model, candidates: &[Candidate], mut most: usize) -> bool {
+        let (mut seen, mut has_grown): (HashSet<(usize, Value)>, bool) = (HashSet::new(), false);
+        for Candidate { universal, element, generation, cost } in candidates {
+            if *cost > most {
+                break;
+            }
+            let element: Term = self.normaliser.normal(&value(element), self.predicates);
+            let (own, done): (Option<Value>, &[Term]) =
+                (model.value(&element, self), self.instances.get(&universal.node).map_or(&[], Vec::as_slice));
+            let is_new = |own: &Value| {
+                seen.insert((universal.node, own.clone()))
+                    && done.iter().all(|it| model.value(it, self).as_ref() != Some(own))
+            };
+            if done.contains(&element) || !own.as_ref().is_none_or(is_new) {
+                continue;
+            }
+            let said: Term =
+                self.normaliser.normal(&instance(&self.nodes[universal.node].term, &element), self.predicates);
+            if model.value(&said, self) != Some(Value::Truth(universal.holds)) {
+                self.instances.entry(universal.node).or_default().push(element.clone());
+                self.generation = generation + 1;
+                has_grown |= self.link(*universal, &said, Link::Instance(element));
+                most = most.min((*cost).max(1));
+            }
         }
         has_grown
     }
 
-    /// Instantiates universal formulas at the indices in use, or failing that at the ends of their ranges and at the
-    /// witnesses. Takes only elements that the model has in range and tells from the earlier ones.
-    pub(super) fn add_instances(&mut self, atoms: &[Literal]) -> bool {
-        let is_universal = |atom: &&Literal| {
-            matches!(self.nodes[atom.node].term.kind(),
-                TermKind::Quantified { quantifier, .. } if (*quantifier == Quantifier::Forall) == atom.holds)
-        };
-        let universals: Vec<Literal> = atoms.iter().filter(is_universal).copied().collect();
-        if universals.is_empty() {
-            return false;
-        }
-        let mut candidates: Vec<(usize, Literal, Term)> = Vec::new();
-        let indices = self.indices(atoms);
-        for universal in universals {
-            let formula = self.nodes[universal.node].term.clone();
-            let TermKind::Quantified { range, body, .. } = formula.kind() else { continue };
-            let hole = Term::var(usize::MAX, range.element_type());
-            let mut patterns: Vec<Pattern> = Vec::new();
-            self.find_patterns(
-                &test(Op::And, vec![within(range, &hole), body.instantiate(&hole)]),
-                &hole,
-                &mut patterns,
-            );
-            for (generation, container, index) in &indices {
-                let matching = patterns.iter().filter(|pattern| pattern.container == *container);
-                candidates.extend(matching.map(|pattern| (*generation, universal, pattern.solve(index))));
-            }
-            if let Range::Between(low, high) = range {
-                let ends = [low.clone(), Term::arithmetic(Op::Sub, high.clone(), Term::int(1))];
-                let opened = self.openings.iter().filter(|_| patterns.is_empty()).flat_map(|it| it.vars.clone());
-                let witnesses = opened.filter(|var| self.vars[*var].ty.is_int()).map(|var| Term::var(var, Type::int()));
-                let generation = self.nodes[universal.node].generation + MAX_GENERATION / 2;
-                candidates.extend(ends.into_iter().chain(witnesses).map(|element| (generation, universal, element)));
-            }
-        }
-        candidates.sort_by_key(|(generation, ..)| *generation);
-        let mut limit: Option<usize> = None;
-        for (generation, universal, element) in candidates {
-            if generation <= limit.unwrap_or(MAX_GENERATION - 1) && self.instantiate(universal, &element, generation) {
-                limit = Some(generation);
-            }
-        }
-        limit.is_some()
-    }
-
-    /// Each index or key in use, with its generation and the type of its container.
-    fn indices(&self, atoms: &[Literal]) -> Vec<(usize, Type, Term)> {
-        let mut atoms: Vec<Literal> = atoms.to_vec();
-        atoms.sort_by_key(|atom| self.nodes[atom.node].generation);
-        let (mut found, mut seen) = (Vec::new(), HashSet::<(Type, Term)>::new());
-        for atoms in atoms.chunk_by(|a, b| self.nodes[a.node].generation == self.nodes[b.node].generation) {
-            for term in self.subterms(atoms.iter().map(|atom| &self.nodes[atom.node].term), true) {
-                if let Some((Op::Select | Op::Store | Op::Remove | Op::Contains, [container, index, ..])) =
-                    self.normaliser.view(&term).application()
-                    && seen.insert((container.ty().clone(), index.clone()))
-                {
-                    found.push((self.nodes[atoms[0].node].generation, container.ty().clone(), index.clone()));
-                }
-            }
-        }
-        found
-    }
-
-    fn find_patterns(&mut self, formula: &Term, hole: &Term, patterns: &mut Vec<Pattern>) {
-        formula.walk(&mut |term| {
-            self.visits += 1;
-            let mentions = |term: &Term| {
-                let mut found = false;
-                term.variables(&mut |var| found |= var == usize::MAX);
-                found
-            };
-            match term.application() {
-                Some((Op::Predicate(index), args)) if mentions(term) && self.visits < super::MAX_VISITS => {
-                    if let Some(body) = &self.predicates[*index].body {
-                        self.find_patterns(&body.substitute(args), hole, patterns);
-                    }
-                }
-                Some((Op::Select | Op::Contains, [container, index])) if mentions(index) => {
-                    let pattern = slope(index, hole).filter(|slope| slope.abs() == 1).map(|slope| Pattern {
-                        container: container.ty().clone(),
-                        offset: at_zero(index, hole),
-                        is_reversed: slope < 0,
-                    });
-                    patterns.extend(pattern.filter(|pattern| !patterns.contains(pattern)));
-                }
-                _ => {}
-            }
-        });
-    }
-
-    fn instantiate(&mut self, universal: Literal, element: &Term, generation: usize) -> bool {
-        let formula = self.nodes[universal.node].term.clone();
-        let element = self.normaliser.normal(element);
-        let mut value = |term: &Term| self.arithmetic.value(&code(&self.normaliser.normal(term)));
-        let own = value(&element);
-        let done = self.instances.entry(universal.node).or_default();
-        // An atom that arithmetic has not met has no value to go by.
-        if let TermKind::Quantified { range: Range::Between(low, high), .. } = formula.kind()
-            && !(value(low)..value(high)).contains(&own)
-            && [low, high, &element].iter().all(|it| self.arithmetic.is_constrained(&self.normaliser.normal(it)))
-        {
-            return false;
-        }
-        let is_constrained = self.arithmetic.is_constrained(&code(&element));
-        let mut is_same =
-            |other: &Term| *other == element || (is_constrained && self.arithmetic.value(&code(other)) == own);
-        if done.iter().any(&mut is_same) {
-            return false;
-        }
-        done.push(element.clone());
-        self.consequences(universal);
-        self.generation = generation.max(self.nodes[universal.node].generation) + 1;
-        let instance = instance(&formula, &element);
-        let fact = if universal.holds {
-            let text = |text: &str| Word::Text(text.into());
-            let proof = vec![text("fun all'0 :"), Word::Node(universal.node), text("=> all'0"), Word::Term(element)];
-            self.fact(&implies(formula, instance), proof)
-        } else {
-            let proof =
-                vec![Word::Text("Logic.ex_intro".into()), Word::Abstraction(formula.clone()), Word::Term(element)];
-            self.fact(&implies(instance, formula), proof)
-        };
-        self.consequences(universal).push(fact);
-        true
-    }
-
-    /// Where the constraints contradict each other only by the laws of multiplication, multiplies them.
-    pub(super) fn add_products(&mut self, constraints: &[Constraint], session: &mut Session, budget: Budget) -> bool {
-        let is_positive = |term: &Term| compare(Cmp::Le, &Term::int(0), term);
-        for pairs in self.arithmetic.products(constraints, session, budget) {
-            let mut has_grown = false;
-            for (a, b) in pairs {
-                let product = is_positive(&Term::arithmetic(Op::Mul, a.clone(), b.clone()));
-                let formula = implies(is_positive(&a), implies(is_positive(&b), product));
-                has_grown |= self.add_root((formula, by("Z.mul_nonneg_nonneg", [&a, &b])));
-            }
-            if has_grown {
-                return true;
-            }
-        }
-        false
-    }
-
-    /// Replaces the premises that hold by the clauses that could have derived them.
+    /// Replaces the cases that hold by the clauses that could have derived them.
     pub(super) fn unfold(&mut self, atoms: &[Literal]) -> bool {
-        let before = self.unfolded.len();
+        let before: usize = self.unfolded.len();
         for &atom in atoms.iter().filter(|atom| atom.holds) {
-            let premise = self.nodes[atom.node].term.clone();
-            let Some((Op::Predicate(index), args)) = premise.application() else { continue };
-            let Some(body) = self.predicates[*index].witnessed else { continue };
+            let cases: Term = self.nodes[atom.node].term.clone();
+            let Some((Op::Predicate(index), args)) = cases.application() else { continue };
+            let Meaning::Witnessed { body, .. } = self.predicates[*index].meaning else { continue };
             if self.unfolded.insert(atom.node) {
-                let lemma = by(&format!("{}'open", self.vocabulary.predicates[*index]), args);
-                let (witnesses, proof) = self.open(lemma, &self.predicates[body].params[args.len()..], Some(*index));
-                let cases = test(Op::Predicate(body), [args, &witnesses].concat());
+                let lemma: Vec<Word> =
+                    [Word::Opener(*index)].into_iter().chain(args.iter().cloned().map(Word::Term)).collect();
+                let types: Vec<Type> =
+                    self.predicates[body].params[args.len()..].iter().map(|it| it.ty.clone()).collect();
                 self.generation = 0;
-                let fact = self.fact(&implies(premise, cases), proof);
-                self.consequences(atom).push(fact);
+                self.open(atom, lemma, &types, |witnesses| {
+                    implies(cases.clone(), test(Op::Predicate(body), [args, witnesses].concat()))
+                });
             }
         }
         self.unfolded.len() > before
     }
-}
 
-impl Pattern {
-    /// The element at which the body reads this index.
-    fn solve(&self, index: &Term) -> Term {
-        match (self.is_reversed, self.offset == Term::int(0)) {
-            (false, true) => index.clone(),
-            (false, false) => Term::arithmetic(Op::Sub, index.clone(), self.offset.clone()),
-            (true, _) => Term::arithmetic(Op::Sub, self.offset.clone(), index.clone()),
+    /// Where a tuple is not to agree with any that entered its loop, says so of those that are known to have entered.
+    pub(super) fn close_frames(&mut self, atoms: &[Literal]) -> bool {
+        let mut has_grown: bool = false;
+        for &denied in atoms.iter().filter(|atom| !atom.holds) {
+            let cases: Term = self.nodes[denied.node].term.clone();
+            let (Some((_, args)), Some(&Meaning::Witnessed { body, entered: Some(entered) })) =
+                (cases.application(), self.predicates.meaning(&cases))
+            else {
+                continue;
+            };
+            for atom in atoms.iter().filter(|atom| atom.holds) {
+                if let Some((op, witnesses)) = self.nodes[atom.node].term.clone().application()
+                    && *op == Op::Predicate(entered)
+                {
+                    self.generation = 0;
+                    let said: Term = test(Op::Predicate(body), [args, witnesses].concat());
+                    has_grown |= self.link(denied, &said, Link::Witnesses(witnesses.to_vec()));
+                }
+            }
         }
+        has_grown
     }
-}
-
-/// How often the hole is added in a sum, if it stands nowhere else and no quantified variable occurs.
-fn slope(index: &Term, hole: &Term) -> Option<i64> {
-    match index.application() {
-        _ if index == hole => Some(1),
-        Some((Op::Add, operands)) => operands.iter().map(|operand| slope(operand, hole)).sum(),
-        Some((Op::Sub, [left, right])) => Some(slope(left, hole)? - slope(right, hole)?),
-        Some((Op::Neg, [operand])) => Some(-slope(operand, hole)?),
-        _ => {
-            let mut is_closed = true;
-            index.walk(&mut |part| is_closed &= part != hole && !matches!(part.kind(), TermKind::Bound(_)));
-            is_closed.then_some(0)
-        }
-    }
-}
-
-fn at_zero(index: &Term, hole: &Term) -> Term {
-    if index == hole { Term::int(0) } else { map_operands(index, |operand| at_zero(operand, hole)) }
 }

@@ -8,99 +8,83 @@
 mod arithmetic;
 mod axioms;
 mod elimination;
+mod equality;
+mod goal;
 mod instances;
 mod language;
-mod normal;
+mod model;
+mod nodes;
+mod products;
 mod render;
 mod sat;
 mod strings;
 
-pub(super) use render::{Lemmas, Refutation};
+pub(super) use goal::{Sequent, by_contradiction};
 
-use super::formula::{Predicate, connect};
+use super::Verified;
+use super::facts::{Knowledge, Level};
+use super::formula::{Predicate, Table};
+use super::normal::Normaliser;
+use super::proof::{Name, Proof, Supply, Word};
 use super::vocabulary::Vocabulary;
-use crate::coq::formula::Table;
-use arithmetic::Arithmetic;
-use normal::Normaliser;
+use arithmetic::{Arithmetic, Constraint};
+use model::Model;
+use nodes::{Link, Node, Rule, Shape};
 use oblige_certify::solver::{Budget, Session};
-use oblige_ir::horn::Variable;
-use oblige_ir::op::{Cmp, Op};
 use oblige_ir::term::Term;
+use oblige_ir::triggers::Trigger;
 use sat::{Literal, Sat};
-use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+/// What every search works with.
+pub(super) struct Means<'m, 'a> {
+    pub input: &'m Verified<'m>,
+    pub vocabulary: &'m Vocabulary,
+    pub predicates: &'m Table<Predicate>,
+    pub knowledge: &'m [Knowledge],
+    pub session: &'m mut Session<'a>,
+    pub budget: Budget,
+}
 
 /// The limits of one search, which also keep its proof small enough to check.
-const MAX_CONFLICTS: usize = 5_000;
-const MAX_NODES: usize = 60_000;
-const MAX_MODELS: usize = 400;
-const MAX_VISITS: usize = 100_000_000;
-
-/// What is to be proved.
-pub(super) struct Sequent<'a> {
-    pub vars: &'a [Variable],
-    pub lets: Vec<(usize, Term)>,
-    /// Each with its name.
-    pub hypotheses: Vec<(String, Term)>,
-    pub goal: Term,
+pub(super) struct Effort {
+    pub level: Level,
+    /// The elements at which the certifier took instances.
+    pub hints: Vec<Term>,
+    pub is_patient: bool,
 }
 
-/// A word of a proof term.
-#[derive(Clone)]
-enum Word {
-    Text(String),
-    /// The proposition of a node.
-    Node(usize),
-    Term(Term),
-    /// The body of a quantified formula, as a function.
-    Abstraction(Term),
-    /// A lemma about a formula's variables, and the tactic that proves it.
-    Lemma(Term, Cow<'static, str>),
-    /// The hypothesis that an [`Opening`] brings.
-    Opened(usize),
+/// How many conflicts, propositions, models and visits to a proposition a search may have, and what an instance may cost.
+struct Limits {
+    conflicts: usize,
+    nodes: usize,
+    models: usize,
+    visits: usize,
+    cost: usize,
 }
+
+const QUICK: Limits = Limits { conflicts: 400, nodes: 8_000, models: 60, visits: 2_000_000, cost: 2 };
+const PATIENT: Limits = Limits { conflicts: 5_000, nodes: 60_000, models: 2_000, visits: 100_000_000, cost: 5 };
 
 /// Why a nogood holds.
 enum Reason {
-    /// A lemma about a connective, and the nodes that it connects.
-    Rule(&'static str, Vec<usize>),
+    Rule(Rule),
     /// A proof of the one node that the nogood denies.
-    Fact(Vec<Word>),
-    Arithmetic,
+    Fact(Proof),
+    /// The first literal gives the opposite of the second.
+    Link(Link),
+    /// This tactic proves it, with a variable for each term that is not a sum or a product.
+    Tactic(&'static str),
     /// A proof by the module `Lang`, which takes those of the literals.
     Languages(Vec<Word>),
 }
-
-/// A lemma of the module `Rule`, and the signs with which it takes a connective and its operands.
-type Rule = (&'static str, [Option<bool>; 3]);
 
 /// A lemma that brings new variables, and a hypothesis about them.
 struct Opening {
     lemma: Vec<Word>,
     vars: std::ops::Range<usize>,
-    /// The predicate that the lemma is about, unless it is the library's.
-    predicate: Option<usize>,
-}
-
-#[derive(Clone, Copy)]
-enum Shape {
-    Atom,
-    Constant,
-    Not(usize),
-    And(usize, usize),
-    Or(usize, usize),
-    Implies(usize, usize),
-    Iff(usize, usize),
-}
-
-/// A proposition.
-struct Node {
-    term: Term,
-    shape: Shape,
-    /// How many instances of quantifiers led to it.
-    generation: usize,
-    /// For an atom that is false, and one that is true: the facts that then matter, once they are known.
-    consequences: [Option<Vec<usize>>; 2],
+    name: Name,
 }
 
 /// What matters under the current assignment.
@@ -111,11 +95,15 @@ struct Survey {
     split: Option<(usize, Literal)>,
 }
 
-struct Search<'a> {
-    vocabulary: &'a Vocabulary,
-    predicates: &'a Table<Predicate>,
-    vars: Vec<Variable>,
-    normaliser: Normaliser<'a>,
+struct Search<'s> {
+    vocabulary: &'s Vocabulary,
+    predicates: &'s Table<Predicate>,
+    knowledge: &'s [Knowledge],
+    effort: &'s Effort,
+    supply: &'s mut Supply,
+    /// The variables from here on are witnesses.
+    first_witness: usize,
+    normaliser: &'s mut Normaliser,
     arithmetic: Arithmetic,
     explorer: language::Explorer,
     sat: Sat<Reason>,
@@ -125,9 +113,10 @@ struct Search<'a> {
     roots: Vec<usize>,
     facts: HashSet<usize>,
     openings: Vec<Opening>,
-    /// The elements at which each quantified node has been instantiated.
+    /// For each quantified node: how to find elements, and those at which it has an instance.
+    triggers: HashMap<usize, Rc<[Trigger]>>,
     instances: HashMap<usize, Vec<Term>>,
-    /// The predicates that have been unfolded into clauses, by node.
+    /// The cases that have been opened, by node.
     unfolded: HashSet<usize>,
     /// For a sum, the axiom that it has one of its constructors. Every failed test of it needs the same one.
     exhaustions: HashMap<Term, axioms::Axiom>,
@@ -136,19 +125,30 @@ struct Search<'a> {
     visits: usize,
 }
 
-/// Searches for a proof.
-pub(super) fn prove(
-    sequent: &Sequent,
-    vocabulary: &Vocabulary,
-    predicates: &Table<Predicate>,
-    session: &mut Session,
-    budget: Budget,
-) -> Option<Refutation> {
-    let mut search = Search {
-        vocabulary,
-        predicates,
-        vars: sequent.vars.to_vec(),
-        normaliser: Normaliser::new(predicates),
+impl Effort {
+    pub fn quick(level: Level) -> Effort {
+        Effort { level, hints: Vec::new(), is_patient: false }
+    }
+
+    pub fn patient(level: Level, hints: Vec<Term>) -> Effort {
+        Effort { level, hints, is_patient: true }
+    }
+
+    fn limits(&self) -> &'static Limits {
+        if self.is_patient { &PATIENT } else { &QUICK }
+    }
+}
+
+/// A proof of `False`. The first hypotheses are looked into first.
+fn refute(sequent: &mut Sequent, first_witness: usize, means: &mut Means) -> Option<Proof> {
+    let mut search: Search = Search {
+        vocabulary: means.vocabulary,
+        predicates: means.predicates,
+        knowledge: means.knowledge,
+        effort: sequent.effort,
+        supply: sequent.supply,
+        first_witness,
+        normaliser: sequent.normaliser,
         arithmetic: Arithmetic::default(),
         explorer: language::Explorer::default(),
         sat: Sat::new(),
@@ -157,63 +157,78 @@ pub(super) fn prove(
         roots: Vec::new(),
         facts: HashSet::new(),
         openings: Vec::new(),
+        triggers: HashMap::new(),
         instances: HashMap::new(),
         unfolded: HashSet::new(),
         exhaustions: HashMap::new(),
         generation: 0,
         visits: 0,
     };
-    for (var, value) in &sequent.lets {
-        search.normaliser.define(Term::var(*var, value.ty().clone()), value);
-    }
-    let denial = (render::DENIAL.into(), super::formula::not(sequent.goal.clone()));
-    for (name, formula) in [&denial].into_iter().chain(&sequent.hypotheses) {
-        let fact = search.fact(formula, vec![Word::Text(name.clone())]);
+    for (name, formula) in &sequent.hypotheses {
+        let fact: usize = search.fact(formula, Proof::Name(*name));
         search.roots.push(fact);
     }
-    let conflict = search.run(session, budget)?;
-    Some(Refutation::new(search, sequent, conflict))
+    let conflict: usize = search.run(means.session, means.budget)?;
+    Some(search.render(conflict))
 }
 
 impl Search<'_> {
     /// Returns a nogood whose literals all hold outright.
     fn run(&mut self, session: &mut Session, budget: Budget) -> Option<usize> {
-        let mut models = 0;
-        while self.sat.conflicts < MAX_CONFLICTS && self.nodes.len() < MAX_NODES && self.visits < MAX_VISITS {
-            if budget.expired() {
-                break;
-            }
+        let (limits, mut models): (&Limits, usize) = (self.effort.limits(), 0);
+        while self.sat.conflicts < limits.conflicts && self.nodes.len() < limits.nodes && self.visits < limits.visits {
             if let Err(conflict) = self.sat.settle() {
                 return Some(conflict);
+            } else if budget.expired() {
+                break;
             }
-            let known = self.sat.nogoods.len();
+            let known: usize = self.sat.nogoods.len();
             let Survey { atoms, split } = self.survey();
             if self.sat.nogoods.len() > known {
                 continue;
             }
             let constraints = self.arithmetic.constraints(atoms.iter().map(|it| (*it, &self.nodes[it.node].term)));
             if let Some(core) = self.arithmetic.quick_core(&constraints) {
-                self.sat.add(core, Reason::Arithmetic);
+                self.sat.add(core, Reason::Tactic("lia"));
             } else if let Some((_, literal)) = split {
                 self.sat.decide(literal);
             } else if let Some((core, proof)) = self.string_conflict(&atoms) {
                 self.sat.add(core, Reason::Languages(proof));
             } else if let Some(core) = self.arithmetic.solve(&constraints, session, budget)? {
-                self.sat.add(core, Reason::Arithmetic);
+                self.sat.add(core, Reason::Tactic("lia"));
             } else {
                 models += 1;
-                let has_grown = self.add_congruences(&atoms)
-                    || self.add_instances(&atoms)
-                    || self.add_spellings(&atoms)
-                    || self.add_products(&constraints, session, budget)
-                    || self.unfold(&atoms)
-                    || self.add_concatenations(&atoms);
-                if !has_grown || models > MAX_MODELS {
+                if models > limits.models || !self.refine(&atoms, &constraints, session, budget) {
                     break;
                 }
             }
         }
         None
+    }
+
+    /// When the splits are done and arithmetic has a model, adds the cheapest of what that lacks. Says if there was any.
+    fn refine(&mut self, atoms: &[Literal], constraints: &[Constraint], session: &mut Session, budget: Budget) -> bool {
+        if self.separate(atoms, constraints, false) {
+            return true;
+        }
+        let model: Model = Model::new(self, atoms);
+        if self.add_chains(&model, atoms)
+            || self.add_congruences(&model)
+            || self.close_frames(atoms)
+            || self.take_apart(atoms, false)
+        {
+            return true;
+        }
+        let candidates: Vec<instances::Candidate> = self.candidates(&model, atoms);
+        self.add_instances(&model, &candidates, 1)
+            || self.add_multiples(&model)
+            || self.unfold(atoms)
+            || self.add_instances(&model, &candidates, self.effort.limits().cost)
+            || self.add_spellings(atoms)
+            || (self.arithmetic.has_products() && self.separate(atoms, constraints, true))
+            || self.add_products(constraints, session, budget)
+            || (self.effort.is_patient && self.take_apart(atoms, true))
+            || self.add_concatenations(atoms)
     }
 
     /// Follows the facts down to the atoms that make them true. Adds the consequences of atoms that are new.
@@ -259,90 +274,5 @@ impl Search<'_> {
             }
         }
         survey
-    }
-
-    fn consequences(&mut self, atom: Literal) -> &mut Vec<usize> {
-        if self.nodes[atom.node].consequences[usize::from(atom.holds)].is_none() {
-            self.generation = self.nodes[atom.node].generation;
-            let facts = self.axioms(atom).into_iter().map(|(formula, proof)| self.fact(&formula, proof)).collect();
-            self.nodes[atom.node].consequences[usize::from(atom.holds)] = Some(facts);
-        }
-        self.nodes[atom.node].consequences[usize::from(atom.holds)].get_or_insert_default()
-    }
-
-    /// Asserts a formula that has this proof, and returns its node.
-    fn fact(&mut self, formula: &Term, proof: Vec<Word>) -> usize {
-        let node = self.node(formula);
-        if self.facts.insert(node) {
-            self.sat.add(vec![!Literal::of(node)], Reason::Fact(proof));
-        }
-        node
-    }
-
-    /// The node of a proposition. A conjunction or disjunction nests to the right, as in Coq.
-    fn node(&mut self, term: &Term) -> usize {
-        if let Some(node) = self.numbers.get(term) {
-            return *node;
-        }
-        let shape = match term.application() {
-            Some((Op::And | Op::Or, [])) => Shape::Constant,
-            Some((op @ (Op::And | Op::Or), [first, rest @ ..])) => {
-                let (first, rest) = (self.node(first), self.node(&connect(op.clone(), rest.iter().cloned())));
-                if *op == Op::And { Shape::And(first, rest) } else { Shape::Or(first, rest) }
-            }
-            Some((Op::Not, [operand])) => Shape::Not(self.node(operand)),
-            Some((Op::Implies, [a, b])) => Shape::Implies(self.node(a), self.node(b)),
-            Some((Op::Compare(Cmp::Eq), [a, b])) if a.is_proposition() => Shape::Iff(self.node(a), self.node(b)),
-            _ => match self.normaliser.normal(term) {
-                normal if normal == *term => Shape::Atom,
-                normal => {
-                    let node = self.node(&normal);
-                    self.numbers.insert(term.clone(), node);
-                    return node;
-                }
-            },
-        };
-        let node = self.nodes.len();
-        self.nodes.push(Node { term: term.clone(), shape, generation: self.generation, consequences: [None, None] });
-        self.numbers.insert(term.clone(), node);
-        self.sat.add_variable();
-        self.add_rules(node);
-        node
-    }
-
-    /// Adds the nogoods that define a connective, as the module `Rule` states them.
-    fn add_rules(&mut self, node: usize) {
-        const T: Option<bool> = Some(true);
-        const F: Option<bool> = Some(false);
-        let (operands, rules): (Vec<usize>, &[Rule]) = match self.nodes[node].shape {
-            Shape::Atom => return,
-            Shape::Constant => match self.nodes[node].term.application() {
-                Some((Op::And, _)) => (vec![], &[("truth", [F, None, None])]),
-                _ => (vec![], &[("falsity", [T, None, None])]),
-            },
-            Shape::Not(a) => (vec![a], &[("not_e", [T, T, None]), ("not_i", [F, F, None])]),
-            Shape::And(a, b) => (vec![a, b], &[("and_l", [T, F, None]), ("and_r", [T, None, F]), ("and_i", [F, T, T])]),
-            Shape::Or(a, b) => (vec![a, b], &[("or_l", [F, T, None]), ("or_r", [F, None, T]), ("or_e", [T, F, F])]),
-            Shape::Implies(a, b) => {
-                (vec![a, b], &[("imp_l", [F, F, None]), ("imp_r", [F, None, T]), ("imp_e", [T, T, F])])
-            }
-            Shape::Iff(a, b) => {
-                (vec![a, b], &[("iff_l", [T, T, F]), ("iff_r", [T, F, T]), ("iff_t", [F, T, T]), ("iff_f", [F, F, F])])
-            }
-        };
-        for (name, signs) in rules {
-            let nodes = [&node].into_iter().chain(&operands);
-            let literals = nodes.zip(signs).filter_map(|(&node, sign)| sign.map(|holds| Literal { node, holds }));
-            self.sat.add(literals.collect(), Reason::Rule(name, operands.clone()));
-        }
-    }
-
-    /// Applies a lemma that brings these variables. Returns them, and the proof of what it says about them.
-    fn open(&mut self, lemma: Vec<Word>, vars: &[Variable], predicate: Option<usize>) -> (Vec<Term>, Vec<Word>) {
-        let range = self.vars.len()..self.vars.len() + vars.len();
-        self.vars.extend_from_slice(vars);
-        let terms = range.clone().map(|var| Term::var(var, self.vars[var].ty.clone())).collect();
-        self.openings.push(Opening { lemma, vars: range, predicate });
-        (terms, vec![Word::Opened(self.openings.len() - 1)])
     }
 }

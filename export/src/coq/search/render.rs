@@ -1,77 +1,24 @@
 //! The part of a search that led to its contradiction, as a proof term.
 //!
-//! The term names each proposition `p'n` once. Then it derives literals one after another: `h'n` proves `p'n`, and
-//! `n'n` its negation. A learnt nogood is a local function `c'n`.
+//! Literals are derived one after another. A negative one is a function into `False`. A positive one is handed to the rest of
+//! the proof, which thereby refutes its opposite. A learnt nogood is a local function.
 
 use super::arithmetic::is_ring;
-use super::sat::{Literal, Origin};
-use super::{Reason, Search, Sequent, Shape, Word};
-use crate::coq::formula::{any, implies, map_operands, not};
-use crate::coq::print::{Scope, applied, level};
-use crate::coq::vocabulary::Vocabulary;
-use oblige_ir::horn::Variable;
+use super::nodes::{Link, Rule};
+use super::sat::{Literal, Nogood, Origin};
+use super::{Reason, Search};
+use crate::coq::formula::{any, implies, not};
+use crate::coq::proof::{Mentions, Name, Proof, Word, by};
 use oblige_ir::op::Op;
 use oblige_ir::term::{Term, TermKind};
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
-
-/// The name of the hypothesis that the goal is false.
-pub(super) const DENIAL: &str = "N'0";
-
-/// A proof, but for the names of variables and lemmas.
-pub(in crate::coq) struct Refutation {
-    /// The sequent's variables, then the witnesses.
-    vars: Vec<Variable>,
-    goal: Term,
-    lines: Vec<Vec<Word>>,
-    /// The predicates that it mentions.
-    pub predicates: BTreeSet<usize>,
-    /// Whether it needs the module `Lang`.
-    pub uses_languages: bool,
-}
-
-/// The small lemmas that proofs share.
-#[derive(Default)]
-pub(in crate::coq) struct Lemmas {
-    names: HashMap<Term, String>,
-    /// Those that are yet to be written.
-    pub pending: String,
-}
-
-impl Lemmas {
-    fn name(&mut self, statement: &Term, tactic: &str, vocabulary: &Vocabulary) -> String {
-        if let Some(name) = self.names.get(statement) {
-            return name.clone();
-        }
-        let mut vars: BTreeMap<usize, Variable> = BTreeMap::new();
-        statement.walk(&mut |term| {
-            if let TermKind::Var(var) = term.kind() {
-                vars.insert(*var, Variable { name: "x".into(), ty: term.ty().clone() });
-            }
-        });
-        let vars: Vec<Variable> = vars.into_values().collect();
-        let (scope, name) = (vocabulary.parameters(&vars), format!("fact'{}", self.names.len() + 1));
-        let forall = scope.forall(&(0..vars.len()).collect::<Vec<usize>>(), " ");
-        self.pending +=
-            &format!("Local Lemma {name} : {forall}{}.\nProof. {tactic}. Qed.\n", scope.term(statement, level::ANY));
-        self.names.insert(statement.clone(), name.clone());
-        name
-    }
-}
-
-fn hypothesis(literal: Literal) -> String {
-    format!("{}'{}", if literal.holds { "h" } else { "n" }, literal.node)
-}
-
-fn binder(literal: Literal) -> String {
-    format!("({} : {}p'{})", hypothesis(literal), if literal.holds { "" } else { "~ " }, literal.node)
-}
+use std::collections::{HashMap, HashSet};
 
 /// An atom with a variable for each term that its theory does not look into. Those terms are added to the list.
 pub(super) fn generalised(term: &Term, atoms: &mut Vec<Term>) -> Term {
     match term.kind() {
         TermKind::Int(_) | TermKind::String(_) => term.clone(),
         TermKind::Apply(op, _) if is_ring(op) || matches!(op, Op::Compare(_) | Op::Matches(_) | Op::Concat) => {
-            map_operands(term, |operand| generalised(operand, atoms))
+            term.map_parts(|operand| generalised(operand, atoms))
         }
         _ => {
             let known = atoms.iter().position(|atom| atom == term);
@@ -81,213 +28,181 @@ pub(super) fn generalised(term: &Term, atoms: &mut Vec<Term>) -> Term {
     }
 }
 
+/// A step that the rest of a proof comes after.
+enum Line {
+    Let(Name, Option<Term>, Proof),
+    /// A proof of `False` in which the first name refutes a formula. The rest gets the formula under the second name.
+    Hand(Name, Name, Term, Proof),
+}
+
+fn after(lines: Vec<Line>, last: Proof) -> Proof {
+    lines.into_iter().rfold(last, |rest, line| match line {
+        Line::Let(name, formula, value) => rest.given(name, formula.as_ref(), value),
+        Line::Hand(refuter, name, formula, proof) => proof.given(refuter, None, rest.assuming(name, &formula)),
+    })
+}
+
 /// Writes the lines of a proof, each after those that it needs.
-struct Writer<'s> {
-    search: &'s Search<'s>,
-    lines: Vec<Vec<Word>>,
-    /// The parentheses that the outermost lines have left open.
-    depth: usize,
-    derived: HashSet<Literal>,
-    defined: HashSet<usize>,
-    mentioned: BTreeSet<usize>,
-    uses_languages: bool,
+struct Writer<'w> {
+    search: &'w Search<'w>,
+    next: Name,
+    lines: Vec<Line>,
+    /// The literals and the learnt nogoods that are in scope.
+    literals: HashMap<Literal, Name>,
+    learnt: HashMap<usize, Name>,
+}
+
+impl Search<'_> {
+    pub(super) fn render(self, conflict: usize) -> Proof {
+        let (lines, literals, learnt) = Default::default();
+        let mut writer: Writer = Writer { search: &self, next: self.supply.names, lines, literals, learnt };
+        writer.prepare(conflict, &|_| false);
+        let last: Proof = writer.application(conflict, None);
+        let (mut proof, next): (Proof, Name) = (after(writer.lines, last).shrunk(), writer.next);
+        self.supply.names = next;
+        let mut used: Mentions = proof.mentions();
+        for opening in self.openings.into_iter().rev() {
+            if used.names.contains(&opening.name) || opening.vars.clone().any(|var| used.vars.contains(&var)) {
+                let lemma: Proof = Proof::Lemma(opening.lemma);
+                used.add(&lemma);
+                proof = lemma.on([Proof::Fix(opening.vars, Proof::Refute(opening.name, proof.into()).into())]);
+            }
+        }
+        proof
+    }
 }
 
 impl Writer<'_> {
-    /// A nogood applied to the proofs of its literals.
-    fn application(&mut self, index: usize) -> Vec<Word> {
-        let nogood = &self.search.sat.nogoods[index];
-        self.mentioned.extend(nogood.literals.iter().map(|literal| literal.node));
-        let hypotheses = nogood.literals.iter().map(|literal| Word::Text(hypothesis(*literal)));
-        let head: Vec<Word> = match &nogood.origin {
-            Origin::Learnt(..) => vec![Word::Text(format!("c'{index}"))],
-            Origin::Given(Reason::Rule(name, nodes)) => {
-                [Word::Text(format!("Rule.{name}"))].into_iter().chain(nodes.iter().copied().map(Word::Node)).collect()
-            }
-            Origin::Given(Reason::Fact(proof)) => {
-                return hypotheses
-                    .chain([Word::Text("(".into())])
-                    .chain(proof.clone())
-                    .chain([Word::Text(")".into())])
-                    .collect();
-            }
-            Origin::Given(Reason::Languages(proof)) => {
-                self.uses_languages = true;
-                proof.clone()
-            }
-            Origin::Given(Reason::Arithmetic) => {
+    fn name(&mut self) -> Name {
+        self.next += 1;
+        self.next - 1
+    }
+
+    /// Gives a literal a name.
+    fn bind(&mut self, literal: Literal) -> Name {
+        let name: Name = self.name();
+        self.literals.insert(literal, name);
+        name
+    }
+
+    fn formula(&self, literal: Literal) -> Term {
+        let term: Term = self.search.nodes[literal.node].term.clone();
+        if literal.holds { term } else { not(term) }
+    }
+
+    /// A nogood applied to the proofs of its literals. It is to derive the opposite of the `open` one, if there is one.
+    fn application(&mut self, index: usize, open: Option<Literal>) -> Proof {
+        let Nogood { literals, origin } = &self.search.sat.nogoods[index];
+        let mut slots: Vec<Proof> = literals.iter().map(|literal| Proof::Name(self.literals[literal])).collect();
+        match origin {
+            Origin::Learnt(..) => Proof::Name(self.learnt[&index]).on(slots),
+            Origin::Given(Reason::Rule(rule)) => self.rule(*rule, literals, &slots),
+            Origin::Given(Reason::Fact(proof)) => slots.remove(0).on([proof.clone()]),
+            Origin::Given(Reason::Link(link)) => self.link(link, literals[0].holds, slots.remove(0), slots.remove(0)),
+            Origin::Given(Reason::Languages(proof)) => Proof::Lemma(proof.clone()).on(slots),
+            Origin::Given(Reason::Tactic(tactic)) => {
+                let concluded: Option<usize> = (0..literals.len())
+                    .filter(|at| !literals[*at].holds)
+                    .max_by_key(|at| (Some(literals[*at]) == open, std::cmp::Reverse(literals[*at].node)));
                 let mut atoms: Vec<Term> = Vec::new();
-                let premise = |literal: &Literal| {
-                    let comparison = generalised(&self.search.nodes[literal.node].term, &mut atoms);
-                    if literal.holds { comparison } else { not(comparison) }
-                };
-                let premises: Vec<Term> = nogood.literals.iter().map(premise).collect();
-                let statement = premises.into_iter().rfold(any([]), |rest, premise| implies(premise, rest));
-                [Word::Lemma(statement, "lia".into())].into_iter().chain(atoms.into_iter().map(Word::Term)).collect()
+                let mut general = |literal: Literal| generalised(&self.search.nodes[literal.node].term, &mut atoms);
+                let conclusion: Term = concluded.map_or(any([]), |at| general(literals[at]));
+                let others = (0..literals.len()).filter(|at| Some(*at) != concluded).map(|at| literals[at]);
+                let premises: Vec<Term> =
+                    others.map(|it| if it.holds { general(it) } else { not(general(it)) }).collect();
+                let statement: Term = premises.into_iter().rfold(conclusion, |rest, premise| implies(premise, rest));
+                let lemma =
+                    [Word::Schema(statement, (*tactic).into())].into_iter().chain(atoms.into_iter().map(Word::Term));
+                let denial: Option<Proof> = concluded.map(|at| slots.remove(at));
+                denial.into_iter().fold(Proof::Lemma(lemma.collect()).on(slots), |proof, denial| denial.on([proof]))
             }
-        };
-        head.into_iter().chain(hypotheses).collect()
+        }
     }
 
-    fn line(&mut self, before: String, words: Vec<Word>, after: String) {
-        self.lines.push([Word::Text(before)].into_iter().chain(words).chain([Word::Text(after)]).collect());
+    fn rule(&mut self, rule: Rule, literals: &[Literal], slots: &[Proof]) -> Proof {
+        let (slot, [x, y]) = (|at: usize| slots[at].clone(), [self.name(), self.name()]);
+        let function = |name: Name, body: Proof| Proof::Assume(name, None, body.into());
+        let refuted = |name: Name, at: usize| slot(at).on([Proof::Name(name)]);
+        let vacuous = |name: Name, at: usize| function(name, refuted(name, at).absurd());
+        match rule {
+            Rule::Truth => slot(0).on([Proof::Lemma(by("Logic.I", []))]),
+            Rule::Falsity => slot(0),
+            Rule::Negation => slot(0).on([slot(1)]),
+            Rule::Part(at) => Proof::split(slot(0), None, vec![(at, x)], refuted(x, 1)),
+            Rule::Both => slot(0).on([Proof::all([slot(1), slot(2)])]),
+            Rule::Side(at) => slot(0).on([slot(1).among(at, 2)]),
+            Rule::Cases => Proof::Cases(slot(0).into(), vec![(x, refuted(x, 1)), (y, refuted(y, 2))]),
+            Rule::Vacuous => slot(0).on([vacuous(x, 1)]),
+            Rule::Outright => slot(0).on([function(x, slot(1))]),
+            Rule::Consequence => slot(2).on([slot(0).on([slot(1)])]),
+            Rule::Direction(at) => {
+                let (from, to): (usize, usize) = if literals[1].holds { (1, 2) } else { (2, 1) };
+                Proof::split(slot(0), None, vec![(at, x)], slot(to).on([Proof::Name(x).on([slot(from)])]))
+            }
+            Rule::Alike(true) => slot(0).on([Proof::all([function(x, slot(2)), function(y, slot(1))])]),
+            Rule::Alike(false) => slot(0).on([Proof::all([vacuous(x, 1), vacuous(y, 2)])]),
+        }
     }
 
-    /// Derives a literal from the nogood with its opposite. Returns how many parentheses that leaves open.
-    fn derive(&mut self, literal: Literal, nogood: usize) -> usize {
-        self.mentioned.insert(literal.node);
-        if let Origin::Given(Reason::Fact(proof)) = &self.search.sat.nogoods[nogood].origin {
-            self.line(format!("let {} : p'{} :=", hypothesis(literal), literal.node), proof.clone(), "in".into());
-            return 0;
+    fn link(&mut self, link: &Link, holds: bool, atom: Proof, formula: Proof) -> Proof {
+        let name: Name = self.name();
+        match (link, holds) {
+            (Link::Same, true) => formula.on([atom]),
+            (Link::Same, false) => atom.on([formula]),
+            (Link::Instance(element), true) => formula.on([atom.on([Proof::Term(element.clone())])]),
+            (Link::Instance(element), false) => atom.on([Proof::Build(by("ex'i", [element]), vec![formula])]),
+            (Link::Fact(relation, at), _) => {
+                Proof::split(atom, Some(*relation), vec![(*at, name)], formula.on([Proof::Name(name)]))
+            }
+            (Link::Witnesses(terms), _) => {
+                atom.on([Proof::Assume(name, None, Proof::Name(name).at(terms).on([formula]).into())])
+            }
         }
-        let application = self.application(nogood);
-        if literal.holds {
-            self.line(format!("(fun {} =>", binder(!literal)), application, format!(") (fun {} =>", binder(literal)));
-        } else {
-            self.line(format!("let {} := fun {} =>", hypothesis(literal), binder(!literal)), application, "in".into());
+    }
+
+    /// Derives a literal from the nogood with its opposite.
+    fn derive(&mut self, literal: Literal, nogood: usize) -> Line {
+        let formula: Term = self.search.nodes[literal.node].term.clone();
+        let opposite: Name = self.name();
+        let outer: Option<Name> = self.literals.insert(!literal, opposite);
+        let application: Proof = self.application(nogood, Some(!literal));
+        self.literals.remove(&!literal);
+        self.literals.extend(outer.map(|name| (!literal, name)));
+        match literal.holds {
+            true => Line::Hand(opposite, self.bind(literal), formula, application),
+            false => Line::Let(self.bind(literal), None, application.assuming(opposite, &formula)),
         }
-        usize::from(literal.holds)
     }
 
     /// Brings into scope a nogood, and those of its literals that are not local.
     fn prepare(&mut self, index: usize, is_local: &dyn Fn(usize) -> bool) {
-        let nogoods = &self.search.sat.nogoods;
-        for &literal in nogoods[index].literals.iter().filter(|literal| !is_local(literal.node)) {
-            if self.derived.insert(literal) {
-                let reason = self.search.sat.reason(literal.node).expect("what holds outright has a reason");
+        let Nogood { literals, origin } = &self.search.sat.nogoods[index];
+        for &literal in literals.iter().filter(|literal| !is_local(literal.node)) {
+            if !self.literals.contains_key(&literal) {
+                let reason: usize = self.search.sat.reason(literal.node).expect("what holds outright has a reason");
                 self.prepare(reason, &|node| node == literal.node);
-                self.depth += self.derive(literal, reason);
+                let line: Line = self.derive(literal, reason);
+                self.lines.push(line);
             }
         }
-        let Origin::Learnt(steps, conflict) = &nogoods[index].origin else { return };
-        if self.defined.insert(index) {
-            let literals = &nogoods[index].literals;
-            let local: HashSet<usize> =
-                literals.iter().chain(steps.iter().map(|step| &step.0)).map(|it| it.node).collect();
-            for used in steps.iter().map(|step| &step.1).chain([conflict]) {
-                self.prepare(*used, &|node| local.contains(&node));
-            }
-            self.line(
-                applied(&format!("let c'{index} := fun"), literals.iter().copied().map(binder)),
-                vec![],
-                "=>".into(),
-            );
-            let depth: usize = steps.iter().map(|(literal, nogood)| self.derive(*literal, *nogood)).sum();
-            let application = self.application(*conflict);
-            self.line(String::new(), application, ")".repeat(depth) + " in");
+        let (Origin::Learnt(steps, conflict), false) = (origin, self.learnt.contains_key(&index)) else { return };
+        let own: Vec<Literal> = literals.iter().chain(steps.iter().map(|step| &step.0)).copied().collect();
+        let local: HashSet<usize> = own.iter().map(|it| it.node).collect();
+        for used in steps.iter().map(|step| &step.1).chain([conflict]) {
+            self.prepare(*used, &|node| local.contains(&node));
         }
+        let outer: Vec<(Literal, Name)> = own.iter().filter_map(|it| self.literals.remove_entry(it)).collect();
+        let parameters: Vec<(Name, Term)> = literals.iter().map(|it| (self.bind(*it), self.formula(*it))).collect();
+        let lines: Vec<Line> = steps.iter().map(|(literal, nogood)| self.derive(*literal, *nogood)).collect();
+        let body: Proof = after(lines, self.application(*conflict, None));
+        own.iter().for_each(|literal| _ = self.literals.remove(literal));
+        self.literals.extend(outer);
+        let name: Name = self.name();
+        self.learnt.insert(index, name);
+        self.lines.push(Line::Let(
+            name,
+            None,
+            parameters.iter().rfold(body, |body, (name, it)| body.assuming(*name, it)),
+        ));
     }
-}
-
-impl Refutation {
-    pub(super) fn new(search: Search, sequent: &Sequent, conflict: usize) -> Refutation {
-        let (lines, derived, defined, mentioned) = Default::default();
-        let mut writer =
-            Writer { search: &search, lines, depth: 0, derived, defined, mentioned, uses_languages: false };
-        writer.prepare(conflict, &|_| false);
-        let application = writer.application(conflict);
-        let Writer { lines: steps, depth, mut mentioned, uses_languages, .. } = writer;
-        let words = || steps.iter().flatten().chain(&application);
-        mentioned.extend(words().filter_map(|word| if let Word::Node(node) = word { Some(*node) } else { None }));
-
-        let definitions = mentioned.iter().map(|&node| {
-            let mut line = vec![Word::Text(format!("let p'{node} :="))];
-            spell(&search, node, &mentioned, &mut line);
-            line.push(Word::Text("in".into()));
-            line
-        });
-        let mut lines: VecDeque<Vec<Word>> = definitions.chain(steps).chain([application]).collect();
-        let mut usage = Usage::default();
-        lines.iter().flatten().for_each(|word| usage.note(word));
-        let mut closing = ")".repeat(depth);
-        for (index, opening) in search.openings.iter().enumerate().rev() {
-            if usage.openings.contains(&index) || opening.vars.clone().any(|var| usage.vars.contains(&var)) {
-                opening.lemma.iter().for_each(|word| usage.note(word));
-                usage.predicates.extend(opening.predicate);
-                let binders = applied("(fun", opening.vars.clone().map(|var| format!("w'{var}")));
-                lines.push_front([&opening.lemma[..], &[Word::Text(format!("{binders} W'{index} =>"))]].concat());
-                closing.push(')');
-            }
-        }
-        lines.back_mut().expect("a proof has a last line").push(Word::Text(closing));
-        Refutation {
-            vars: search.vars,
-            goal: sequent.goal.clone(),
-            lines: lines.into(),
-            predicates: usage.predicates,
-            uses_languages,
-        }
-    }
-
-    /// The proof term, in the scope of the sequent's variables and hypotheses.
-    pub fn text(&self, scope: &Scope, lemmas: &mut Lemmas) -> String {
-        let witnesses = (scope.names.len()..self.vars.len()).map(|var| format!("w'{var}"));
-        let scope = Scope {
-            vars: &self.vars,
-            names: scope.names.iter().cloned().chain(witnesses).collect(),
-            is_proof: true,
-            ..*scope
-        };
-        let mut text = format!("Rule.contradiction {} (fun {DENIAL} =>", scope.term(&self.goal, level::ARGUMENT));
-        for line in &self.lines {
-            text += "\n   ";
-            for word in line {
-                let word: String = match word {
-                    Word::Text(text) => text.clone(),
-                    Word::Node(node) => format!("p'{node}"),
-                    Word::Term(term) => scope.term(term, level::ARGUMENT),
-                    Word::Abstraction(term) => scope.abstraction(term),
-                    Word::Lemma(statement, tactic) => lemmas.name(statement, tactic, scope.vocabulary),
-                    Word::Opened(opening) => format!("W'{opening}"),
-                };
-                if !(word.is_empty() || word.starts_with(')') || text.ends_with('(')) {
-                    text.push(' ');
-                }
-                text += &word;
-            }
-        }
-        text + ")"
-    }
-}
-
-/// What some words refer to.
-#[derive(Default)]
-struct Usage {
-    vars: HashSet<usize>,
-    openings: HashSet<usize>,
-    predicates: BTreeSet<usize>,
-}
-
-impl Usage {
-    fn note(&mut self, word: &Word) {
-        match word {
-            Word::Term(term) | Word::Abstraction(term) => term.walk(&mut |part| match part.kind() {
-                TermKind::Var(var) => self.vars.extend([*var]),
-                TermKind::Apply(Op::Predicate(index), _) => self.predicates.extend([*index]),
-                _ => {}
-            }),
-            Word::Opened(opening) => self.openings.extend([*opening]),
-            _ => {}
-        }
-    }
-}
-
-/// Writes a node's proposition, with names for those of its parts that have one.
-fn spell(search: &Search, node: usize, named: &BTreeSet<usize>, words: &mut Vec<Word>) {
-    let (left, symbol, right) = match search.nodes[node].shape {
-        Shape::Atom | Shape::Constant => return words.push(Word::Term(search.nodes[node].term.clone())),
-        Shape::Not(operand) => (None, "~", operand),
-        Shape::And(left, right) => (Some(left), "/\\", right),
-        Shape::Or(left, right) => (Some(left), "\\/", right),
-        Shape::Implies(left, right) => (Some(left), "->", right),
-        Shape::Iff(left, right) => (Some(left), "<->", right),
-    };
-    let operand = |node: usize, words: &mut Vec<Word>| {
-        if named.contains(&node) { words.push(Word::Node(node)) } else { spell(search, node, named, words) }
-    };
-    words.push(Word::Text("(".into()));
-    left.into_iter().for_each(|left| operand(left, words));
-    words.push(Word::Text(symbol.into()));
-    operand(right, words);
-    words.push(Word::Text(")".into()));
 }

@@ -194,7 +194,8 @@ impl<R> Sat<R> {
         for literal in self.trail.split_off(start) {
             match self.level(literal.node) {
                 0 => self.trail.push(literal),
-                _ => self.variables[literal.node].assignment = None,
+                // A nogood that came late may have forced it on grounds that still stand.
+                _ => self.fresh.extend(self.variables[literal.node].assignment.take().and_then(|it| it.reason)),
             }
         }
     }

@@ -1,12 +1,13 @@
 //! The theory of `matches`. What the atoms say of a string, of those equal to it and of its parts makes one language.
 //! If that is empty, the atoms contradict each other, and the module `Lang` proves it.
 
-use super::axioms::{Axiom, by, schema};
+use super::Search;
+use super::axioms::{Axiom, schema};
 use super::language::{Finding, Language, MAX_STATES};
 use super::render::generalised;
 use super::sat::Literal;
-use super::{Search, Word};
 use crate::coq::formula::{all, any, code, compare, equal, implies, not};
+use crate::coq::proof::{Word, by};
 use oblige_ir::op::{Cmp, Op};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::{Type, TypeKind};
@@ -133,11 +134,11 @@ impl Search<'_> {
         };
         let constraints = atoms.iter().map(|atom| (*atom, self.nodes[atom.node].term.clone()));
         let constraints: Vec<Constraint> = constraints.filter(is_about_strings).collect();
-        let mut terms = self.subterms(constraints.iter().map(|(_, atom)| atom), false);
+        let mut terms = self.subterms(constraints.iter().map(|(_, atom)| atom));
         let is_needed = !self.explorer.is_exhausted()
             && terms.iter().any(|it| matches!(it.application(), Some((Op::Matches(_) | Op::Concat, _))));
         terms.retain(|term| is_needed && is_string(term) && text(term).is_none());
-        terms.sort_by_cached_key(|term| self.subterms([term], false).len());
+        terms.sort_by_cached_key(|term| self.subterms([term]).len());
         (constraints, terms)
     }
 
@@ -164,11 +165,8 @@ impl Search<'_> {
         };
         let statement = core.iter().rfold(any([]), |rest, constraint| implies(premise(constraint), rest));
         let names: String = (0..core.len()).map(|at| format!(" S'{at}")).collect();
-        let tactic = format!(
-            "intros{}{names}. refine (Lang.impossible {MAX_STATES} {proof} _). vm_compute. reflexivity",
-            " ?".repeat(leaves.len())
-        );
-        let lemma = [Word::Lemma(statement, tactic.into())].into_iter().chain(leaves.into_iter().map(Word::Term));
+        let tactic = format!("intros{names}. refine (Lang.impossible {MAX_STATES} {proof} _). vm_compute. reflexivity");
+        let lemma = [Word::Schema(statement, tactic.into())].into_iter().chain(leaves.into_iter().map(Word::Term));
         Some((core.into_iter().map(|(literal, _)| literal).collect(), lemma.collect()))
     }
 
@@ -193,7 +191,7 @@ impl Search<'_> {
                 let vars = Term::numbered([string.ty(); 2]);
                 let same = equal(&vars[0], &vars[1]);
                 let (cases, args) = (any([same.clone(), not(same)]), [subject.clone(), Term::string((*word).into())]);
-                has_grown |= self.add_root(schema(cases, "intros s t; destruct (Str.eq s t); auto", &args));
+                has_grown |= self.add_root(schema(cases, "refine (Rule.decided _)", &args));
             }
         }
         has_grown

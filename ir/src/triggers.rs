@@ -3,16 +3,14 @@
 //! They are those at which its body reads a cell that the query reads too, after Bradley, Manna and Sipma, *What's Decidable
 //! About Arrays?*. An index is solved for the variable, so `a[k + d]`, `a[2 * k + 1]` and `a[(h + k) % n]` all count.
 
-use super::snapshot::{Element, Snapshot};
-use oblige_ir::Int;
-use oblige_ir::linear::Linear;
-use oblige_ir::op::{Cmp, Op, Range};
-use oblige_ir::term::{Term, TermKind};
-use oblige_ir::types::Type;
-use oblige_ir::value::Value;
+use crate::Int;
+use crate::linear::Linear;
+use crate::op::{Cmp, Op, Range};
+use crate::term::{Term, TermKind};
+use crate::types::Type;
 
 /// Stands for the variable of a quantifier further in.
-const INNER: usize = usize::MAX;
+pub const INNER: usize = usize::MAX;
 
 /// What an element costs that no read calls for.
 const UNPROMPTED: usize = 2;
@@ -22,15 +20,16 @@ const SHORT_RANGE: usize = 16;
 
 /// A way to find elements. Its terms are in the scope of the quantifier's body.
 #[derive(PartialEq)]
-pub(super) struct Trigger {
-    source: Source,
+pub struct Trigger {
+    pub source: Source,
     /// The element, where `Bound(0)` stands for what the source gave.
-    element: Term,
-    cost: usize,
+    pub element: Term,
+    pub cost: usize,
 }
 
+/// What in a query gives a trigger its elements.
 #[derive(PartialEq)]
-enum Source {
+pub enum Source {
     /// The indices at which this container's family is read.
     Indices(Term),
     /// What is read there.
@@ -45,24 +44,8 @@ enum Source {
     Nothing,
 }
 
-/// An element that a trigger has found.
-pub(super) struct Match<'t> {
-    pub value: Value,
-    pub generation: usize,
-    pub cost: usize,
-    trigger: &'t Trigger,
-    source: &'t Term,
-}
-
-impl Match<'_> {
-    /// The element, in the scope outside the quantifier.
-    pub fn term(&self) -> Term {
-        self.trigger.element_for(self.source)
-    }
-}
-
 impl Trigger {
-    fn element_for(&self, source: &Term) -> Term {
+    pub fn element_for(&self, source: &Term) -> Term {
         let term: Term = self.element.instantiate(source);
         if term.ty().is_int() { Linear::of(&term).term() } else { term }
     }
@@ -74,12 +57,12 @@ impl Trigger {
     }
 }
 
-fn has_variable(term: &Term) -> bool {
+pub fn has_variable(term: &Term) -> bool {
     term.any(|part| *part.kind() == TermKind::Bound(0))
 }
 
 /// The triggers of a quantifier whose body calls no predicate that reads a container.
-pub(super) fn triggers(range: &Range<Term>, body: &Term) -> Vec<Trigger> {
+pub fn triggers(range: &Range<Term>, body: &Term) -> Vec<Trigger> {
     let variable: Term = Term::bound(0, range.element_type());
     let range: Range<Term> = range.map(|bound| bound.shifted(1));
     let mut found: Vec<Trigger> = Vec::new();
@@ -165,55 +148,4 @@ fn solved(term: &Term, target: &Term, range: &Range<Term>) -> Option<(Term, usiz
         }
         _ => None,
     }
-}
-
-/// What some triggers find in a model, given the values of the outer quantified variables. The cheapest come first.
-pub(super) fn matches<'t>(triggers: &'t [Trigger], model: &'t Snapshot, bound: &mut Vec<Value>) -> Vec<Match<'t>> {
-    let mut found: Vec<Match> = Vec::new();
-    for trigger in triggers {
-        // The variable has no value yet, so nothing that mentions it is evaluated.
-        bound.push(Value::simplest(trigger.element.ty()));
-        let fixed = |term: &Term| if has_variable(term) { None } else { model.value(term, bound) };
-        let reads = |container: &'t Term| {
-            let family: Option<usize> = fixed(container).map(|container| model.family(&container));
-            let is_free: bool = has_variable(container) || container.mentions(INNER);
-            model
-                .reads
-                .iter()
-                .filter(move |it| Some(it.family) == family || (is_free && it.container == *container.ty()))
-        };
-        let sources: Vec<&Element> = match &trigger.source {
-            Source::Indices(container) => reads(container).map(|read| &read.index).collect(),
-            Source::Cells(container) => reads(container).filter_map(|read| read.cell.as_ref()).collect(),
-            Source::Dividends(divisor) => {
-                let divisor: Option<Value> = fixed(divisor);
-                model.dividends.iter().filter(|(by, _)| Some(by) == divisor.as_ref()).map(|(_, it)| it).collect()
-            }
-            Source::Any(ty) => {
-                let indices = model.reads.iter().map(|read| &read.index).filter(|_| trigger.cost == 0);
-                model.witnesses.iter().chain(indices).filter(|element| element.term.ty() == ty).collect()
-            }
-            Source::Integers => model.integers.iter().collect(),
-            Source::Nothing => {
-                let at = |value| Match { value, generation: 0, cost: trigger.cost, trigger, source: &trigger.element };
-                found.extend(fixed(&trigger.element).map(at));
-                Vec::new()
-            }
-        };
-        bound.pop();
-        for Element { term, value, generation } in sources {
-            bound.push(value.clone());
-            let (generation, cost): (usize, usize) = (*generation, generation + trigger.cost);
-            found.extend(model.value(&trigger.element, bound).map(|value| Match {
-                value,
-                generation,
-                cost,
-                trigger,
-                source: term,
-            }));
-            bound.pop();
-        }
-    }
-    found.sort_by_key(|it| it.cost);
-    found
 }
