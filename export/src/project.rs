@@ -1,6 +1,6 @@
 //! The files of a Coq export. One folder can hold the exports of several programs, and the user's own files.
 
-use crate::coq::Development;
+use crate::coq::{Development, File};
 use crate::files::{self, MARK, Transaction, WriteError};
 use std::path::{Path, PathBuf};
 
@@ -25,8 +25,18 @@ pub struct Project {
 /// What the file with the theorems holds.
 #[doc(hidden)]
 pub fn main_text(development: &Development) -> String {
-    // On the first line, so that the development's line numbers stay right.
-    format!("(* {MARK}. *) {}", development.text)
+    marked(&development.text)
+}
+
+/// The mark stands on the first line, so that line numbers stay right.
+fn marked(text: &str) -> String {
+    format!("(* {MARK}. *){}{text}", if text.starts_with('\n') { "" } else { " " })
+}
+
+/// Whether a split export may have a file of this name in the folder of its module.
+fn is_part(name: &str) -> bool {
+    let stem: &str = name.trim_end_matches(".v").trim_end_matches(|c: char| c.is_ascii_digit());
+    ["Program", "Runs", "Invariants", "Steps", "Inductions"].contains(&stem)
 }
 
 /// A comment for the first line that tells apart the stems which get the same module.
@@ -42,29 +52,59 @@ pub fn is_of_another(folder: &Path, module: &str, stem: &str) -> bool {
     let path: PathBuf = folder.join(format!("{module}.v"));
     let old: String =
         if files::is_generated(&path) { std::fs::read_to_string(path).unwrap_or_default() } else { return false };
-    old.lines().next().is_some_and(|first| first.contains(ORIGIN) && !first.contains(&origin(stem)))
+    old.lines().next().is_some_and(|first| first.contains(ORIGIN) && !first.contains(origin(stem).trim_end()))
 }
 
 /// Writes a development and lists it in `_CoqProject`. The stubs are written only if their file does not exist.
 pub fn write(folder: &Path, module: &str, development: &Development, with_stubs: bool) -> Result<Project, WriteError> {
-    let mut transaction: Transaction = Transaction::default();
-    let main: PathBuf = folder.join(format!("{module}.v"));
-    let text: String = main_text(development);
-    transaction.generate(&main, &text)?;
-    if !files::holds(&main, &text) {
-        COMPILED.iter().for_each(|extension| transaction.remove(main.with_extension(extension)));
-    }
+    write_files(folder, module, development, &[single(module, development)], with_stubs)
+}
+
+/// The development as one file.
+#[doc(hidden)]
+pub fn single(module: &str, development: &Development) -> File {
+    File { path: format!("{module}.v"), text: development.text.clone(), origins: development.origins.clone() }
+}
+
+/// The same with these files, in place of those that the module had.
+#[doc(hidden)]
+pub fn write_files(
+    folder: &Path,
+    module: &str,
+    development: &Development,
+    files: &[File],
+    with_stubs: bool,
+) -> Result<Project, WriteError> {
+    let (mut transaction, main): (Transaction, PathBuf) = (Transaction::default(), folder.join(format!("{module}.v")));
     let path: PathBuf = folder.join("_CoqProject");
-    let mut listing: String = match std::fs::read_to_string(&path) {
+    let listing: String = match std::fs::read_to_string(&path) {
         Err(_) if path.exists() => return Err(WriteError::Foreign(path)),
         read => read.unwrap_or_default(),
     };
-    for line in [format!("-Q . {LIBRARY}"), format!("{module}.v")] {
-        if !listing.lines().any(|old| old.trim() == line) {
-            listing += &format!("{}{line}\n", if listing.is_empty() || listing.ends_with('\n') { "" } else { "\n" });
-        }
+    let is_stale = |line: &&str| {
+        let is_part: bool = line.strip_prefix(module).and_then(|rest| rest.strip_prefix('/')).is_some_and(is_part);
+        is_part && files.iter().all(|file| file.path != *line) && files::is_generated(&folder.join(line))
+    };
+    let (stale, mut lines): (Vec<&str>, Vec<&str>) = listing.lines().partition(is_stale);
+    for path in stale.into_iter().map(|line| folder.join(line)) {
+        COMPILED.iter().chain(&["v"]).for_each(|extension| transaction.remove(path.with_extension(extension)));
     }
-    transaction.overwrite(&path, &listing)?;
+    // A file that loads a changed one is out of date too.
+    let mut has_changed: bool = false;
+    for File { path, text, .. } in files {
+        let (path, text): (PathBuf, String) = (folder.join(path), marked(text));
+        transaction.generate(&path, &text)?;
+        let is_new: bool = !files::holds(&path, &text);
+        if is_new || (has_changed && !path.starts_with(folder.join("Library"))) {
+            COMPILED.iter().for_each(|extension| transaction.remove(path.with_extension(extension)));
+        }
+        has_changed |= is_new;
+    }
+    let binding: String = format!("-Q . {LIBRARY}");
+    for line in [binding.as_str()].into_iter().chain(files.iter().map(|file| file.path.as_str())) {
+        lines.extend((!lines.iter().any(|old| old.trim() == line)).then_some(line));
+    }
+    transaction.overwrite(&path, &(lines.join("\n") + "\n"))?;
     let path: PathBuf = folder.join(format!("{module}_stubs.v"));
     let is_new: bool = path.symlink_metadata().is_err();
     let stubs: Option<(PathBuf, bool)> =

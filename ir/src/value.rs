@@ -25,6 +25,14 @@ pub enum Value {
 }
 
 impl Value {
+    /// The first of those that occur most often.
+    #[doc(hidden)]
+    pub fn commonest(values: &[Value]) -> Option<&Value> {
+        let mut counts: BTreeMap<&Value, usize> = BTreeMap::new();
+        values.iter().for_each(|value| *counts.entry(value).or_default() += 1);
+        values.iter().min_by_key(|value| std::cmp::Reverse(counts[value]))
+    }
+
     /// Whether this is a value of the type.
     pub fn has_type(&self, ty: &Type) -> bool {
         match (self, ty.kind()) {

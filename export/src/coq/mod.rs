@@ -9,6 +9,7 @@ mod clause;
 mod document;
 mod facts;
 mod formula;
+mod library;
 mod names;
 mod normal;
 mod print;
@@ -59,6 +60,20 @@ pub struct Development {
     pub origins: Vec<(usize, Span)>,
     /// Whether the deadline of the budget cut some search short.
     pub was_hurried: bool,
+    /// The same as several files, each after those that it loads. The last is the module.
+    #[doc(hidden)]
+    pub split: Vec<File>,
+}
+
+/// One file of a development.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct File {
+    /// Within the folder of the export.
+    pub path: String,
+    pub text: String,
+    /// As in a [`Development`].
+    pub origins: Vec<(usize, Span)>,
 }
 
 impl Verified<'_> {

@@ -30,6 +30,9 @@ pub(super) mod level {
 /// A formula longer than this is laid out on several lines.
 const WIDTH: usize = 100;
 
+/// An array with more cells than this is written by those that differ from the rest, if they are few.
+const LONGEST_LIST: usize = 8;
+
 /// A text and its level.
 type Phrase = (String, u8);
 
@@ -114,6 +117,22 @@ impl Vocabulary {
         (self.ty(ty).replacen("Map.t", "Map.empty", 1), level::APPLICATION)
     }
 
+    fn array(&self, cells: &[Value], ty: &Type) -> Phrase {
+        let (filler, argument) = (Value::commonest(cells), |value: &Value| self.value(value, ty, level::ARGUMENT));
+        let others: Vec<(usize, &Value)> =
+            cells.iter().enumerate().filter(|(_, value)| Some(*value) != filler).collect();
+        let Some(filler) = filler.filter(|_| cells.len() > LONGEST_LIST && 2 * others.len() < cells.len()) else {
+            let cells: Vec<String> = cells.iter().map(|value| self.value(value, ty, level::ANY)).collect();
+            return (format!("[{}]", cells.join("; ")), level::ARGUMENT);
+        };
+        others.into_iter().fold(
+            call("Array.make", vec![cells.len().to_string(), argument(filler)]),
+            |array, (index, value)| {
+                call("Array.set", vec![at(array, level::ARGUMENT), index.to_string(), argument(value)])
+            },
+        )
+    }
+
     pub fn value(&self, value: &Value, ty: &Type, wanted: u8) -> String {
         let argument = |value: &Value, ty: &Type| self.value(value, ty, level::ARGUMENT);
         let phrase = match (value, ty.kind()) {
@@ -128,10 +147,7 @@ impl Vocabulary {
             (Value::Variant(index, payload), _) => {
                 self.variant(ty, *index, argument(payload, &ty.members()[*index].ty))
             }
-            (Value::Array(cells), TypeKind::Array(cell)) => {
-                let cells: Vec<String> = cells.iter().map(|value| self.value(value, cell, level::ANY)).collect();
-                (format!("[{}]", cells.join("; ")), level::ARGUMENT)
-            }
+            (Value::Array(cells), TypeKind::Array(cell)) => self.array(cells, cell),
             (Value::Map(entries), TypeKind::Map(key, cell)) => {
                 entries.iter().fold(self.empty_map(ty), |map, (k, v)| {
                     call("Map.set", vec![at(map, level::ARGUMENT), argument(k, key), argument(v, cell)])
@@ -194,6 +210,11 @@ pub(super) struct Scope<'a> {
 }
 
 impl Scope<'_> {
+    /// The same for a text that only Coq reads.
+    pub fn for_proofs(self) -> Self {
+        Scope { shared: Some(HashMap::new()), ..self }
+    }
+
     /// ` (x y : Z) (b : bool)`, with a space before each group.
     pub fn binders(&self, chosen: &[usize]) -> String {
         let group = |group: &[usize]| {

@@ -23,8 +23,10 @@ const MOST_SOLVED: usize = 32;
 /// The steps that the reference may take on one function.
 const FUEL: u64 = 100_000;
 
-/// The most parts that the values of a run may have when they are written out. Sharing lets a short run have vast ones.
+/// The most parts that the values of a run may have when they are written out, and those of a run that is not the
+/// first. Sharing lets a short run have vast ones.
 const MOST_PARTS: u64 = 5_000_000;
+const MOST_OTHER_PARTS: u64 = 1_000;
 
 /// Under a time limit, the solver is asked for a run only of a function with at most so many variables: setting up a
 /// larger query could use up the time for the whole file.
@@ -42,14 +44,17 @@ pub(super) struct Inference {
     pub tuple: Vec<Value>,
 }
 
+fn are_within(run: &[Inference], parts: u64) -> bool {
+    evaluate::are_within(run.iter().flat_map(|it| it.values.iter().chain(&it.tuple)), parts)
+}
+
 /// By item: the derivations of some short runs that return.
 pub(super) fn derivations(input: &Verified, clauses: &Clauses) -> Vec<Vec<Vec<Inference>>> {
     let system: &System = input.front.system();
     let retrace = |item: usize, inputs: &[Value], choices: &[Choice]| {
         let mut tracer = Tracer { system, clauses, choices: choices.iter(), inferences: Vec::new(), depth: 0 };
         tracer.call(item, inputs.to_vec())?;
-        let values = tracer.inferences.iter().flat_map(|it| it.values.iter().chain(&it.tuple));
-        evaluate::are_within(values, MOST_PARTS).then_some(tracer.inferences)
+        are_within(&tracer.inferences, MOST_PARTS).then_some(tracer.inferences)
     };
     // That a function never returns is an obligation whose counterexamples are runs.
     let mut denying: System = system.clone();
@@ -81,8 +86,9 @@ pub(super) fn derivations(input: &Verified, clauses: &Clauses) -> Vec<Vec<Vec<In
             });
         }
         // The shortest, and then the longest of the short ones.
-        runs.sort_by_key(Vec::len);
-        runs.truncate(runs.partition_point(|run| run.len() <= MAX_OTHER).max(1));
+        let is_long = |run: &Vec<Inference>| run.len() > MAX_OTHER || !are_within(run, MOST_OTHER_PARTS);
+        runs.sort_by_cached_key(|run| (is_long(run), run.len()));
+        runs.truncate(runs.partition_point(|run| !is_long(run)).max(1));
         runs.drain(runs.len().min(1)..(runs.len() + 1).saturating_sub(SHOWN).max(runs.len().min(1)));
         runs
     };

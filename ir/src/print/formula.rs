@@ -6,8 +6,6 @@ use crate::term::{Term, TermKind};
 use crate::types::{Type, TypeKind};
 use crate::value::Value;
 use crate::{Int, Name};
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
 
 /// How tightly a term binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,13 +32,6 @@ pub(super) fn print_value(value: &Value, ty: &Type, type_names: &[(Name, Type)])
     let mut printer = Printer { type_names, ..Printer::default() };
     printer.value(value, ty);
     printer.text
-}
-
-/// The first of the values that occur most often.
-fn commonest(values: &[Value]) -> Option<&Value> {
-    let mut counts: BTreeMap<&Value, usize> = BTreeMap::new();
-    values.iter().for_each(|value| *counts.entry(value).or_default() += 1);
-    values.iter().min_by_key(|value| Reverse(counts[value]))
 }
 
 fn level(term: &Term) -> Level {
@@ -275,7 +266,7 @@ impl Printer<'_> {
                 }
             }
             (Value::Array(cells), Some(cell_type)) => {
-                let filler = commonest(cells).cloned().unwrap_or_else(|| Value::simplest(cell_type));
+                let filler = Value::commonest(cells).cloned().unwrap_or_else(|| Value::simplest(cell_type));
                 self.write(&format!("new_array({}, {}, ", super::ty(cell_type, self.type_names), cells.len()));
                 self.value(&filler, cell_type);
                 self.write(")");

@@ -9,7 +9,7 @@ use crate::commands::limit::Limit;
 use crate::commands::output::{self, Failure};
 use oblige::chc::{Answer, Problem, Solution};
 use oblige_certify::solver::Pool;
-use oblige_export::coq::{self, Development};
+use oblige_export::coq::{self, Development, File};
 use oblige_export::project::{self, Project};
 use oblige_frontend::Compiled;
 use oblige_ir::horn::System;
@@ -31,6 +31,9 @@ pub(in crate::commands) struct Arguments {
     /// Exit with status 3 if anything that is proved was left out
     #[arg(long)]
     strict: bool,
+    /// Write the library, the statements and the proofs as files of their own, which compile in parallel
+    #[arg(long)]
+    split: bool,
 }
 
 /// The parts of a time limit after which verifying stops, and then the search for Coq proofs.
@@ -51,8 +54,8 @@ pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
     if arguments.check && !is_installed(Path::new("coqc")) {
         let advice: &str = "install Coq 8.16 or later, for example with `apt install coq` or `opam install coq`";
         return Err(Failure::Usage(format!("`--check` needs `coqc`, which is not on the path: {advice}")));
-    } else if is_standard_output(folder) && (arguments.stubs || arguments.check) {
-        return Err(Failure::Usage("`--stubs` and `--check` need a folder, not `-o -`".into()));
+    } else if is_standard_output(folder) && (arguments.stubs || arguments.check || arguments.split) {
+        return Err(Failure::Usage("`--stubs`, `--check` and `--split` need a folder, not `-o -`".into()));
     }
     let (limit, shares): (Limit, Shares) =
         (inferring.solving.limit(), if arguments.check { BEFORE_COQC } else { ALONE });
@@ -67,6 +70,11 @@ pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
     let (mut development, mut remarks): Exported =
         export(&arguments.target, source.clone(), module.clone(), limit, shares)?;
     development.text.insert_str(0, &project::origin(&stem));
+    let mut files: Vec<File> = std::mem::take(&mut development.split);
+    match files.last_mut().filter(|_| arguments.split) {
+        Some(main) => main.text.insert_str(0, project::origin(&stem).trim_end()),
+        None => files = vec![project::single(&module, &development)],
+    }
     if is_standard_output(folder) {
         output::print(|out| out.write_all(project::main_text(&development).as_bytes()))?;
     } else {
@@ -74,11 +82,11 @@ pub(super) fn main(arguments: &'static Arguments) -> Result<Status, Failure> {
             remarks +=
                 &format!("another file's export had the name {module}.v too, and is replaced: rename one file\n");
         }
-        remarks += &written(&project::write(folder, &module, &development, arguments.stubs)?);
+        remarks += &written(&project::write_files(folder, &module, &development, &files, arguments.stubs)?);
     }
     remark(folder, &remarks)?;
     let status: Status = if arguments.strict && !development.is_whole { Status::Unknown } else { Status::Success };
-    Ok(if arguments.check { status.and(coqc::check(&source, &development, folder, &module, limit)?) } else { status })
+    Ok(if arguments.check { status.and(coqc::check(&source, &files, folder, limit)?) } else { status })
 }
 
 fn in_time<T: Send + 'static>(

@@ -6,7 +6,7 @@ use crate::commands::limit::Limit;
 use crate::commands::output::{self, Failure};
 use oblige::report::INTERNAL;
 use oblige_certify::solver::Group;
-use oblige_export::coq::Development;
+use oblige_export::coq::File;
 use oblige_export::project;
 use oblige_ir::diagnostic::Diagnostic;
 use oblige_ir::has_passed;
@@ -19,24 +19,27 @@ use std::time::Duration;
 /// How often it is asked whether `coqc` has ended.
 const POLL: Duration = Duration::from_millis(5);
 
-pub(super) fn check(
-    source: &Source,
-    development: &Development,
-    folder: &Path,
-    module: &str,
-    limit: Limit,
-) -> Result<Status, Failure> {
-    let file: String = format!("{module}.v");
-    let ended = run(folder, &file, limit).map_err(|error| Failure::Usage(format!("cannot run `coqc`: {error}")))?;
-    let (status, complaint): (ExitStatus, String) = ended.ok_or(Failure::Late("`coqc` had checked the file"))?;
-    if status.success() {
-        output::print(|out| writeln!(out, "coqc accepted {}", folder.join(&file).display()))?;
-        return Ok(Status::Success);
+/// Compiles the files in order. The last is the module.
+pub(super) fn check(source: &Source, files: &[File], folder: &Path, limit: Limit) -> Result<Status, Failure> {
+    for file in files {
+        let ended =
+            run(folder, &file.path, limit).map_err(|error| Failure::Usage(format!("cannot run `coqc`: {error}")))?;
+        let (status, complaint): (ExitStatus, String) = ended.ok_or(Failure::Late("`coqc` had checked the file"))?;
+        if !status.success() {
+            return blame(source, file, &complaint);
+        }
     }
+    if let Some(main) = files.last() {
+        output::print(|out| writeln!(out, "coqc accepted {}", folder.join(&main.path).display()))?;
+    }
+    Ok(Status::Success)
+}
+
+fn blame(source: &Source, File { path: file, origins, .. }: &File, complaint: &str) -> Result<Status, Failure> {
     // Warnings come before the error, and each has a position too.
     let position: Option<&str> = complaint.lines().rfind(|line| line.starts_with("File \""));
     let line: usize = position.and_then(|it| it.split(", line ").nth(1)?.split(',').next()?.parse().ok()).unwrap_or(0);
-    let span = development.origins.iter().rfind(|(first, _)| *first <= line).map(|(_, span)| *span).unwrap_or_default();
+    let span = origins.iter().rfind(|(first, _)| *first <= line).map(|(_, span)| *span).unwrap_or_default();
     let error = Diagnostic::error(INTERNAL, span, format!("coqc rejects line {line} of {file}, which comes from here"));
     let error: Diagnostic = error.with_help(format!("coqc said:\n{}", complaint.trim_end()));
     output::unless_closed(output::write_errors(&BadInput::new(source, vec![error])))?;

@@ -1,16 +1,16 @@
 //! The facts and their proofs: a lemma for each clause, and an induction over each group of relations.
 
 use super::Document;
+use super::layout::Step;
 use crate::coq::claims::Claims;
 use crate::coq::clause::{Clause, Premise};
 use crate::coq::formula::Meaning;
 use crate::coq::print::{Scope, applied, level};
-use crate::coq::proof::{Printer, Proof};
+use crate::coq::proof::{Printer, Proof, Written};
 use crate::coq::theory::Proved;
 use oblige_ir::horn::{Atom, Variable};
 use oblige_ir::span::Span;
 use oblige_ir::term::Term;
-use std::collections::HashMap;
 
 /// A proof of a conjunction from those of its parts.
 pub(super) fn conjunction(parts: Vec<String>) -> String {
@@ -47,7 +47,7 @@ impl Document<'_> {
             if let Some(cases) = theory.cases.get(&relation).filter(|cases| knowledge.facts[cases.fact].is_needed) {
                 [cases.derived].into_iter().chain(cases.framed).for_each(|predicate| text += &self.cases(predicate));
             }
-            let scope: Scope = self.proof_scope(&self.system.relations[relation].params);
+            let scope: Scope = self.vocabulary.parameters(&self.system.relations[relation].params).for_proofs();
             let fact = |at: usize| format!("\n  (_ : {})", scope.term(&knowledge.facts[at].formula, level::ANY));
             let (name, facts): (&str, String) =
                 (&self.vocabulary.relations[relation], knowledge.needed().into_iter().map(fact).collect());
@@ -56,17 +56,14 @@ impl Document<'_> {
         }
     }
 
-    fn proof_scope<'s>(&'s self, params: &'s [Variable]) -> Scope<'s> {
-        Scope { shared: Some(HashMap::new()), ..self.vocabulary.parameters(params) }
-    }
-
     /// The definition of some cases, and the lemma that gives their witnesses before they are known to hold.
     fn cases(&self, predicate: usize) -> String {
         let (predicates, names) = (&self.theory.predicates, &self.vocabulary.predicates);
         let Meaning::Witnessed { body, .. } = predicates[predicate].meaning else {
             unreachable!("cases have witnesses")
         };
-        let (name, scope): (&str, Scope) = (&names[predicate], self.proof_scope(&predicates[body].params));
+        let (name, scope): (&str, Scope) =
+            (&names[predicate], self.vocabulary.parameters(&predicates[body].params).for_proofs());
         let indices: Vec<usize> = (0..scope.vars.len()).collect();
         let (own, others): (&[usize], &[usize]) = indices.split_at(predicates[predicate].params.len());
         let (args, witnesses): (&[String], &[String]) = scope.names.split_at(own.len());
@@ -117,9 +114,9 @@ impl Document<'_> {
         }
     }
 
-    /// Writes a lemma from what is known of a clause's premises to a conclusion, after the small lemmas that it needs.
+    /// Writes a lemma from what is known of a clause's premises to a conclusion.
     fn step(&mut self, span: Span, name: &str, clause: &Clause, conclusion: &Term, proof: &Proof, vars: &[Variable]) {
-        let scope: Scope = Scope { shared: Some(HashMap::new()), ..self.scope(clause) };
+        let scope: Scope = self.scope(clause).for_proofs();
         let known = |atom: &Atom| scope.term(&self.theory.known(atom), level::ANY);
         let statement: String = self.clause(clause, &scope, &known, &scope.term(conclusion, level::IMPLIES), " ");
         let premises = clause.premises.iter().enumerate().map(|(position, premise)| match premise {
@@ -127,10 +124,10 @@ impl Document<'_> {
             _ => Printer::hypothesis(position),
         });
         let names: Vec<String> = clause.free.iter().map(|var| scope.names[*var].clone()).chain(premises).collect();
-        let intros: String = if names.is_empty() { String::new() } else { applied("intros", names) + ". " };
-        let proof: String = self.printer.proof(proof, &scope, vars, clause.premises.len());
-        let lemmas: String = std::mem::take(&mut self.printer.pending);
-        self.out.about(span, &format!("{lemmas}Lemma {name} : {statement}.\nProof. {intros}exact ({proof}). Qed."));
+        let Written { text, uses } =
+            self.printer.proof(proof, &scope, vars, clause.premises.len()).after_intros(&names);
+        let lemma: Written = Written { text: format!("Lemma {name} : {statement}.\nProof. {text}. Qed."), uses };
+        self.steps.push(Step { item: self.system.rules[clause.rule].item, span, lemma });
     }
 
     /// The lemma of [`Document::step`], applied to these variables and to hypotheses named by their positions.

@@ -2,46 +2,22 @@
 
 mod examples;
 mod induction;
+mod layout;
 mod program;
 mod theorems;
 
-use super::Development;
 use super::claims::Claims;
 use super::names::uncaptured;
 use super::proof::Printer;
 use super::runs::Inference;
 use super::theory::Theory;
 use super::vocabulary::{Vocabulary, keyword};
+use super::{Development, File, library};
+use layout::{Parts, Step, Text};
 use oblige_ir::front_end::{Comments, Declared};
 use oblige_ir::horn::System;
 use oblige_ir::span::Span;
 use std::collections::BTreeSet;
-
-/// A text that knows which place each part is about.
-#[derive(Default)]
-struct Text {
-    text: String,
-    lines: usize,
-    origins: Vec<(usize, Span)>,
-}
-
-impl Text {
-    /// Adds some lines, and an empty one.
-    fn paragraph(&mut self, lines: &str) {
-        let lines = format!("{}\n\n", lines.trim_end());
-        self.lines += lines.matches('\n').count();
-        self.text += &lines;
-    }
-
-    fn about(&mut self, span: Span, lines: &str) {
-        self.origins.push((self.lines + 1, span));
-        self.paragraph(lines);
-    }
-
-    fn heading(&mut self, title: &str) {
-        self.paragraph(&format!("(** * {title} *)"));
-    }
-}
 
 /// The names that only the text needs.
 struct Labels {
@@ -63,6 +39,7 @@ struct Document<'a> {
     printer: Printer<'a>,
     /// The obligations that have a theorem.
     stated: BTreeSet<usize>,
+    steps: Vec<Step>,
     out: Text,
 }
 
@@ -88,49 +65,32 @@ impl Labels {
 pub(super) fn write(mut theory: Theory, claims: &Claims, runs: &[Vec<Vec<Inference>>]) -> Development {
     let labels = Labels::new(&mut theory, runs);
     let (system, vocabulary) = (theory.input.front.system(), &theory.vocabulary);
-    let (printer, (stated, out)) = (Printer::new(&theory), Default::default());
+    let (printer, (stated, steps, out)) = (Printer::new(&theory), Default::default());
     let comments: Comments = theory.input.front.comments();
-    let mut document = Document { theory: &theory, system, vocabulary, labels, comments, printer, stated, out };
-    document.out.paragraph(
-        "(* Written by `oblige export coq`; the next export replaces it.\n   \
-         Its parts: Library, Program, Facts, Proofs, Theorems, Runs. *)",
-    );
-    document.library();
-    let library: usize = document.out.text.len();
-    document.program();
-    document.facts();
-    document.out.heading("Proofs");
-    document.out.paragraph(&format!("{}{}", include_str!("../library/proofs.v"), vocabulary.readers()));
-    document.invariants();
+    let mut document = Document { theory: &theory, system, vocabulary, labels, comments, printer, stated, steps, out };
+    let program: Text = document.part(|it| (it.program(), it.facts()).1);
+    let invariants: Text = document.part(Document::invariants);
     (0..system.items.len())
         .filter(|item| !theory.clauses.is_too_large[*item])
         .for_each(|item| document.steps(item, claims));
-    theory.clauses.groups.iter().for_each(|group| document.induction(group));
-    document.theorems(claims);
-    document.examples(runs);
-    let own: String = document.out.text.split_off(library);
-    document.out.text += &uncaptured(&own, theory.input.module);
-    document.finish()
+    let inductions: Text = document.part(|it| theory.clauses.groups.iter().for_each(|group| it.induction(group)));
+    let (theorems, runs): (Text, Text) =
+        (document.part(|it| it.theorems(claims)), document.part(|it| it.examples(runs)));
+    let development: Development = document.gaps();
+    let Document { printer, steps, out: gaps, .. } = document;
+    let (module, library) = (theory.input.module, library::modules(vocabulary, printer.uses_languages));
+    let (notations, lemmas) = (format!("{}{}", library::NOTATIONS, vocabulary.readers()), printer.lemmas);
+    let parts: Parts =
+        Parts { module, library, program, notations, invariants, steps, lemmas, inductions, theorems, runs, gaps };
+    let File { text, origins, .. } = parts.single();
+    Development { text, origins, split: parts.split(), ..development }
 }
 
 impl Document<'_> {
-    fn library(&mut self) {
-        let Vocabulary { containers, has_strings, .. } = self.vocabulary;
-        let has_strings = *has_strings;
-        let [has_arrays, has_maps] = [false, true].map(|wanted| {
-            containers.iter().any(|ty| matches!(ty.kind(), oblige_ir::types::TypeKind::Map(..)) == wanted)
-        });
-        let string_keys = "#[global] Instance string'key : Map.Key string := Map.Build_Key _ _ Str.code_injective.";
-        let parts = [
-            (true, include_str!("../library/logic.v")),
-            (has_arrays, include_str!("../library/arrays.v")),
-            (has_maps, include_str!("../library/maps.v")),
-            (has_strings, include_str!("../library/strings.v")),
-            (has_strings, include_str!("../library/languages.v")),
-            (has_maps && has_strings, string_keys),
-        ];
-        self.out.heading("Library");
-        parts.into_iter().filter(|(is_needed, _)| *is_needed).for_each(|(_, part)| self.out.paragraph(part));
+    /// What some method writes.
+    fn part(&mut self, write: impl FnOnce(&mut Self)) -> Text {
+        write(self);
+        std::mem::take(&mut self.out)
     }
 
     fn line(&self, span: Span) -> usize {
@@ -151,7 +111,8 @@ impl Document<'_> {
         format!("the `{}` obligation at line {line}, column {column}", keyword(obligation.kind))
     }
 
-    fn finish(mut self) -> Development {
+    /// Lists what is left out, and gives a development that has only that.
+    fn gaps(&mut self) -> Development {
         let input = self.theory.input;
         let is_too_large = |at: usize| self.theory.clauses.is_too_large[self.system.obligations[at].item];
         let why = |at: usize| match input.proved[at] {
@@ -185,18 +146,18 @@ impl Document<'_> {
                 left_out.iter().map(|(at, why)| format!("\n   - {}: {why}", self.describe(*at))).collect();
             self.out.paragraph(&format!("(* Left out:{list} *)"));
         }
-        self.out.text.pop();
         let dropped = self.theory.knowledge.iter().map(|it| it.dropped()).enumerate();
         let dropped: Vec<(usize, usize)> = dropped.filter(|(_, count)| *count > 0).collect();
         let is_whole: bool =
             dropped.is_empty() && left_out.iter().all(|(at, _)| input.proved[*at].is_none() || input.refuted[*at]);
         Development {
-            text: self.out.text,
+            text: String::new(),
+            split: Vec::new(),
             stubs,
             left_out,
             dropped,
             is_whole,
-            origins: self.out.origins,
+            origins: Vec::new(),
             was_hurried: self.theory.was_hurried,
         }
     }

@@ -30,6 +30,7 @@ impl<'a> Document<'a> {
             self.out.paragraph(&(self.comment(Declared::Type, &datatype.stem) + &text));
             self.out.paragraph(&self.equality(datatype));
         }
+        self.out.paragraph(&self.tactic());
         for Alias { name, ty, projections } in &self.vocabulary.aliases {
             let projection = |(at, name)| {
                 format!("\nNotation {name} := {} (only parsing).", self.vocabulary.datatype(ty).members[at])
@@ -64,6 +65,23 @@ impl<'a> Document<'a> {
                 &format!("{notes}Inductive {}.", relations.join("\nwith ")),
             );
         }
+    }
+
+    /// The tactic that takes apart what has just been built, in the goal and the hypotheses.
+    fn tactic(&self) -> String {
+        let functions = self.vocabulary.datatypes.iter().flat_map(|it| match it.ty.kind() {
+            TypeKind::Record(_) => {
+                Vec::from_iter(it.members.iter().chain(it.replaced.iter().map(|at| &it.accessors[*at])))
+            }
+            _ => {
+                let payloads = it.accessors.iter().zip(it.ty.members()).filter(|(_, member)| !member.ty.is_unit());
+                it.testers.iter().chain(payloads.map(|(accessor, _)| accessor)).collect()
+            }
+        });
+        let functions: Vec<&str> = functions.map(String::as_str).collect();
+        let compute: String =
+            if functions.is_empty() { String::new() } else { format!("cbn [{}] in *; ", functions.join(" ")) };
+        format!("Ltac oblige_simpl := repeat progress ({compute}autorewrite with oblige in * ).")
     }
 
     fn record(&self, record: &Datatype) -> String {
@@ -101,6 +119,13 @@ impl<'a> Document<'a> {
                 functions += &function(tester, "Prop", " _", "True", "False");
                 functions += &function(&accessors[at], &payload, " x'1", "x'1", &self.vocabulary.simplest(&member.ty));
             }
+        }
+        for (at, member) in sum.ty.members_as_written() {
+            let (tester, constructor) = (&testers[at], &members[at]);
+            let payload: String = if member.ty.is_unit() { String::new() } else { format!(" ({} x'0)", accessors[at]) };
+            functions += &format!(
+                "Lemma {tester}'is x'0 : {tester} x'0 -> x'0 = {constructor}{payload}.\nProof. Rule.built x'0. Qed.\n"
+            );
         }
         format!("{declaration}.\n{functions}")
     }

@@ -35,7 +35,21 @@ Module Array.
     intros n ?. rewrite <- (Nat2Z.id n). apply cells. lia.
   Qed.
 
+  Lemma get_set_same {A} {d : Dec.Default A} a i (v : A) k : k = i -> 0 <= k < length a -> get (set a i v) k = v.
+  Proof. intros E K. exact (proj1 (get_set a i v k K) E). Qed.
+  Lemma get_set_other {A} {d : Dec.Default A} a i (v : A) k : k <> i -> 0 <= k < length a -> get (set a i v) k = get a k.
+  Proof. intros N K. exact (proj2 (get_set a i v k K) N). Qed.
+  Lemma get_set_if {A} {d : Dec.Default A} a i (v : A) k :
+    0 <= k < length a -> get (set a i v) k = if k =? i then v else get a k.
+  Proof. intro K. destruct (Z.eqb_spec k i); [apply get_set_same | apply get_set_other]; assumption. Qed.
+  Lemma ext {A} {d : Dec.Default A} (a b : list A) :
+    length a = length b -> (forall k, 0 <= k < length a -> get a k = get b k) -> a = b.
+  Proof. intros L cells. exact (proj2 (equal a b) (conj L cells)). Qed.
+
   #[global] Instance empty A : Dec.Default (list A) := [].
   #[global] Instance eq A {d : Dec.Default A} {E : Dec.Eq A} : Dec.Eq (list A) := fun a b => Dec.via (equal a b) _.
 End Array.
 Local Strategy 100 [Array.length Array.make Array.get Array.set].
+#[global] Hint Rewrite @Array.length_set @Array.length_make @Array.get_make @Array.get_set_same @Array.get_set_other
+  using oblige_condition : oblige.
+#[global] Hint Resolve Array.length_nonneg : oblige.

@@ -104,6 +104,18 @@ Module Map.
       apply canonical; auto. intro k. specialize (E k). specialize (F k).
       destruct (find l k), (find l' k); [destruct E | destruct E | destruct F |]; congruence.
     Qed.
+    Lemma get_set_same {d : Dec.Default V} m k v j : j = k -> get (set m k v) j = v.
+    Proof. apply get_set. Qed.
+    Lemma get_set_other {d : Dec.Default V} m k v j : j <> k -> get (set m k v) j = get m j.
+    Proof. apply get_set. Qed.
+    Lemma has_set_same m k v : has (set m k v) k.
+    Proof. apply has_set. left. reflexivity. Qed.
+    Lemma has_set_other m k v j : has m j -> has (set m k v) j.
+    Proof. intro H. apply has_set. right. exact H. Qed.
+    Lemma has_remove_other m k j : j <> k -> has m j -> has (remove m k) j.
+    Proof. intros N H. apply has_remove. exact (conj N H). Qed.
+    Lemma ext {d : Dec.Default V} m n : (forall k, has m k <-> has n k) -> (forall k, has m k -> get m k = get n k) -> m = n.
+    Proof. intros keys cells. apply equal. split; intros k H; [split; [apply keys | apply cells] | apply keys]; exact H. Qed.
     Definition has_dec m k : Dec.Decision (has m k).
     Proof. unfold has. destruct find; [left | right]; congruence. Defined.
     Definition keys m : Dec.Finite (has m) := {| Dec.listed := find_listed (entries m) |}.
@@ -117,3 +129,6 @@ Module Map.
     fun m n => Dec.via (equal m n) _.
 End Map.
 Local Strategy 100 [Map.has Map.get Map.set Map.remove].
+#[global] Hint Rewrite @Map.get_set_same @Map.get_set_other @Map.get_remove @Map.has_set @Map.has_remove
+  using oblige_condition : oblige.
+#[global] Hint Resolve Map.has_empty Map.has_set_same Map.has_set_other Map.has_remove_other : oblige.

@@ -3,7 +3,7 @@
 mod print;
 mod shrink;
 
-pub(super) use print::Printer;
+pub(super) use print::{Printer, Written};
 
 use super::facts::FactId;
 use oblige_ir::horn::Variable;

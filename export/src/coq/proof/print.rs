@@ -6,7 +6,7 @@ use crate::coq::step::Lemma;
 use crate::coq::theory::Theory;
 use oblige_ir::horn::Variable;
 use oblige_ir::term::{Term, TermKind};
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 /// After so many characters a line ends at the next `let`.
 const WIDTH: usize = 100;
@@ -18,10 +18,19 @@ const USE: usize = 4;
 /// Prints the proofs of one file.
 pub(in crate::coq) struct Printer<'t> {
     theory: &'t Theory<'t>,
-    schemas: HashMap<Term, String>,
-    shared: HashMap<usize, String>,
-    /// The lemmas that have been used and are yet to be written.
-    pub pending: String,
+    /// The positions of the lemmas that have been written.
+    schemas: HashMap<Term, usize>,
+    shared: HashMap<usize, usize>,
+    /// Each comes after those that it uses.
+    pub lemmas: Vec<Written>,
+    pub uses_languages: bool,
+}
+
+/// A text, and the positions of the lemmas that it uses.
+#[derive(Default)]
+pub(in crate::coq) struct Written {
+    pub text: String,
+    pub uses: BTreeSet<usize>,
 }
 
 /// The text of one proof.
@@ -34,12 +43,13 @@ struct Writer<'w, 't> {
     numbers: HashMap<Name, usize>,
     terms: usize,
     text: String,
+    uses: BTreeSet<usize>,
     line: usize,
 }
 
 impl<'t> Printer<'t> {
     pub fn new(theory: &'t Theory<'t>) -> Printer<'t> {
-        Printer { theory, schemas: HashMap::new(), shared: HashMap::new(), pending: String::new() }
+        Printer { theory, schemas: HashMap::new(), shared: HashMap::new(), lemmas: Vec::new(), uses_languages: false }
     }
 
     /// The name of one of the hypotheses that a proof is given.
@@ -48,34 +58,36 @@ impl<'t> Printer<'t> {
     }
 
     /// A proof in the scope of some variables, which are the first of `vars`, and of so many hypotheses.
-    pub fn proof(&mut self, proof: &Proof, scope: &Scope, vars: &[Variable], hypotheses: usize) -> String {
+    pub fn proof(&mut self, proof: &Proof, scope: &Scope, vars: &[Variable], hypotheses: usize) -> Written {
         let (theory, own): (&Theory, usize) = (self.theory, scope.names.len());
         let names: Vec<String> =
             scope.names.iter().cloned().chain((0..vars.len() - own).map(|at| format!("w'{at}"))).collect();
         let scope: Scope = Scope { vocabulary: &theory.vocabulary, vars, names, shared: Some(HashMap::new()) };
         let numbers: HashMap<Name, usize> = (0..hypotheses).map(|name| (name, name)).collect();
-        let mut writer: Writer =
-            Writer { printer: self, scope, bound: (0..own).collect(), numbers, terms: 0, text: String::new(), line: 0 };
+        let mut writer: Writer = Writer {
+            printer: self,
+            scope,
+            bound: (0..own).collect(),
+            numbers,
+            terms: 0,
+            text: String::new(),
+            uses: BTreeSet::new(),
+            line: 0,
+        };
         writer.scoped(&proof.clone().bare());
-        writer.text
+        Written { text: writer.text, uses: writer.uses }
     }
 
-    fn declare(
-        &mut self,
-        vars: &[Variable],
-        statement: &Term,
-        script: impl FnOnce(&mut Self, &Scope) -> String,
-    ) -> String {
-        let theory: &Theory = self.theory;
-        let scope: Scope = Scope { shared: Some(HashMap::new()), ..theory.vocabulary.parameters(vars) };
-        let script: String = script(self, &scope);
-        let name: String = format!("f'{}", self.schemas.len() + self.shared.len() + 1);
-        let (binders, statement): (String, String) = (scope.all_binders(), scope.term(statement, level::ANY));
-        self.pending += &format!("Local Lemma {name}{binders} : {statement}.\nProof. {script}. Qed.\n");
-        name
+    /// Writes a lemma, and gives its position.
+    fn declare(&mut self, scope: &Scope, statement: &Term, Written { text, uses }: Written) -> usize {
+        let (name, binders): (String, String) = (lemma_name(self.lemmas.len()), scope.all_binders());
+        let text: String =
+            format!("Local Lemma {name}{binders} : {}.\nProof. {text}. Qed.\n", scope.term(statement, level::ANY));
+        self.lemmas.push(Written { text, uses });
+        self.lemmas.len() - 1
     }
 
-    fn schema(&mut self, statement: &Term, tactic: &str) -> String {
+    fn schema(&mut self, statement: &Term, tactic: &str) -> usize {
         if !self.schemas.contains_key(statement) {
             let mut vars: BTreeMap<usize, Variable> = BTreeMap::new();
             statement.walk(&mut |term| {
@@ -83,26 +95,40 @@ impl<'t> Printer<'t> {
                     vars.insert(*var, Variable { name: "x".into(), ty: term.ty().clone() });
                 }
             });
-            let name: String = self.declare(&Vec::from_iter(vars.into_values()), statement, |_, _| tactic.into());
-            self.schemas.insert(statement.clone(), name);
+            let vars: Vec<Variable> = vars.into_values().collect();
+            let script: Written = Written { text: tactic.into(), ..Written::default() };
+            let position: usize =
+                self.declare(&self.theory.vocabulary.parameters(&vars).for_proofs(), statement, script);
+            self.schemas.insert(statement.clone(), position);
+            self.uses_languages |= tactic.contains("Lang.");
         }
-        self.schemas[statement].clone()
+        self.schemas[statement]
     }
 
-    fn lemma(&mut self, index: usize) -> String {
+    fn lemma(&mut self, index: usize) -> usize {
         if !self.shared.contains_key(&index) {
             let lemma: &Lemma = &self.theory.shared[index];
-            let name: String = self.declare(&lemma.vars[..lemma.arity], &lemma.statement(), |printer, scope| {
-                let pattern =
-                    |at: usize| lemma.rewrites.get(at).map_or(Printer::hypothesis(at), |arrow| arrow.to_string());
-                let intros: String = applied("intros", (0..lemma.premises.len()).map(pattern)) + ". ";
-                let proof: String = printer.proof(&lemma.proof, scope, &lemma.vars, lemma.premises.len());
-                format!("{}exact ({proof})", if lemma.premises.is_empty() { "" } else { &intros })
-            });
-            self.shared.insert(index, name);
+            let scope: Scope = self.theory.vocabulary.parameters(&lemma.vars[..lemma.arity]).for_proofs();
+            let pattern = |at: usize| lemma.rewrites.get(at).map_or(Printer::hypothesis(at), |arrow| arrow.to_string());
+            let patterns: Vec<String> = (0..lemma.premises.len()).map(pattern).collect();
+            let script: Written = self.proof(&lemma.proof, &scope, &lemma.vars, patterns.len()).after_intros(&patterns);
+            let position: usize = self.declare(&scope, &lemma.statement(), script);
+            self.shared.insert(index, position);
         }
-        self.shared[&index].clone()
+        self.shared[&index]
     }
+}
+
+impl Written {
+    /// The script that proves a goal by this term, once its premises are introduced.
+    pub fn after_intros(self, patterns: &[String]) -> Written {
+        let intros: String = if patterns.is_empty() { String::new() } else { applied("intros", patterns) + ". " };
+        Written { text: format!("{intros}exact ({})", self.text), ..self }
+    }
+}
+
+fn lemma_name(position: usize) -> String {
+    format!("f'{}", position + 1)
 }
 
 /// Counts the parts of a term, and lists each after its own. Those within a repeated one count once.
@@ -163,12 +189,13 @@ impl Writer<'_, '_> {
 
     fn words(&mut self, words: &[Word]) {
         for (at, word) in words.iter().enumerate() {
+            let mut used = |lemma: usize| (self.uses.insert(lemma), lemma_name(lemma)).1;
             let text: String = match word {
                 Word::Text(text) => text.clone(),
                 Word::Term(term) => self.scope.term(term, level::ARGUMENT),
                 Word::Abstraction(term) => self.scope.abstraction(term),
-                Word::Schema(statement, tactic) => self.printer.schema(statement, tactic),
-                Word::Shared(index) => self.printer.lemma(*index),
+                Word::Schema(statement, tactic) => used(self.printer.schema(statement, tactic)),
+                Word::Shared(index) => used(self.printer.lemma(*index)),
                 Word::Opener(predicate) => format!("{}'open", self.scope.vocabulary.predicates[*predicate]),
             };
             self.push(if at > 0 { " " } else { "" });

@@ -2,6 +2,7 @@
 
 use super::elimination::{Elimination, Row, Solution, eliminate};
 use super::sat::Literal;
+use super::simplex;
 use oblige_certify::solver::{Answer, Budget, Script, Session, Start};
 use oblige_ir::Int;
 use oblige_ir::minimal::minimal;
@@ -13,6 +14,9 @@ use std::rc::Rc;
 /// How often one search may multiply its constraints, and how many products it may take each time.
 const MAX_ROUNDS: usize = 12;
 const MAX_PRODUCTS: usize = 200;
+
+/// The part of a query's budget that goes to the integers. Past it, the rounded rational model has to do.
+const INTEGER_SHARE: u32 = 128;
 
 /// Coefficients by monomial, which is a sorted list of atoms.
 type Polynomial = BTreeMap<Vec<usize>, Int>;
@@ -126,7 +130,7 @@ impl Arithmetic {
         if constraints.iter().all(|(literal, _)| self.harmless.contains(literal)) {
             return None;
         }
-        let core = eliminate(constraints.iter().map(|(_, row)| &**row)).err();
+        let core = contradiction(&Vec::from_iter(constraints.iter().map(|(_, row)| &**row)));
         if core.is_none() {
             self.harmless = constraints.iter().map(|(literal, _)| *literal).collect();
         }
@@ -139,7 +143,7 @@ impl Arithmetic {
         for comparison in comparisons {
             let row: Row = self.row(comparison, true)?;
             let positions: BTreeSet<usize> =
-                eliminate(constraints.iter().map(|(_, row)| &**row).chain([&row])).err()?;
+                contradiction(&Vec::from_iter(constraints.iter().map(|(_, row)| &**row).chain([&row])))?;
             core.extend(positions.into_iter().filter_map(|at| Some(constraints.get(at)?.0)));
         }
         Some(core)
@@ -149,35 +153,37 @@ impl Arithmetic {
         self.monomials.items.iter().any(|monomial| monomial.len() > 1)
     }
 
-    /// Takes a model, or else gives literals that contradict each other. Fails if the solver is needed and has no answer.
-    pub fn solve(
-        &mut self,
-        constraints: &[Constraint],
-        session: &mut Session,
-        budget: Budget,
-    ) -> Option<Option<Vec<Literal>>> {
+    /// Takes a model, or else gives literals that contradict each other.
+    pub fn solve(&mut self, constraints: &[Constraint], session: &mut Session, budget: Budget) -> Option<Vec<Literal>> {
         match eliminate(constraints.iter().map(|(_, row)| &**row)).map(|it| it.and_then(Elimination::solution)) {
-            Err(core) => return Some(Some(core.into_iter().map(|at| constraints[at].0).collect())),
-            Ok(Some(solution)) => return Some((self.model = solution, None).1),
-            Ok(None) => self.model = Solution::default(),
+            Err(core) => return Some(core.into_iter().map(|at| constraints[at].0).collect()),
+            Ok(Some(solution)) => self.model = solution,
+            Ok(None) => match simplex::solve(constraints.iter().map(|(_, row)| &**row)) {
+                Err(core) => return Some(core.into_iter().map(|at| constraints[at].0).collect()),
+                Ok(rounded) => self.model = rounded,
+            },
         }
-        let mut check =
-            |some: &[Constraint]| session.check(&self.script(some, false), Start::Incremental, budget.share(8));
+        if constraints.iter().all(|(_, row)| self.model.satisfies(row)) {
+            return None;
+        }
+        let budget: Budget = budget.share(INTEGER_SHARE);
+        let mut check = |some: &[Constraint]| session.check(&self.script(some, false), Start::Incremental, budget);
         match check(constraints) {
-            Answer::Unknown(_) => None,
+            Answer::Unknown(_) => {}
             Answer::Unsat => {
-                let core = minimal(constraints, &mut |some| check(some) == Answer::Unsat);
-                Some(Some(core.into_iter().map(|(literal, _)| literal).collect()))
+                let core: Vec<Constraint> = minimal(constraints, &mut |some| check(some) == Answer::Unsat);
+                return Some(core.into_iter().map(|(literal, _)| literal).collect());
             }
             Answer::Sat => {
-                let unknowns = unknowns(constraints);
-                let values = session.values(&unknowns.iter().map(|it| format!("m{it}")).collect::<Vec<_>>(), budget)?;
-                for (unknown, value) in unknowns.into_iter().zip(values) {
-                    self.model.set(unknown, value.integer()?);
-                }
-                Some(None)
+                let unknowns: BTreeSet<usize> = unknowns(constraints);
+                let values = session.values(&Vec::from_iter(unknowns.iter().map(|at| format!("m{at}"))), budget)?;
+                unknowns
+                    .into_iter()
+                    .zip(values)
+                    .for_each(|(at, it)| self.model.set(at, it.integer().unwrap_or_default()));
             }
         }
+        None
     }
 
     /// The value of a term in the last model, which is extended where it says nothing.
@@ -195,8 +201,8 @@ impl Arithmetic {
         for unknown in unknowns {
             let factors: String = self.monomials.items[unknown].iter().map(|at| format!(" a{at}")).collect();
             goal += &match multiplies {
-                true => format!("(define-fun m{unknown} () Int (* 1{factors}))\n"),
                 false => format!("(declare-const m{unknown} Int)\n"),
+                true => format!("(define-fun m{unknown} () Int (* 1{factors}))\n"),
             };
         }
         for (_, row) in constraints {
@@ -262,6 +268,14 @@ impl Arithmetic {
             let product = atoms.fold(Term::int(coefficient.clone()), |a, b| Term::arithmetic(Op::Mul, a, b));
             Term::arithmetic(Op::Add, sum, product)
         })
+    }
+}
+
+/// The positions of some rows that have no common solution, if that shows without a search among the integers.
+fn contradiction(rows: &[&Row]) -> Option<BTreeSet<usize>> {
+    match eliminate(rows.iter().copied()) {
+        Ok(None) => simplex::solve(rows.iter().copied()).err(),
+        result => result.err(),
     }
 }
 

@@ -5,7 +5,7 @@ use oblige_ir::Int;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 /// Elimination gives up rather than hold more rows than this beyond those that it was given.
-const MAX_GROWTH: usize = 200;
+const MAX_GROWTH: usize = 100;
 
 /// How far the values of unknowns that are free to grow lie apart.
 const GAP: usize = 37;
@@ -103,6 +103,11 @@ impl Solution {
         Some(())
     }
 
+    pub fn satisfies(&mut self, row: &Row) -> bool {
+        let value: Int = self.value(row, None);
+        value.is_zero() || (value > Int::ZERO && !row.is_equation)
+    }
+
     /// The value of a row's sum and constant, but for one unknown.
     pub fn value(&mut self, row: &Row, but: Option<usize>) -> Int {
         let mut sum: Int = row.constant.clone();
@@ -136,6 +141,16 @@ impl Elimination {
 }
 
 impl Row {
+    /// A positive multiple of this row, plus the multiple of the other that cancels the unknown.
+    pub fn without(&self, unknown: usize, other: &Row) -> Row {
+        let (own, pivot) = (&self.sum[&unknown], &other.sum[&unknown]);
+        let (scale, factor) = (pivot.abs(), -own * pivot.signum());
+        let mut sum: BTreeMap<usize, Int> = self.sum.iter().map(|(at, value)| (*at, value * &scale)).collect();
+        other.sum.iter().for_each(|(at, value)| *sum.entry(*at).or_default() += value * &factor);
+        sum.retain(|_, coefficient| !coefficient.is_zero());
+        Row { sum, constant: &self.constant * scale + &other.constant * factor, is_equation: self.is_equation }
+    }
+
     /// The unknown with the smallest coefficient, and its magnitude.
     fn pivot(&self) -> (usize, Int) {
         let magnitudes = self.sum.iter().map(|(unknown, coefficient)| (*unknown, coefficient.abs()));
@@ -144,15 +159,8 @@ impl Row {
 }
 
 impl Derived {
-    /// A positive multiple of this row, plus the multiple of the other that cancels the unknown.
     fn without(&self, unknown: usize, other: &Derived) -> Derived {
-        let (own, pivot) = (&self.0.sum[&unknown], &other.0.sum[&unknown]);
-        let (scale, factor) = (pivot.abs(), -own * pivot.signum());
-        let mut sum: BTreeMap<usize, Int> = self.0.sum.iter().map(|(at, value)| (*at, value * &scale)).collect();
-        other.0.sum.iter().for_each(|(at, value)| *sum.entry(*at).or_default() += value * &factor);
-        sum.retain(|_, coefficient| !coefficient.is_zero());
-        let constant = &self.0.constant * scale + &other.0.constant * factor;
-        Derived(Row { sum, constant, is_equation: self.0.is_equation }, &self.1 | &other.1)
+        Derived(self.0.without(unknown, &other.0), &self.1 | &other.1)
     }
 
     /// Divides by the coefficients' common divisor. A row that says nothing goes, and a false one is an error.

@@ -17,6 +17,7 @@ mod nodes;
 mod products;
 mod render;
 mod sat;
+mod simplex;
 mod strings;
 
 pub(super) use goal::{Sequent, by_contradiction};
@@ -194,7 +195,7 @@ impl Search<'_> {
                 self.sat.decide(literal);
             } else if let Some((core, proof)) = self.string_conflict(&atoms) {
                 self.sat.add(core, Reason::Languages(proof));
-            } else if let Some(core) = self.arithmetic.solve(&constraints, session, budget)? {
+            } else if let Some(core) = self.arithmetic.solve(&constraints, session, budget) {
                 self.sat.add(core, Reason::Tactic("lia"));
             } else {
                 models += 1;
@@ -226,6 +227,7 @@ impl Search<'_> {
             || self.add_instances(&model, &candidates, self.effort.limits().cost)
             || self.add_spellings(atoms)
             || (self.arithmetic.has_products() && self.separate(atoms, constraints, true))
+            || self.add_residues(&model)
             || self.add_products(constraints, session, budget)
             || (self.effort.is_patient && self.take_apart(atoms, true))
             || self.add_concatenations(atoms)

@@ -5,17 +5,21 @@ use super::arithmetic::Constraint;
 use super::axioms::schema;
 use super::model::{Entry, Model};
 use super::sat::Literal;
-use crate::coq::formula::{all, compare, equal, implies};
+use crate::coq::formula::{all, compare, equal, implies, not};
 use crate::coq::proof::by;
 use dashu_base::DivEuclid;
 use oblige_certify::solver::{Budget, Session};
 use oblige_ir::Int;
+use oblige_ir::linear::Linear;
 use oblige_ir::op::{Cmp, Op};
 use oblige_ir::term::Term;
 use oblige_ir::types::Type;
 
 /// How many times a divisor two dividends are taken to be apart at most. A ring's indices are seldom further.
 const MOST_TURNS: i8 = 3;
+
+/// The greatest divisor for which a product is split by the residue of a factor.
+const MOST_RESIDUES: usize = 8;
 
 fn times(left: &Term, right: &Term) -> Term {
     Term::arithmetic(Op::Mul, left.clone(), right.clone())
@@ -46,6 +50,27 @@ impl Search<'_> {
                 }
             }
             has_grown |= differences.iter().any(|difference| self.add_multiple(*host, divisor, difference));
+        }
+        has_grown
+    }
+
+    /// For a division by a small number: makes each product in the dividend linear for each residue of a factor.
+    pub(super) fn add_residues(&mut self, model: &Model) -> bool {
+        let mut has_grown: bool = false;
+        for Entry { view, host, .. } in &model.entries {
+            let Some((Op::Div | Op::Rem, [dividend, divisor])) = view.application() else { continue };
+            let count: Option<usize> = Linear::of(divisor).as_constant().and_then(|it| it.try_into().ok());
+            let residues = 0..count.filter(|it| (2..=MOST_RESIDUES).contains(it)).unwrap_or(0);
+            for (product, _) in Linear::of(dividend).multiples {
+                let Some((Op::Mul, [left, right])) = product.application() else { continue };
+                let [quotient, rest] = [Op::Div, Op::Rem].map(|op| Term::arithmetic(op, left.clone(), divisor.clone()));
+                for residue in residues.clone().map(Term::int) {
+                    let split: Term = Term::arithmetic(Op::Add, times(divisor, &quotient), residue.clone());
+                    let formula: Term = implies(equal(&rest, &residue), equal(&product, &times(&split, right)));
+                    let formula: Term = implies(not(equal(divisor, &Term::int(0))), formula);
+                    has_grown |= self.attach(*host, (formula, by("Int.residue", [left, divisor, &residue, right])));
+                }
+            }
         }
         has_grown
     }
