@@ -2,11 +2,17 @@
 
 use super::Verified;
 use super::formula::proposition;
+use dashu_base::Abs;
 use oblige_certify::{Established, Origin, Unfolding};
+use oblige_ir::Int;
 use oblige_ir::frame::Frame;
 use oblige_ir::horn::{RelationKind, System};
-use oblige_ir::op::Op;
+use oblige_ir::linear::Linear;
+use oblige_ir::op::{Cmp, Op};
 use oblige_ir::term::Term;
+
+/// An inequality among three terms with a larger factor than this is stated only if a proof needs it.
+const LARGEST_FACTOR: u32 = 1 << 20;
 
 /// A relation, and a position among its facts.
 pub(super) type FactId = (usize, usize);
@@ -89,17 +95,22 @@ impl Knowledge {
         required.conjuncts().iter().for_each(|part| _ = knowledge.add(Known::hidden(proposition(part), Level::Plain)));
         for (known, is_folded) in established.iter().zip(folded) {
             let is_quantified: bool = system.quantifies(&known.fact.formula);
+            let is_noise: bool = known.fact.formula.any(is_noise);
             let role: Role = match (kind, known.origin) {
                 (RelationKind::Summary, Origin::Contract) => Role::Promised,
                 (_, Origin::Contract) => Role::Stated,
                 _ if is_folded => Role::Hidden,
                 (RelationKind::Join, _) => Role::Spare,
+                _ if is_noise => Role::Spare,
                 (RelationKind::Summary, Origin::Certificate) => Role::Stated,
                 _ if is_quantified => Role::Spare,
                 _ => Role::Stated,
             };
-            let level: Level =
-                if is_quantified && matches!(role, Role::Spare | Role::Hidden) { Level::Facts } else { Level::Plain };
+            let level: Level = if (is_quantified || is_noise) && matches!(role, Role::Spare | Role::Hidden) {
+                Level::Facts
+            } else {
+                Level::Plain
+            };
             let reach: Level = known.methods.iter().map(|method| method.unfolding).max().unwrap_or_default().into();
             let at: usize =
                 knowledge.add(Known { role, reach, ..Known::hidden(proposition(&known.fact.formula), level) });
@@ -150,6 +161,15 @@ impl Knowledge {
     pub fn dropped(&self) -> usize {
         self.facts.iter().filter(|known| known.is_wanted() && known.is_lost).count()
     }
+}
+
+/// Whether this is an inequality that only a convex hull would think of.
+fn is_noise(formula: &Term) -> bool {
+    let Some((Op::Compare(Cmp::Lt | Cmp::Le | Cmp::Gt | Cmp::Ge), [left, right])) = formula.application() else {
+        return false;
+    };
+    let terms: Vec<(Term, Int)> = Linear::of(left).plus(right, &Int::NEG_ONE).multiples;
+    terms.len() > 2 && terms.iter().any(|(_, factor)| factor.abs() > Int::from(LARGEST_FACTOR))
 }
 
 /// For a summary: the calls of predicates in its contract, and for each fact whether it only spells one of them out.

@@ -8,6 +8,7 @@ use oblige_ir::evaluate;
 use oblige_ir::horn::{self, Atom, Fact, Obligation, ObligationKind, System};
 use oblige_ir::run::Choice;
 use oblige_ir::term::Term;
+use oblige_ir::types::TypeKind;
 use oblige_ir::value::Value;
 
 /// How many runs of a function are shown, and the most clauses that the first and the others may apply.
@@ -28,6 +29,11 @@ const FUEL: u64 = 100_000;
 const MOST_PARTS: u64 = 5_000_000;
 const MOST_OTHER_PARTS: u64 = 1_000;
 
+/// The arrays that the solver gives a run are shorter than this, in so many fields of each input. Coq reads a cell of a list in
+/// linear time.
+const LONGEST_INPUT: usize = 300;
+const MOST_FIELDS: usize = 64;
+
 /// Under a time limit, the solver is asked for a run only of a function with at most so many variables: setting up a
 /// larger query could use up the time for the whole file.
 const MOST_HURRIED_VARIABLES: usize = 1_000;
@@ -44,6 +50,15 @@ pub(super) struct Inference {
     pub tuple: Vec<Value>,
 }
 
+fn has_long_input(system: &System, item: usize) -> Term {
+    let inputs: Vec<Term> = Term::numbered(system.items[item].params.iter().map(|param| &param.ty));
+    let arrays = inputs
+        .iter()
+        .flat_map(|input| input.with_fields(MOST_FIELDS))
+        .filter(|it| matches!(it.ty().kind(), TypeKind::Array(_)));
+    Term::or(arrays.map(|array| Term::int(LONGEST_INPUT).at_most(&array.length())))
+}
+
 fn are_within(run: &[Inference], parts: u64) -> bool {
     evaluate::are_within(run.iter().flat_map(|it| it.values.iter().chain(&it.tuple)), parts)
 }
@@ -56,14 +71,14 @@ pub(super) fn derivations(input: &Verified, clauses: &Clauses) -> Vec<Vec<Vec<In
         tracer.call(item, inputs.to_vec())?;
         are_within(&tracer.inferences, MOST_PARTS).then_some(tracer.inferences)
     };
-    // That a function never returns is an obligation whose counterexamples are runs.
+    // That a function returns only on long arrays is an obligation whose counterexamples are short runs.
     let mut denying: System = system.clone();
     denying.obligations.extend(system.items.iter().enumerate().map(|(item, declared)| Obligation {
         item,
         kind: ObligationKind::Ensures,
         at: declared.span,
         span: declared.span,
-        contract: declared.summary.map(|relation| Fact { relation, formula: Term::bool(false) }),
+        contract: declared.summary.map(|relation| Fact { relation, formula: has_long_input(system, item) }),
     }));
     let prover = Prover::new(&denying, input.pool);
     let (mut functions, mut solved) = (0..MOST_FUNCTIONS, 0..MOST_SOLVED);

@@ -8,7 +8,7 @@ Module Int.
     intro N. unfold div, rem. rewrite Z.mul_assoc, Z.sgn_abs. apply Z.abs_pos in N.
     destruct (Z.mod_pos_bound a _ N) as [low high]. split; [| split; [exact low |]].
     - apply Z.div_mod, Z.neq_sym, Z.lt_neq, N.
-    - destruct (Z.abs_eq_or_opp b) as [E | E]; [left | right]; rewrite E in high at 2; exact high.
+    - destruct (Z.abs_eq_or_opp b) as [E | E]; [left | right]; exact (eq_ind _ (Z.lt (a mod Z.abs b)) high _ E).
   Qed.
   Lemma residue a d c b : d <> 0 -> rem a d = c -> a * b = (d * div a d + c) * b.
   Proof. intros N <-. f_equal. apply division, N. Qed.

@@ -150,11 +150,9 @@ impl Step {
     fn inline(&mut self, goal: &Term, hypotheses: &[Hypothesis], effort: &Effort, means: &mut Means) -> Option<Proof> {
         let hypotheses: Vec<(Name, Term)> = hypotheses.iter().map(|it| (it.name, it.formula.clone())).collect();
         let vars: usize = self.supply.vars.len();
-        #[rustfmt::skip] let (t0, n0) = (std::time::Instant::now(), hypotheses.len()); //DBG
         let sequent: Sequent =
             Sequent { supply: &mut self.supply, normaliser: &mut self.normaliser, hypotheses, effort };
         let proof: Option<Proof> = sequent.prove(goal, means);
-        #[rustfmt::skip] let _ = if std::env::var("DBG").is_ok() { let sc = means.vocabulary.parameters(&self.supply.vars); eprintln!("L{} p{} h{n0} {:?} {:?} {}", effort.level as u8, effort.is_patient as u8, t0.elapsed().as_millis(), proof.as_ref().map(Proof::size), sc.term(goal, 200)); }; //DBG
         self.supply.vars.truncate(if proof.is_some() { usize::MAX } else { vars });
         proof
     }
