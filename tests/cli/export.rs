@@ -358,3 +358,23 @@ fn so_is_one_about_records_in_a_table_or_in_the_arms_of_an_if() {
         assert!(large <= 6 * small, "{small} {large}");
     }
 }
+
+#[test]
+fn horn_clauses_are_linear_in_nested_choices_with_calls() {
+    for open in ["if c > K then x = f(x)", "x = f(x) if c > K then", "if c < K then x = 2 else x = f(x)"] {
+        let size = |depth: usize| {
+            let way_in: String = (0..depth).map(|k| open.replace('K', &k.to_string()) + "\n").collect();
+            let way_out = "end x = x + 1\n".repeat(depth);
+            let folder = Folder::with(format!(
+                "def f(int x) : int = {{ return x + 1 }}
+                def g(int x, int c) : int = {{ {way_in} {way_out} check(x != 5) return x }}"
+            ));
+            let text = folder.oblige(&["export", "horn", "a.obl", "-o", "-"]).expect(0, "").stdout;
+            folder.write("a.smt2", &text);
+            assert_eq!(folder.shell("z3 -T:60 a.smt2").stdout, "unsat\n");
+            text.len()
+        };
+        let (small, large) = (size(40), size(120));
+        assert!(10 * large <= 35 * small, "{open}: {small} {large}");
+    }
+}

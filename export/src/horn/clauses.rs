@@ -53,13 +53,22 @@ fn measure(arm: &[Step]) -> (usize, bool) {
     (steps, needs_clause)
 }
 
+/// Whether some path through an arm reaches its end.
+fn can_end(arm: &[Step]) -> bool {
+    arm.iter().rev().all(|step| match step {
+        Step::Derive(_) => false,
+        Step::Choice(choice) => choice.arms.iter().any(|arm| can_end(arm)),
+        _ => true,
+    })
+}
+
 struct Splitter<'a, 's> {
     plain: &'a mut Plain<'s>,
     rule: &'a Rule,
     /// For each variable, the numbers of the steps that mention it.
     uses: Vec<Vec<usize>>,
     step: usize,
-    /// The numbers of the steps in the later arms of the choices around this step.
+    /// The numbers of the later steps that no path from here takes, for each choice around this step.
     skipped: Vec<Range<usize>>,
     cuts: usize,
     clauses: Vec<(Body, Atom)>,
@@ -104,7 +113,7 @@ impl Splitter<'_, '_> {
         let end: usize = self.step + 1 + sizes.iter().map(|(steps, _)| steps).sum::<usize>();
         let mut ends: Vec<Body> = Vec::new();
         for (arm, (steps, _)) in arms.iter().zip(sizes) {
-            self.skipped.push(self.step + 1 + steps..end);
+            self.skipped.push(self.step + 1 + steps..if can_end(arm) { end } else { usize::MAX });
             ends.extend(self.steps(body.clone(), arm));
             self.skipped.pop();
         }
