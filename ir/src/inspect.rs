@@ -49,6 +49,15 @@ impl Term {
         }
     }
 
+    /// The operands, or those of the range and then the body.
+    pub fn parts(&self) -> Vec<&Term> {
+        match self.kind() {
+            TermKind::Apply(_, operands) => operands.iter().collect(),
+            TermKind::Quantified { range, body, .. } => range.operands().into_iter().chain([body]).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// The same outermost layer over other operands, or over another range and body.
     pub fn map_parts(&self, mut change: impl FnMut(&Term) -> Term) -> Term {
         match self.kind() {

@@ -78,7 +78,7 @@ fn every_name_of_the_library_can_be_a_stem_and_an_item() {
 fn the_theorems_of_map_and_array_are_about_their_programs() {
     let folder = Folder::with("");
     for (stem, client) in [
-        ("map", "Check lookup_path1 : forall m k, Map.Map.has m k -> Map.Map.has m k -> lookup m k (Map.Map.get m k)."),
+        ("map", "Check lookup_path1 : forall m k, Map.Map.has m k -> lookup m k (Map.Map.get m k)."),
         ("array", "Check get_summary : forall (a : list Z) i r, get a i r -> get_post a i r."),
     ] {
         folder.write(&format!("{stem}.obl"), fault(&format!("{stem}.obl")));

@@ -1,7 +1,7 @@
 //! The facts that a proof may assume of each relation, and which of them the file states for their own sake.
 
 use super::Verified;
-use super::formula::proposition;
+use super::formula::{proposition, test};
 use dashu_base::Abs;
 use oblige_certify::{Established, Origin, Unfolding};
 use oblige_ir::Int;
@@ -142,6 +142,11 @@ impl Knowledge {
             known.role = fact.role;
         }
         at
+    }
+
+    /// That a tuple has all the facts that are needed.
+    pub fn of(&self, args: &[Term]) -> Term {
+        test(Op::Predicate(self.invariant), args.to_vec())
     }
 
     pub fn position(&self, formula: &Term) -> Option<usize> {

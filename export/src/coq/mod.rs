@@ -3,7 +3,6 @@
 //! The relations come from the program alone (`clause`). The established facts are then proved again, by a search that
 //! yields proof terms (`theory`, `claims`, `step`, `search`), so Coq only has to check them. `document` writes it all down.
 
-mod cases;
 mod claims;
 mod clause;
 mod document;

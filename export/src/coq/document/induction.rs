@@ -2,11 +2,12 @@
 
 use super::Document;
 use super::layout::Step;
+use super::printer::{Printer, Written};
 use crate::coq::claims::Claims;
 use crate::coq::clause::{Clause, Premise};
 use crate::coq::formula::Meaning;
 use crate::coq::print::{Scope, applied, level};
-use crate::coq::proof::{Printer, Proof, Written};
+use crate::coq::proof::Proof;
 use crate::coq::theory::Proved;
 use oblige_ir::horn::{Atom, Variable};
 use oblige_ir::span::Span;

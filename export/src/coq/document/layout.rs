@@ -1,9 +1,9 @@
 //! Puts the parts of a development together: as one file, and as several that compile side by side.
 
+use super::printer::Written;
 use crate::coq::File;
 use crate::coq::library::{self, Module};
 use crate::coq::names::uncaptured;
-use crate::coq::proof::Written;
 use oblige_ir::span::Span;
 use std::collections::BTreeSet;
 

@@ -3,12 +3,12 @@
 mod examples;
 mod induction;
 mod layout;
+mod printer;
 mod program;
 mod theorems;
 
 use super::claims::Claims;
 use super::names::uncaptured;
-use super::proof::Printer;
 use super::runs::Inference;
 use super::theory::Theory;
 use super::vocabulary::{Vocabulary, keyword};
@@ -17,6 +17,7 @@ use layout::{Parts, Step, Text};
 use oblige_ir::front_end::{Comments, Declared};
 use oblige_ir::horn::System;
 use oblige_ir::span::Span;
+use printer::Printer;
 use std::collections::BTreeSet;
 
 /// The names that only the text needs.
@@ -68,7 +69,10 @@ pub(super) fn write(mut theory: Theory, claims: &Claims, runs: &[Vec<Vec<Inferen
     let (printer, (stated, steps, out)) = (Printer::new(&theory), Default::default());
     let comments: Comments = theory.input.front.comments();
     let mut document = Document { theory: &theory, system, vocabulary, labels, comments, printer, stated, steps, out };
-    let program: Text = document.part(|it| (it.program(), it.facts()).1);
+    let program: Text = document.part(|it| {
+        it.program();
+        it.facts();
+    });
     let invariants: Text = document.part(Document::invariants);
     (0..system.items.len())
         .filter(|item| !theory.clauses.is_too_large[*item])

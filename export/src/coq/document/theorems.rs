@@ -2,12 +2,12 @@
 
 use super::Document;
 use super::induction::{arm, conjunction};
+use super::printer::Printer;
 use super::program::BREAK;
 use crate::coq::claims::{Claims, Statement, is_conclusion};
 use crate::coq::clause::{Clause, Premise};
 use crate::coq::formula::{all, not, proposition};
 use crate::coq::print::{Scope, applied, level};
-use crate::coq::proof::Printer;
 use oblige_ir::front_end::Declared;
 use oblige_ir::horn::{Fact, RelationKind};
 use oblige_ir::term::Term;

@@ -1,9 +1,6 @@
 //! Proof terms. They say which rule comes where, and leave it to Coq to work out the formulas.
 
-mod print;
 mod shrink;
-
-pub(super) use print::{Printer, Written};
 
 use super::facts::FactId;
 use oblige_ir::horn::Variable;
@@ -157,7 +154,7 @@ impl Proof {
         }
     }
 
-    fn walk<'p>(&'p self, visit: &mut impl FnMut(&'p Proof)) {
+    pub fn walk<'p>(&'p self, visit: &mut impl FnMut(&'p Proof)) {
         visit(self);
         self.parts().into_iter().for_each(|part| part.walk(visit));
     }
@@ -169,7 +166,7 @@ impl Proof {
     }
 
     /// Under a binder, terms may get names.
-    fn may_have_let(&self) -> bool {
+    pub fn may_have_let(&self) -> bool {
         matches!(self, Proof::Let(..) | Proof::Refute(..) | Proof::Fix(..))
             || self.parts().into_iter().any(Proof::may_have_let)
     }
@@ -179,7 +176,7 @@ impl Proof {
     }
 
     /// The terms that its outermost layer prints.
-    fn terms(&self) -> Vec<&Term> {
+    pub fn terms(&self) -> Vec<&Term> {
         let formula: Option<&Term> = match self {
             Proof::Term(term) | Proof::Typed(_, term) => Some(term),
             Proof::Assume(_, formula, _) | Proof::Let(_, formula, ..) => formula.as_ref(),

@@ -2,10 +2,10 @@
 //!
 //! They stay apart from the certifier's axioms, which are trusted, so that Coq is a second opinion on those.
 
-use super::Search;
 use super::model::sides;
 use super::nodes::Link;
 use super::sat::Literal;
+use super::{Axiom, Search};
 use crate::coq::formula::{
     Meaning, all, any, compare, equal, implies, indices, instance, is_reflection, is_true, not, same_parts, within,
 };
@@ -16,9 +16,6 @@ use oblige_ir::op::{Cmp, Op, Quantifier};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::TypeKind;
 use std::collections::HashSet;
-
-/// A formula and its proof.
-pub(super) type Axiom = (Term, Vec<Word>);
 
 /// An instance of a lemma that the file will state and prove.
 pub(super) fn schema(statement: Term, tactic: &'static str, args: &[Term]) -> Axiom {

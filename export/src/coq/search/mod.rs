@@ -68,6 +68,9 @@ struct Limits {
 const QUICK: Limits = Limits { conflicts: 400, nodes: 8_000, models: 60, visits: 2_000_000, cost: 2 };
 const PATIENT: Limits = Limits { conflicts: 5_000, nodes: 60_000, models: 2_000, visits: 100_000_000, cost: 5 };
 
+/// A formula and its proof.
+type Axiom = (Term, Vec<Word>);
+
 /// Why a nogood holds.
 enum Reason {
     Rule(Rule),
@@ -120,7 +123,7 @@ struct Search<'s> {
     /// The cases that have been opened, by node.
     unfolded: HashSet<usize>,
     /// For a sum, the axiom that it has one of its constructors. Every failed test of it needs the same one.
-    exhaustions: HashMap<Term, axioms::Axiom>,
+    exhaustions: HashMap<Term, Axiom>,
     /// The generation of new nodes.
     generation: usize,
     visits: usize,

@@ -1,8 +1,7 @@
 //! Propositions as the variables of the search, and the nogoods that tie them together.
 
-use super::axioms::Axiom;
 use super::sat::Literal;
-use super::{Opening, Reason, Search};
+use super::{Axiom, Opening, Reason, Search};
 use crate::coq::formula::{all, any, connect};
 use crate::coq::proof::{Name, Proof, Word};
 use oblige_ir::op::{Cmp, Op};
@@ -68,6 +67,13 @@ pub(super) enum Link {
 const T: Option<bool> = Some(true);
 const F: Option<bool> = Some(false);
 
+/// Says whether the node is new.
+fn add_once(nodes: &mut Vec<usize>, node: usize) -> bool {
+    let is_new: bool = !nodes.contains(&node);
+    nodes.extend(is_new.then_some(node));
+    is_new
+}
+
 impl Search<'_> {
     pub(super) fn consequences(&mut self, atom: Literal) -> &mut Vec<usize> {
         if self.nodes[atom.node].consequences[usize::from(atom.holds)].is_none() {
@@ -90,7 +96,7 @@ impl Search<'_> {
     /// Makes a node matter whenever an atom does. Says whether that is new.
     fn follow(&mut self, atom: Literal, node: usize) -> bool {
         let known: &mut Vec<usize> = self.consequences(atom);
-        !known.contains(&node) && (known.push(node), true).1
+        add_once(known, node)
     }
 
     /// The same for a true formula.
@@ -113,7 +119,7 @@ impl Search<'_> {
     /// Asserts a true formula that always matters. Says whether it is new.
     pub(super) fn add_root(&mut self, (formula, proof): Axiom) -> bool {
         let node: usize = self.fact(&formula, Proof::Lemma(proof));
-        !self.roots.contains(&node) && (self.roots.push(node), true).1
+        add_once(&mut self.roots, node)
     }
 
     /// Applies a lemma that brings variables of these types, and asserts what it says of them wherever an atom matters.

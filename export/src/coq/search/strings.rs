@@ -1,8 +1,9 @@
 //! The theory of `matches`. What the atoms say of a string, of those equal to it and of its parts makes one language.
 //! If that is empty, the atoms contradict each other, and the module `Lang` proves it.
 
+use super::Axiom;
 use super::Search;
-use super::axioms::{Axiom, schema};
+use super::axioms::schema;
 use super::language::{Finding, Language, MAX_STATES};
 use super::render::generalised;
 use super::sat::Literal;

@@ -11,12 +11,11 @@ mod shared;
 pub(super) use shared::{Lemma, Shared};
 
 use super::clause::{Clause, Premise};
-use super::facts::Level;
+use super::facts::{Knowledge, Level};
 use super::formula::{Meaning, Predicate, Table};
 use super::normal::Normaliser;
 use super::proof::{Name, Proof, Supply};
 use super::search::{self, Effort, Means, Sequent};
-use super::theory::Theory;
 use context::{Context, Hypothesis, Tools};
 use oblige_ir::horn::Variable;
 use oblige_ir::op::Op;
@@ -32,8 +31,7 @@ pub(super) struct Step {
 }
 
 impl Step {
-    pub fn new(vars: &[Variable], clause: &Clause, theory: &Theory) -> Step {
-        let Theory { predicates, knowledge, .. } = theory;
+    pub fn new(vars: &[Variable], clause: &Clause, predicates: &Table<Predicate>, knowledge: &[Knowledge]) -> Step {
         let mut supply: Supply = Supply { vars: vars.to_vec(), names: clause.premises.len() };
         let (mut normaliser, mut context): (Normaliser, Context) = Default::default();
         let mut tools: Tools = Tools { predicates, knowledge, normaliser: &mut normaliser, supply: &mut supply };
@@ -43,7 +41,9 @@ impl Step {
                     tools.normaliser.define(Term::var(*var, term.ty().clone()), term, predicates)
                 }
                 Premise::Holds(formula) => context.add(Hypothesis::given(formula.clone(), name), &mut tools),
-                Premise::Derived(atom) => context.add(Hypothesis::given(theory.known(atom), name), &mut tools),
+                Premise::Derived(atom) => {
+                    context.add(Hypothesis::given(knowledge[atom.relation].of(&atom.args), name), &mut tools)
+                }
             }
         }
         Step { supply, normaliser, context }

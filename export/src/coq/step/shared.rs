@@ -80,7 +80,7 @@ fn roots<'t>(formulas: impl Iterator<Item = &'t Term>) -> Vec<Term> {
     fn add(term: &Term, found: &mut Vec<Term>) {
         match is_path(term) {
             true => found.extend((!found.contains(term)).then(|| term.clone())),
-            false => _ = term.map_parts(|part| (add(part, found), part.clone()).1),
+            false => term.parts().into_iter().for_each(|part| add(part, found)),
         }
     }
     let mut found: Vec<Term> = Vec::new();
@@ -161,52 +161,27 @@ impl Shared {
         size: usize,
         means: &mut Means,
     ) -> Option<Proof> {
-        let paths: Vec<Term> = roots([goal].into_iter().chain(hypotheses.iter().map(|it| &it.formula)));
-        let variable = |part: &Term| Some(Term::var(paths.iter().position(|path| path == part)?, part.ty().clone()));
-        // Each premise as it is stated, and as it is after the rewrites.
-        let premise = |it: &Hypothesis| (it.name, it.formula.replaced(&variable), it.formula.replaced(&variable));
-        let mut premises: Vec<(Name, Term, Term)> = hypotheses.iter().map(premise).collect();
-        let (stated, mut rewrites): (Term, Vec<&str>) = (goal.replaced(&variable), Vec::new());
-        let is_kept = |term: &&Term| {
-            !term.replaced(&|it| variable(it).map(|_| Term::int(0))).any(|it| matches!(it.kind(), TermKind::Var(_)))
-        };
-        let mut others: Vec<Term> =
-            [goal].into_iter().chain(effort.hints.iter().filter(is_kept)).map(|it| it.replaced(&variable)).collect();
-        while let Some((at, (old, new, arrow))) =
-            (rewrites.len()..premises.len()).find_map(|at| Some((at, definition(&premises[at].2)?)))
-        {
-            premises[rewrites.len()..=at].rotate_right(1);
-            rewrites.push(arrow);
-            for formula in premises.iter_mut().map(|it| &mut it.2).chain(&mut others) {
-                *formula = formula.replaced(&|part| (*part == old).then(|| new.clone()));
-            }
-        }
+        let mut draft: Draft = Draft::new(goal, hypotheses, &effort.hints);
+        draft.rewrite();
         let vars: Vec<Variable> =
-            paths.iter().map(|path| Variable { name: "x".into(), ty: path.ty().clone() }).collect();
-        let mut supply: Supply = Supply { vars, names: premises.len() };
-        let given: Vec<(Name, Term)> =
-            premises.iter().map(|it| it.2.clone()).enumerate().skip(rewrites.len()).collect();
-        let own: &Effort = &Effort { hints: others.split_off(1), ..*effort };
-        let sequent: Sequent =
-            Sequent { supply: &mut supply, normaliser: &mut Normaliser::default(), hypotheses: given, effort: own };
-        let proof: Proof = sequent.prove(&others[0], means).filter(|proof| proof.size() <= MOST_GROWTH * size)?;
+            draft.paths.iter().map(|path| Variable { name: "x".into(), ty: path.ty().clone() }).collect();
+        let mut supply: Supply = Supply { vars, names: draft.premises.len() };
+        let proof: Proof =
+            draft.prove(&mut supply, effort, means).filter(|proof| proof.size() <= MOST_GROWTH * size)?;
         let mut mentions: Mentions = proof.mentions();
-        let is_idle = |it: &Hypothesis| {
-            (rewrites.len()..premises.len()).any(|at| premises[at].0 == it.name && !mentions.names.contains(&at))
-        };
-        let fewer: Vec<Hypothesis> = hypotheses.iter().filter(|it| !is_idle(it)).cloned().collect();
+        let fewer: Vec<Hypothesis> = hypotheses.iter().filter(|it| draft.needs(it.name, &mentions)).cloned().collect();
         if fewer.len() < hypotheses.len()
             && let Some(proof) = self.add(goal, &fewer, effort, size, means)
         {
             return Some(proof);
         }
-        let (names, premises): (Vec<Name>, Vec<Term>) =
-            premises.into_iter().map(|(name, stated, _)| (name, stated)).unzip();
-        premises.iter().chain([&stated]).for_each(|formula| mentions.add_predicates(formula));
+        let Draft { paths, premises, rewrites, stated: goal, .. } = draft;
+        let (names, premises): (Vec<Name>, Vec<Term>) = premises.into_iter().map(|it| (it.name, it.stated)).unzip();
+        premises.iter().chain([&goal]).for_each(|formula| mentions.add_predicates(formula));
         let is_local: bool =
             mentions.facts.is_empty() && mentions.predicates.iter().all(|it| means.predicates[*it].body().is_some());
         let level: Level = if is_local { Level::Plain } else { effort.level };
-        self.by_goal.entry(shape(&stated)).or_default().push(self.lemmas.len());
+        self.by_goal.entry(shape(&goal)).or_default().push(self.lemmas.len());
         self.lemmas.push(Lemma {
             vars: supply.vars,
             arity: paths.len(),
@@ -214,9 +189,72 @@ impl Shared {
             rewrites,
             proof,
             mentions,
-            goal: stated,
+            goal,
             level,
         });
         Some(application(self.lemmas.len() - 1, paths, names))
+    }
+}
+
+/// A lemma before its proof, with a variable for each of the paths.
+struct Draft {
+    paths: Vec<Term>,
+    premises: Vec<Premise>,
+    /// As in a [`Lemma`].
+    rewrites: Vec<&'static str>,
+    /// The goal, before the rewrites and after them.
+    stated: Term,
+    goal: Term,
+    hints: Vec<Term>,
+}
+
+struct Premise {
+    /// That of the hypothesis.
+    name: Name,
+    stated: Term,
+    rewritten: Term,
+}
+
+impl Draft {
+    fn new(goal: &Term, hypotheses: &[Hypothesis], hints: &[Term]) -> Draft {
+        let paths: Vec<Term> = roots([goal].into_iter().chain(hypotheses.iter().map(|it| &it.formula)));
+        let variable = |part: &Term| Some(Term::var(paths.iter().position(|path| path == part)?, part.ty().clone()));
+        let premise = |it: &Hypothesis| {
+            let stated: Term = it.formula.replaced(&variable);
+            Premise { name: it.name, rewritten: stated.clone(), stated }
+        };
+        let is_over_paths = |hint: &&Term| hint.replaced(&|it| variable(it).map(|_| Term::int(0))).is_constant();
+        let hints: Vec<Term> = hints.iter().filter(is_over_paths).map(|it| it.replaced(&variable)).collect();
+        let (premises, goal): (Vec<Premise>, Term) =
+            (hypotheses.iter().map(premise).collect(), goal.replaced(&variable));
+        Draft { paths, premises, rewrites: Vec::new(), stated: goal.clone(), goal, hints }
+    }
+
+    /// Moves each premise that gives a variable a value to the front, and puts the value for the variable.
+    fn rewrite(&mut self) {
+        let Draft { premises, rewrites, goal, hints, .. } = self;
+        while let Some((at, (old, new, arrow))) =
+            (rewrites.len()..premises.len()).find_map(|at| Some((at, definition(&premises[at].rewritten)?)))
+        {
+            premises[rewrites.len()..=at].rotate_right(1);
+            rewrites.push(arrow);
+            for formula in premises.iter_mut().map(|it| &mut it.rewritten).chain([&mut *goal]).chain(&mut *hints) {
+                *formula = formula.replaced(&|part| (*part == old).then(|| new.clone()));
+            }
+        }
+    }
+
+    /// The premises are named by their positions.
+    fn prove(&self, supply: &mut Supply, effort: &Effort, means: &mut Means) -> Option<Proof> {
+        let hypotheses: Vec<(Name, Term)> =
+            self.premises.iter().map(|it| it.rewritten.clone()).enumerate().skip(self.rewrites.len()).collect();
+        let effort: &Effort = &Effort { hints: self.hints.clone(), ..*effort };
+        Sequent { supply, normaliser: &mut Normaliser::default(), hypotheses, effort }.prove(&self.goal, means)
+    }
+
+    /// Whether a proof that mentions these things needs the hypothesis of this name.
+    fn needs(&self, name: Name, mentions: &Mentions) -> bool {
+        let at: Option<usize> = self.premises.iter().position(|it| it.name == name);
+        at.is_some_and(|at| at < self.rewrites.len() || mentions.names.contains(&at))
     }
 }

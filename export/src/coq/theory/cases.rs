@@ -3,11 +3,11 @@
 //! For a loop it says that the tuple agrees, as its frame has it, with one that a clause from outside derived. The witnesses
 //! stand under a double negation, so that a proof by contradiction can give them.
 
-use super::clause::{Clause, Premise};
-use super::facts::{Known, Level};
-use super::formula::{Meaning, all, any, equal, proposition, test, value};
-use super::proof::{Proof, Supply};
-use super::theory::Theory;
+use super::Theory;
+use crate::coq::clause::{Clause, Premise};
+use crate::coq::facts::{Known, Level};
+use crate::coq::formula::{Meaning, all, any, equal, proposition, test, value};
+use crate::coq::proof::{Proof, Supply};
 use oblige_ir::frame::Frame;
 use oblige_ir::horn::{RelationKind, System, Variable};
 use oblige_ir::op::Op;
@@ -15,7 +15,7 @@ use oblige_ir::term::{Term, TermKind};
 use oblige_ir::value::Value;
 use std::collections::{BTreeMap, BTreeSet};
 
-pub(super) struct Cases {
+pub(in crate::coq) struct Cases {
     /// Its position among the relation's facts.
     pub fact: usize,
     /// The predicates that say that some clause derived a tuple, and for a loop the same of one that agrees.

@@ -3,8 +3,9 @@
 //! A fact is proved only when the file states it or some proof has used it. If that fails, the proofs that used it are
 //! sought again without it, so nothing is ever stated that Coq would refuse.
 
+mod cases;
+
 use super::Verified;
-use super::cases::Cases;
 use super::clause::{Clause, Clauses};
 use super::facts::{FactId, Knowledge, Level};
 use super::formula::{Meaning, Predicate, Table, all, proposition, test, value};
@@ -12,6 +13,7 @@ use super::proof::{Mentions, Proof, Word, by};
 use super::search::Means;
 use super::step::{Shared, Step};
 use super::vocabulary::Vocabulary;
+use cases::Cases;
 use oblige_certify::solver::{Budget, Session};
 use oblige_ir::builtin;
 use oblige_ir::frame::Frame;
@@ -101,7 +103,7 @@ impl<'a> Theory<'a> {
         theory
     }
 
-    pub(super) fn declare(&mut self, name: String, params: Vec<Variable>, meaning: Meaning) -> usize {
+    fn declare(&mut self, name: String, params: Vec<Variable>, meaning: Meaning) -> usize {
         self.vocabulary.predicates.own.push(name);
         self.predicates.own.push(Predicate { params, meaning });
         self.predicates.own.len() - 1
@@ -109,7 +111,7 @@ impl<'a> Theory<'a> {
 
     /// That a premise has the facts of its relation.
     pub fn known(&self, Atom { relation, args }: &Atom) -> Term {
-        test(Op::Predicate(self.knowledge[*relation].invariant), args.clone())
+        self.knowledge[*relation].of(args)
     }
 
     fn wanted(&self, relation: usize) -> impl Iterator<Item = FactId> {
@@ -151,7 +153,7 @@ impl<'a> Theory<'a> {
     }
 
     fn step(&self, clause: &Clause) -> Step {
-        Step::new(&self.input.front.system().rules[clause.rule].vars, clause, self)
+        Step::new(&self.input.front.system().rules[clause.rule].vars, clause, &self.predicates, &self.knowledge)
     }
 
     fn preserve(&mut self, (relation, fact): FactId, at: usize) -> Option<(Proof, BTreeSet<FactId>)> {

@@ -1,7 +1,7 @@
 //! Proofs as Coq text, with the lemmas that they need. A term that a proof repeats gets a name.
 
-use super::{Name, Proof, Word};
 use crate::coq::print::{Scope, applied, level};
+use crate::coq::proof::{Name, Proof, Word};
 use crate::coq::step::Lemma;
 use crate::coq::theory::Theory;
 use oblige_ir::horn::Variable;
@@ -16,7 +16,7 @@ const NAMING: usize = 16;
 const USE: usize = 4;
 
 /// Prints the proofs of one file.
-pub(in crate::coq) struct Printer<'t> {
+pub(super) struct Printer<'t> {
     theory: &'t Theory<'t>,
     /// The positions of the lemmas that have been written.
     schemas: HashMap<Term, usize>,
@@ -28,7 +28,7 @@ pub(in crate::coq) struct Printer<'t> {
 
 /// A text, and the positions of the lemmas that it uses.
 #[derive(Default)]
-pub(in crate::coq) struct Written {
+pub(super) struct Written {
     pub text: String,
     pub uses: BTreeSet<usize>,
 }
@@ -133,15 +133,13 @@ fn lemma_name(position: usize) -> String {
 
 /// Counts the parts of a term, and lists each after its own. Those within a repeated one count once.
 fn count<'t>(term: &'t Term, counts: &mut HashMap<&'t Term, usize>, order: &mut Vec<&'t Term>) {
-    let parts: Vec<&Term> = match term.kind() {
-        TermKind::Apply(_, operands) => operands.iter().collect(),
-        TermKind::Quantified { range, body, .. } => range.operands().into_iter().chain([body]).collect(),
-        _ => return,
-    };
+    if !matches!(term.kind(), TermKind::Apply(..) | TermKind::Quantified { .. }) {
+        return;
+    }
     let seen: &mut usize = counts.entry(term).or_default();
     *seen += 1;
     if *seen == 1 {
-        parts.into_iter().for_each(|part| count(part, counts, order));
+        term.parts().into_iter().for_each(|part| count(part, counts, order));
         order.push(term);
     }
 }
@@ -189,7 +187,10 @@ impl Writer<'_, '_> {
 
     fn words(&mut self, words: &[Word]) {
         for (at, word) in words.iter().enumerate() {
-            let mut used = |lemma: usize| (self.uses.insert(lemma), lemma_name(lemma)).1;
+            let mut used = |lemma: usize| {
+                self.uses.insert(lemma);
+                lemma_name(lemma)
+            };
             let text: String = match word {
                 Word::Text(text) => text.clone(),
                 Word::Term(term) => self.scope.term(term, level::ARGUMENT),
