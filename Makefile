@@ -26,6 +26,7 @@ bench: build
 	@scripts/setup bench
 	benches/run target/release/oblige $(GROW)
 	benches/models target/release/oblige
+	benches/coq target/release/oblige $(GROW)
 	benches/limits target/release/oblige $(GROW)
 	$(if $(HORN),benches/horn target/release/oblige $(HORN))
 	benches/ppl/run $(GROW)

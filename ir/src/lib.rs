@@ -8,6 +8,8 @@ pub mod decode;
 #[doc(hidden)]
 pub mod derivation;
 pub mod diagnostic;
+#[doc(hidden)]
+pub mod division;
 pub mod evaluate;
 #[doc(hidden)]
 pub mod extensionality;

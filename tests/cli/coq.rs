@@ -1,6 +1,6 @@
 //! The Coq development, checked by the real `coqc`.
 
-use crate::harness::{Folder, Output, flags, programs};
+use crate::harness::{Folder, Output, fault, flags, programs, repository};
 use oblige::fuzz::{self, Features};
 
 const COQC: &str = "cd out && timeout 400 coqc -q -Q . Oblige";
@@ -91,6 +91,56 @@ fn the_recursive_programs_are_closed() {
         let export = Export::checked(&format!("//@ --no-spacer\n{program}"));
         assert_eq!(export.text.contains("Left out"), program.contains("//~ refuted"), "{name}");
     }
+}
+
+/// Nothing but what is refuted or unknown is left out of any of these programs.
+fn assert_whole(programs: Vec<(String, String)>) {
+    for (name, program) in programs {
+        let export = Export::checked(&program);
+        assert!(!export.report.contains("it is proved"), "{name}: {}", export.report);
+    }
+}
+
+#[test]
+fn the_models_are_whole() {
+    assert_whole(programs("tests/programs/models"));
+}
+
+#[test]
+fn the_programs_with_written_invariants_are_whole() {
+    assert_whole(programs("tests/programs/hinted"));
+}
+
+#[test]
+fn remainders_by_a_variable_and_products_are_proved() {
+    let mut hard = programs("tests/programs/own");
+    hard.retain(|(name, _)| ["halves.obl", "rotation.obl"].contains(&name.as_str()));
+    hard.push(("substring.obl".into(), fault("substring.obl")));
+    assert_eq!(hard.len(), 3);
+    assert_whole(hard);
+}
+
+#[test]
+fn the_microkernel_is_under_a_megabyte_and_the_same_every_time() {
+    let program = std::fs::read_to_string(repository("examples/microkernel.obl")).unwrap();
+    let [first, second] = [Export::of(&program).text, Export::of(&format!("{program}\n//@ --jobs 1")).text];
+    assert!(first.len() < 1_000_000, "{}", first.len());
+    assert!(first == second);
+}
+
+#[test]
+fn a_premise_stands_once_and_a_predicate_by_its_name() {
+    let export = Export::checked(
+        "predicate small(int[] a) = forall k in 0..|a| : a[k] < 9
+        def twice(int[] a, int i) : int = {
+          requires small(a) && 0 <= i < |a|
+          ensures result < 18
+          return a[i] + a[i]
+        }",
+    );
+    let relation = export.text.split("Inductive twice ").nth(1).unwrap().split(".\n").next().unwrap();
+    assert_eq!(relation.matches("0 <= i").count(), 1, "{relation}");
+    assert!(relation.contains("small a") && !relation.contains("forall k"), "{relation}");
 }
 
 const DOUBLE: &str = "type box = { side: int; lid: [ Open | Shut of int ] }
@@ -221,6 +271,17 @@ fn a_matches_fact_without_a_proof_is_left_out_with_what_needs_it() {
     assert!(!export.report.contains("line 4"), "{}", export.report);
     export.folder.oblige(&["export", "coq", "a.obl", "-o", "out", "--strict"]).expect(3, "wrote");
     assert!(export.text.contains("the `ensures` obligation at line 3") && export.text.contains("no Coq proof for"));
+}
+
+#[test]
+fn an_example_does_not_compute_what_a_guard_rules_out() {
+    let export = Export::checked(
+        "def pick(int[] a, int i) : int = {
+          requires i > 18446744073709551616 && (i < |a| ==> a[i] > 0) && exists k in 0..i : k = 3
+          return 0
+        }",
+    );
+    assert_eq!(export.declared("Example ")[0], "pick_example1");
 }
 
 /// `OBLIGE_COQ_SEEDS=0..200` asks for a longer run, and `OBLIGE_COQ_ALL` for the whole language.

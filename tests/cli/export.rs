@@ -1,6 +1,6 @@
 //! `export smtlib` and `export horn` against the real solvers, and how exports treat files.
 
-use crate::harness::{COUNT, Folder, Output, flags, list, programs, repository};
+use crate::harness::{COUNT, Folder, Output, flags, list, programs};
 use serde_json::Value;
 use std::collections::BTreeMap;
 
@@ -175,17 +175,6 @@ fn check_runs_coqc_and_maps_a_failure_to_the_source() {
     folder.script("coqc", r#"echo "File \"./A.v\", line $(grep -n 'Theorem count_summary' A.v | cut -d: -f1), characters 0-1:" >&2; exit 1"#);
     folder.shell(&format!("PATH=$PWD:$PATH {check}")).expect(4, "a.obl:3:1");
     folder.shell("PATH=/nowhere $(command -v oblige) export coq a.obl -o out --check").expect(2, "apt install coq");
-}
-
-#[test]
-fn a_client_proves_something_new_from_an_export() {
-    let folder = Folder::with("");
-    for name in ["scheduler.obl", "SchedulerClient.v"] {
-        std::fs::copy(repository("examples").join(name), folder.path(name)).unwrap();
-    }
-    folder
-        .shell("oblige export coq scheduler.obl -o out --check && coqc -Q out Oblige SchedulerClient.v")
-        .expect(0, "Closed under the global context");
 }
 
 #[test]

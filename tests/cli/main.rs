@@ -7,6 +7,7 @@ mod cache;
 mod certify;
 mod coq;
 mod coq_names;
+mod coq_project;
 mod diagnosis;
 mod dialects;
 mod distrust;

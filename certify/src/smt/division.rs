@@ -1,20 +1,16 @@
 //! What is said of a division as soon as a query has it. All of it is true of Euclidean division.
 
 use oblige_ir::Int;
+use oblige_ir::division::{MOST_RESIDUES, is_large_divisor};
 use oblige_ir::linear::Linear;
 use oblige_ir::op::Op;
 use oblige_ir::simplify::simplified;
 use oblige_ir::term::{Term, TermKind};
 
-/// The greatest constant divisor for which a product is split by the residue of a factor.
-const MOST_RESIDUES: usize = 8;
-
 /// The dividend and the divisor of a remainder by a variable or by a large number. A solver is slow with those too.
 pub(super) fn hidden(term: &Term) -> Option<(&Term, &Term)> {
     match term.application()? {
-        (Op::Rem, [dividend, divisor])
-            if Linear::of(divisor).as_constant().is_none_or(|it| it > MOST_RESIDUES.into()) =>
-        {
+        (Op::Rem, [dividend, divisor]) if Linear::of(divisor).as_constant().is_none() || is_large_divisor(divisor) => {
             Some((dividend, divisor))
         }
         _ => None,

@@ -11,13 +11,11 @@ use super::instances::Lemma;
 use super::snapshot::Snapshot;
 use dashu_base::{DivRemEuclid, UnsignedAbs};
 use oblige_ir::Int;
+use oblige_ir::division::MOST_TURNS;
 use oblige_ir::linear::Linear;
 use oblige_ir::op::{Cmp, Op};
 use oblige_ir::simplify::simplified;
 use oblige_ir::term::Term;
-
-/// The greatest `c`. A ring's indices are seldom more turns apart.
-const MOST_TURNS: u8 = 3;
 
 /// What it costs to put right a remainder by a number that is further out. That only helps a model to become real.
 pub(super) const FAR: usize = 2;

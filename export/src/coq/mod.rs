@@ -78,6 +78,8 @@ pub struct File {
 impl Verified<'_> {
     /// States and proves all that it can. What it finds no proof for is left out, never assumed.
     pub fn development(&self) -> Development {
+        // Models steer the search and give the examples, and should not depend on how the program was verified.
+        self.pool.start_anew();
         let frames: Vec<Option<Frame>> = frame::frames(self.front.system());
         let clauses = clause::Clauses::new(self.front.system(), &frames);
         let (mut theory, mut claims) = (theory::Theory::new(self, &clauses, &frames), claims::Claims::default());

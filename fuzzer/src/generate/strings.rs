@@ -7,7 +7,7 @@ use super::{Draw, Mode, OnStrings, Writer, section, when};
 use oblige_ir::print;
 
 /// The letters beside `a` and `b`: those that need an escape somewhere, and those at the edges of Unicode.
-const LETTERS: &str = "cé\"\\\n.*[]^-(|? \t\r\0\u{D7FF}\u{E000}\u{1F600}\u{10FFFF}";
+const LETTERS: &str = "cé\"\\\n.*[]^-(|? \t\x0c\0\u{D7FF}\u{E000}\u{1F600}\u{10FFFF}";
 
 const VARIABLES: [(&str, &str); 5] = [("string", "s"), ("string", "t"), ("holder", "h"), ("int", "i"), ("int", "j")];
 

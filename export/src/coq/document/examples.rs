@@ -4,6 +4,10 @@ use super::Document;
 use crate::coq::clause::Premise;
 use crate::coq::print::{applied, level};
 use crate::coq::runs::Inference;
+use oblige_ir::evaluate::are_within;
+
+/// The conditions about values of more parts than this are left to the fast evaluator, which computes every operand.
+const MOST_LAZY_PARTS: u64 = 1_000;
 
 impl Document<'_> {
     pub(super) fn examples(&mut self, runs: &[Vec<Vec<Inference>>]) {
@@ -39,10 +43,11 @@ impl Document<'_> {
             .free
             .iter()
             .map(|&var| self.vocabulary.value(&inference.values[var], &vars[var].ty, level::ARGUMENT));
+        let is_small: bool = are_within(inference.values.iter(), MOST_LAZY_PARTS);
         let mut derived = inference.premises.iter();
         let premises = clause.premises.iter().filter_map(|premise| match premise {
             Premise::Let(..) => None,
-            Premise::Holds(_) => Some("ltac:(Dec.evaluate)".into()),
+            Premise::Holds(_) => Some(if is_small { "ltac:(Dec.lazily)" } else { "ltac:(Dec.evaluate)" }.into()),
             Premise::Derived(_) => derived.next().map(|used| format!("ltac:(vm_cast_no_check D'{used})")),
         });
         let constructor = &self.labels.constructors[inference.relation][inference.clause];

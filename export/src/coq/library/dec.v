@@ -82,4 +82,6 @@ Module Dec.
   Lemma computed P {D : Decision P} : holds P = true -> P.
   Proof. unfold holds. destruct D; easy. Qed.
   Ltac evaluate := lazymatch goal with |- ?P => apply (@computed P _); vm_compute; reflexivity end.
+  (* Slower on long arrays. But it leaves alone what a guard rules out, such as a read at a vast index. *)
+  Ltac lazily := lazymatch goal with |- ?P => let D := constr:(_ : Decision P) in exact_no_check (@computed P D (eq_refl true)) end.
 End Dec.

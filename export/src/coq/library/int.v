@@ -10,6 +10,10 @@ Module Int.
     - apply Z.div_mod, Z.neq_sym, Z.lt_neq, N.
     - destruct (Z.abs_eq_or_opp b) as [E | E]; [left | right]; exact (eq_ind _ (Z.lt (a mod Z.abs b)) high _ E).
   Qed.
+  Lemma bounds a b : 0 < b -> 0 <= rem a b /\ rem a b < b.
+  Proof. intro P. unfold rem. rewrite (Z.abs_eq b (Z.lt_le_incl 0 b P)). exact (Z.mod_pos_bound a b P). Qed.
+  Lemma turn a b c : b * c <= a -> a < b * c + b -> rem a b = a - b * c.
+  Proof. intros. unfold rem. rewrite Z.abs_eq by lia. symmetry. apply Z.mod_unique_pos with c; lia. Qed.
   Lemma residue a d c b : d <> 0 -> rem a d = c -> a * b = (d * div a d + c) * b.
   Proof. intros N <-. f_equal. apply division, N. Qed.
   Lemma apart (a b : Z) : a = b \/ a < b \/ b < a.

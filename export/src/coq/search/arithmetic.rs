@@ -35,6 +35,8 @@ pub(super) struct Arithmetic {
     /// The last model, by monomial.
     model: Solution,
     rounds: usize,
+    /// How often a solver has been asked for integers.
+    pub questions: usize,
 }
 
 struct Numbering<T> {
@@ -167,7 +169,10 @@ impl Arithmetic {
             return None;
         }
         let budget: Budget = budget.share(INTEGER_SHARE);
-        let mut check = |some: &[Constraint]| session.check(&self.script(some, false), Start::Incremental, budget);
+        let mut check = |some: &[Constraint]| {
+            self.questions += 1;
+            session.check(&self.script(some, false), Start::Incremental, budget)
+        };
         match check(constraints) {
             Answer::Unknown(_) => {}
             Answer::Unsat => {
@@ -246,11 +251,11 @@ impl Arithmetic {
         core.iter().for_each(|(_, row)| add(self.term(row), self.degree(row), row.is_equation));
         let monomials = unknowns(&core).into_iter().map(|at| &self.monomials.items[at]).filter(|it| it.len() > 1);
         for atom in monomials.flatten().collect::<BTreeSet<&usize>>() {
-            // Its sign, and whether it is zero.
+            // How it compares with 0, 1 and -1.
             let atom = &self.atoms.items[*atom];
             add(atom.clone(), 1, true);
-            add(Term::arithmetic(Op::Sub, atom.clone(), Term::int(1)), 1, false);
-            add(Term::arithmetic(Op::Sub, Term::int(-1), atom.clone()), 1, false);
+            add(Term::arithmetic(Op::Sub, atom.clone(), Term::int(1)), 1, true);
+            add(Term::arithmetic(Op::Sub, Term::int(-1), atom.clone()), 1, true);
         }
         for (at, (a, first)) in factors.iter().enumerate() {
             for (b, second) in &factors[at..] {

@@ -12,6 +12,7 @@ use crate::coq::formula::{
 use crate::coq::normal::is_built;
 use crate::coq::proof::{Word, by};
 use oblige_ir::Int;
+use oblige_ir::division::is_large_divisor;
 use oblige_ir::op::{Cmp, Op, Quantifier};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::TypeKind;
@@ -29,6 +30,17 @@ pub(super) fn schema(statement: Term, tactic: &'static str, args: &[Term]) -> Ax
 /// An equation that holds by conversion.
 fn computed(term: &Term, value: &Term) -> Axiom {
     (equal(term, value), by("Logic.eq_refl", [term]))
+}
+
+/// What the quotient and the remainder are.
+pub(super) fn division(a: &Term, b: &Term) -> Axiom {
+    let ([quotient, rest], zero) =
+        ([Op::Div, Op::Rem].map(|op| Term::arithmetic(op, a.clone(), b.clone())), Term::int(0));
+    let sum = Term::arithmetic(Op::Add, Term::arithmetic(Op::Mul, b.clone(), quotient), rest.clone());
+    let opposite = Term::apply(Op::Neg, vec![b.clone()], b.ty().clone());
+    let below = any([compare(Cmp::Lt, &rest, b), compare(Cmp::Lt, &rest, &opposite)]);
+    let said = all([equal(a, &sum), compare(Cmp::Le, &zero, &rest), below]);
+    (implies(not(equal(b, &zero)), said), by("Int.division", [a, b]))
 }
 
 /// The value of `Str.code`.
@@ -177,14 +189,11 @@ impl Search<'_> {
             Some((Op::Ite, operands @ [condition, then, otherwise])) => {
                 vec![(either(term, condition.clone(), then, otherwise), by("Rule.ite", operands))]
             }
-            Some((Op::Div | Op::Rem, [a, b])) => {
-                let [quotient, rest] = [Op::Div, Op::Rem].map(|op| Term::arithmetic(op, a.clone(), b.clone()));
-                let sum = Term::arithmetic(Op::Add, Term::arithmetic(Op::Mul, b.clone(), quotient), rest.clone());
-                let opposite = Term::apply(Op::Neg, vec![b.clone()], b.ty().clone());
-                let below = any([compare(Cmp::Lt, &rest, b), compare(Cmp::Lt, &rest, &opposite)]);
-                let division = all([equal(a, &sum), compare(Cmp::Le, &zero, &rest), below]);
-                vec![(implies(not(equal(b, &zero)), division), by("Int.division", [a, b]))]
+            Some((Op::Rem, [a, b])) if is_large_divisor(b) => {
+                let bounds: Term = all([compare(Cmp::Le, &zero, term), compare(Cmp::Lt, term, b)]);
+                vec![(implies(compare(Cmp::Lt, &zero, b), bounds), by("Int.bounds", [a, b]))]
             }
+            Some((Op::Div | Op::Rem, [a, b])) => vec![division(a, b)],
             Some((Op::Length, [subject])) => match (subject.ty().kind(), self.normaliser.view(subject).kind()) {
                 (_, TermKind::String(text)) => {
                     vec![schema(equal(term, &Term::int(string_code(text))), "vm_compute; reflexivity", &[])]

@@ -8,8 +8,9 @@ use super::nodes::Link;
 use super::sat::Literal;
 use crate::coq::formula::{Meaning, implies, instance, is_path, test, value};
 use crate::coq::proof::Word;
+use oblige_ir::Int;
 use oblige_ir::linear::Linear;
-use oblige_ir::op::{Op, Quantifier};
+use oblige_ir::op::{Op, Quantifier, Range};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::triggers::{INNER, Source, Trigger, triggers};
 use oblige_ir::types::Type;
@@ -30,6 +31,14 @@ pub(super) struct Candidate {
     /// How many instances led to it.
     generation: usize,
     cost: usize,
+}
+
+fn is_end(element: &Term, range: &Range<Term>) -> bool {
+    let distance = |end: &Term| Linear::of(end).plus(element, &Int::NEG_ONE).as_constant();
+    match range {
+        Range::Between(low, high) => distance(low) == Some(Int::ZERO) || distance(high) == Some(Int::ONE),
+        Range::Keys(_) => false,
+    }
 }
 
 impl Search<'_> {
@@ -53,19 +62,24 @@ impl Search<'_> {
             };
             for trigger in Rc::clone(&self.triggers[&universal.node]).iter() {
                 for (source, generation, cost) in self.sources(model, trigger) {
-                    let element: Term = trigger.element.instantiate(&source);
-                    add(
-                        if element.ty().is_int() && element != source {
-                            Linear::of(&element).written()
-                        } else {
-                            element
-                        },
-                        generation,
-                        cost + trigger.cost,
-                    );
+                    let mut element: Term = trigger.element.instantiate(&source);
+                    if element.ty().is_int() && element != source {
+                        element = Linear::of(&element).written();
+                    }
+                    let cost: usize = match trigger.source {
+                        // Trying a short range in full is the last resort.
+                        Source::Nothing if element.is_constant() && !is_end(&element, range) => {
+                            FOREIGN.max(trigger.cost)
+                        }
+                        Source::Any(_) if generation == 0 && self.effort.is_patient => trigger.cost.min(UNSURE),
+                        _ => cost + trigger.cost,
+                    };
+                    add(element, generation, cost);
                 }
             }
-            self.effort.hints.iter().filter(|it| *it.ty() == range.element_type()).for_each(|it| add(it.clone(), 0, 1));
+            for hint in self.effort.hints.iter().filter(|it| *it.ty() == range.element_type()) {
+                add(hint.clone(), 0, if hint.is_constant() { FOREIGN } else { UNSURE });
+            }
         }
         candidates.retain(|candidate| candidate.cost <= self.effort.limits().cost);
         candidates.sort_by_key(|candidate| candidate.cost);

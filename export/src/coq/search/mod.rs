@@ -56,17 +56,20 @@ pub(super) struct Effort {
     pub is_patient: bool,
 }
 
-/// How many conflicts, propositions, models and visits to a proposition a search may have, and what an instance may cost.
+/// How many conflicts, propositions, models, visits to a proposition and questions about integers a search may have, and
+/// what an instance may cost.
 struct Limits {
     conflicts: usize,
     nodes: usize,
     models: usize,
     visits: usize,
+    questions: usize,
     cost: usize,
 }
 
-const QUICK: Limits = Limits { conflicts: 400, nodes: 8_000, models: 60, visits: 2_000_000, cost: 2 };
-const PATIENT: Limits = Limits { conflicts: 5_000, nodes: 60_000, models: 2_000, visits: 100_000_000, cost: 5 };
+const QUICK: Limits = Limits { conflicts: 400, nodes: 8_000, models: 60, visits: 2_000_000, questions: 200, cost: 2 };
+const PATIENT: Limits =
+    Limits { conflicts: 5_000, nodes: 60_000, models: 2_000, visits: 100_000_000, questions: 2_000, cost: 5 };
 
 /// A formula and its proof.
 type Axiom = (Term, Vec<Word>);
@@ -183,7 +186,7 @@ impl Search<'_> {
         while self.sat.conflicts < limits.conflicts && self.nodes.len() < limits.nodes && self.visits < limits.visits {
             if let Err(conflict) = self.sat.settle() {
                 return Some(conflict);
-            } else if budget.expired() {
+            } else if budget.expired() || self.arithmetic.questions > limits.questions {
                 break;
             }
             let known: usize = self.sat.nogoods.len();
@@ -228,6 +231,8 @@ impl Search<'_> {
             || self.add_multiples(&model)
             || self.unfold(atoms)
             || self.add_instances(&model, &candidates, self.effort.limits().cost)
+            || self.add_remainders(&model, true)
+            || self.add_remainders(&model, false)
             || self.add_spellings(atoms)
             || (self.arithmetic.has_products() && self.separate(atoms, constraints, true))
             || self.add_residues(&model)

@@ -2,24 +2,19 @@
 
 use super::Search;
 use super::arithmetic::Constraint;
-use super::axioms::schema;
+use super::axioms::{division, schema};
 use super::model::{Entry, Model};
 use super::sat::Literal;
 use crate::coq::formula::{all, compare, equal, implies, not};
 use crate::coq::proof::by;
-use dashu_base::DivEuclid;
+use dashu_base::{DivEuclid, DivRemEuclid, UnsignedAbs};
 use oblige_certify::solver::{Budget, Session};
 use oblige_ir::Int;
+use oblige_ir::division::{MOST_RESIDUES, MOST_TURNS, is_large_divisor};
 use oblige_ir::linear::Linear;
 use oblige_ir::op::{Cmp, Op};
 use oblige_ir::term::Term;
 use oblige_ir::types::Type;
-
-/// How many times a divisor two dividends are taken to be apart at most. A ring's indices are seldom further.
-const MOST_TURNS: i8 = 3;
-
-/// The greatest divisor for which a product is split by the residue of a factor.
-const MOST_RESIDUES: usize = 8;
 
 fn times(left: &Term, right: &Term) -> Term {
     Term::arithmetic(Op::Mul, left.clone(), right.clone())
@@ -50,6 +45,32 @@ impl Search<'_> {
                 }
             }
             has_grown |= differences.iter().any(|difference| self.add_multiple(*host, divisor, difference));
+        }
+        has_grown
+    }
+
+    /// Puts right the remainders by a large number: those of a dividend near zero without their quotients, or else all.
+    pub(super) fn add_remainders(&mut self, model: &Model, only_near: bool) -> bool {
+        let mut has_grown: bool = false;
+        for Entry { view, host, .. } in &model.entries {
+            let Some((Op::Rem, [dividend, divisor])) = view.application() else { continue };
+            if !is_large_divisor(divisor) {
+                continue;
+            }
+            let (turns, rest) = self.arithmetic.value(dividend).div_rem_euclid(self.arithmetic.value(divisor));
+            if self.arithmetic.value(view) == rest.into() {
+                continue;
+            } else if !only_near {
+                has_grown |= self.attach(*host, division(dividend, divisor));
+            } else if (&turns).unsigned_abs() <= MOST_TURNS.into() {
+                let turns: Term = Term::int(turns);
+                let start: Term = times(divisor, &turns);
+                let end: Term = Term::arithmetic(Op::Add, start.clone(), divisor.clone());
+                let known: Term = equal(view, &Term::arithmetic(Op::Sub, dividend.clone(), start.clone()));
+                let formula: Term =
+                    implies(compare(Cmp::Le, &start, dividend), implies(compare(Cmp::Lt, dividend, &end), known));
+                has_grown |= self.attach(*host, (formula, by("Int.turn", [dividend, divisor, &turns])));
+            }
         }
         has_grown
     }
@@ -93,7 +114,7 @@ impl Search<'_> {
         let [size, count, value] = [positive, factor, &product].map(|term| self.arithmetic.value(term));
         let turns: Int = (&value).div_euclid(&size);
         let is_violated = |c: &Int| if count <= *c { value > &size * c } else { value < &size * (c + 1) };
-        let near = [turns.clone(), turns - 1].map(|c| c.clamp(Int::from(-MOST_TURNS - 1), Int::from(MOST_TURNS)));
+        let near = [turns.clone(), turns - 1].map(|c| c.clamp(-Int::from(MOST_TURNS + 1), Int::from(MOST_TURNS)));
         let Some(c) = near.into_iter().find(is_violated).map(Term::int) else { return false };
         let (multiple, at_most) = (times(positive, &c), |low: &Term, high: &Term| compare(Cmp::Le, low, high));
         let next: Term = Term::arithmetic(Op::Add, multiple.clone(), positive.clone());
