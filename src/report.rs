@@ -3,7 +3,7 @@
 use oblige_frontend::Compiled;
 use oblige_ir::horn::Fact;
 pub use oblige_report::{
-    Annotated, CertificateStatus, CounterexampleReport, Decision, Detail, FileReport, INTERNAL, Message,
+    Annotated, Assumption, CertificateStatus, CounterexampleReport, Decision, Detail, FileReport, INTERNAL, Message,
     ObligationReport, Point, PreconditionReport, RejectionReport, VERSION, Verdict, html, sarif, write_diagnostic,
     write_file,
 };

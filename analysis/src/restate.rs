@@ -5,6 +5,7 @@ use oblige_ir::guards::pieces;
 use oblige_ir::horn::{Fact, RelationKind, System};
 use oblige_ir::linear::Linear;
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::symbol::Symbol;
 use oblige_ir::term::{Term, TermKind};
 
 /// How many calls of predicates are tried.
@@ -56,8 +57,8 @@ fn calls(system: &System, fact: &Fact) -> Vec<Term> {
 
     let mut called: Vec<usize> = Vec::new();
     for formula in [&system.required(relation.item)].into_iter().chain(contracts().map(|it| &it.formula)) {
-        formula.walk(&mut |part| match part.application() {
-            Some((Op::Predicate(index), _)) if part.is_proposition() && !called.contains(index) => called.push(*index),
+        formula.walk(&mut |part| match part.call() {
+            Some((Symbol::Predicate(index), _)) if !called.contains(&index) => called.push(index),
             _ => {}
         });
     }

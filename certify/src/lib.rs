@@ -10,7 +10,10 @@ mod report;
 pub mod sexpr;
 mod smt;
 pub mod solver;
+mod trust;
 
+#[doc(hidden)]
+pub use prover::Scheme;
 pub use prover::{Advice, Failure, Options, Probe, Prover, Tuple};
 pub use report::*;
 pub use smt::{TheoryPrinter, TheoryReader};

@@ -65,6 +65,6 @@ impl Certification {
             ObligationReport::new(source, system, index, decision)
         };
         let obligations: Vec<ObligationReport> = (0..system.obligations.len()).map(obligation).collect();
-        Certification { file: FileReport::new(source, status, obligations, diagnostics), rejections }
+        Certification { file: FileReport::of(front, status, obligations, diagnostics), rejections }
     }
 }

@@ -56,8 +56,8 @@ impl Interim {
         let mut diagnostics: Vec<Diagnostic> = front.warnings().to_vec();
         diagnostics.extend(contradicted.map(|&index| contradiction(system, index)));
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
-        FileReport::new(
-            source,
+        FileReport::of(
+            front,
             CertificateStatus::Unknown,
             (0..system.obligations.len()).map(obligation).collect(),
             diagnostics,

@@ -71,7 +71,7 @@ impl Export<'_> {
         })?;
         entries.sort_by_key(|(item, _)| *item);
         let entries: Vec<Value> = entries.into_iter().map(|(_, entry)| entry).collect();
-        let index: Value = json!({ "comment": MARK, "version": 1, "program": self.program(), "complete": tally.is_complete, "conditions": entries });
+        let index: Value = json!({ "comment": MARK, "version": 1, "program": self.program(0), "complete": tally.is_complete, "conditions": entries });
         transaction.generate(&folder.join(INDEX), &format!("{index:#}\n"))?;
         stale
             .iter()
@@ -95,8 +95,9 @@ impl Export<'_> {
         (tally, texts.join("(reset)\n") + end)
     }
 
-    fn program(&self) -> String {
-        Path::new(self.front.source().name()).file_name().unwrap_or_default().to_string_lossy().into_owned()
+    /// The name of the file in which an offset lies, without its folder.
+    fn program(&self, offset: usize) -> String {
+        Path::new(self.front.source().name_at(offset)).file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
 
     fn each_file<E>(&self, mut take: impl FnMut(File) -> Result<(), E>) -> Result<Tally, E> {
@@ -121,11 +122,17 @@ impl Export<'_> {
         let (kind, claim) = describe(self.front, condition);
         let (line, column) = self.front.source().position(condition.span.start);
         let name: String = format!("{owner:.160}.{number:03}.{kind}.smt2");
-        let heading: String = one_line(&format!("{}:{line}:{column}: {kind} in `{owner}`: {claim}", self.program()));
+        let heading: String =
+            one_line(&format!("{}:{line}:{column}: {kind} in `{owner}`: {claim}", self.program(condition.span.start)));
         let caveat: String = if proved { String::new() } else { format!("; It is not proved, and {INEXACT}.\n") };
         let text: String =
             format!("; {MARK}. `unsat` means that this condition holds.\n; {heading}\n{caveat}{}", condition.script);
-        let entry: Value = json!({ "file": name, "item": owner, "kind": kind, "line": line, "column": column, "claim": claim, "proved": proved });
+        let mut entry: Value = json!({ "file": name, "item": owner, "kind": kind, "line": line, "column": column, "claim": claim, "proved": proved });
+        self.front
+            .source()
+            .imported_name_at(condition.span.start)
+            .into_iter()
+            .for_each(|it| entry["source"] = it.into());
         File { item, name, text, entry }
     }
 }

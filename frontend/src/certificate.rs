@@ -201,8 +201,8 @@ impl Binder<'_> {
         let item = &self.program.items[place.item];
         let (environment, scope) = Environment::at(place, item);
         let params = (place.kind != RelationKind::Summary).then_some(item.params.len());
-        match self.checker.formula_text(text, scope, params) {
-            Ok(formula) => self.facts.push(Fact { relation, formula: environment.formula(&formula) }),
+        match self.checker.formula_text(text, scope, params, item.span.start) {
+            Ok(formula) => self.facts.push(Fact { relation, formula: environment.formula(self.program, &formula) }),
             Err(diagnostics) => self.errors.extend(diagnostics.into_iter().take(1).map(|diagnostic| {
                 let character = text[..diagnostic.span.start].chars().count() + 1;
                 let (entry, formula) = (entry.clone(), text.to_string());

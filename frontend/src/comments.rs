@@ -11,13 +11,14 @@ pub(crate) fn of(text: &str) -> Comments {
             continue;
         }
         let lines: Vec<String> = std::mem::take(&mut above);
+        let line: &str = line.strip_prefix("extern ").unwrap_or(line);
         let Some((keyword, rest)) = line.split_once(char::is_whitespace).filter(|_| !lines.is_empty()) else {
             continue;
         };
         let kind: Declared = match keyword {
             "type" => Declared::Type,
             "const" => Declared::Constant,
-            "def" | "lemma" | "predicate" => Declared::Callable,
+            "def" | "lemma" | "predicate" | "function" => Declared::Callable,
             _ => continue,
         };
         let name: &str = rest.trim_start().split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or("");

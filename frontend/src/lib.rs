@@ -7,11 +7,13 @@ pub mod certificate;
 mod check;
 mod comments;
 mod errors;
+mod imports;
 mod interpreter;
 pub mod lower;
 pub mod program;
 mod reference;
 mod script;
+mod sugar;
 mod syntax;
 pub mod testing;
 
@@ -25,6 +27,8 @@ pub mod interpret {
 }
 
 #[doc(hidden)]
+pub use imports::with_imports;
+#[doc(hidden)]
 pub use reference::split_choices;
 
 use diagnostic::Diagnostic;
@@ -36,7 +40,9 @@ use std::time::Instant;
 
 /// Parses and checks a program. The errors are in source order; types are checked only if the syntax is right.
 pub fn compile(source: &Source) -> Result<Program, Vec<Diagnostic>> {
-    check::program(&syntax::parse_file(source.text())?)
+    let files: Vec<syntax::tree::File> = syntax::parse_files(source)?;
+    let visibility = imports::Visibility::of(source, &files).map_err(|error| vec![error])?;
+    check::program(&Vec::from_iter(files.into_iter().flat_map(|file| file.items)), visibility)
 }
 
 /// A program in all its forms.
@@ -86,12 +92,24 @@ impl FrontEnd for Compiled {
         comments::of(self.source.text())
     }
 
+    fn externs(&self) -> &[usize] {
+        &self.program.externs
+    }
+
+    fn contract(&self, item: usize) -> String {
+        let text: &str = &self.source.text()[self.program.items[item].span.start..=self.end_of(item)];
+        text.split_whitespace().collect::<Vec<&str>>().join(" ")
+    }
+
     fn warnings(&self) -> &[Diagnostic] {
         &self.program.warnings
     }
 
-    /// The first brace after a function's last statement.
+    /// The first brace after a `def`'s last statement.
     fn end_of(&self, item: usize) -> usize {
+        if let Some(body) = self.program.specifications.get(&item).and(self.program.items[item].returned()) {
+            return body.span.end;
+        }
         let item: &program::Item = &self.program.items[item];
         let last = item.function().and_then(|function| function.block.last());
         let end: usize = last.map_or(item.span, |statement| statement.span).end;

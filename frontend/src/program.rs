@@ -1,17 +1,25 @@
 //! The typed program.
 //!
 //! A variable is known by its slot: its position among the variables in scope, parameters first. A declaration, a
-//! match arm's binding and a quantifier each add a slot at the end, and so does `result` in an `ensures`.
+//! match arm's binding, a quantifier and a `let` each add a slot at the end, and so does `result` in an `ensures`.
+//!
+//! A `for` is a block around a `while`, and a block by itself is an `if` without arms. A pure function is an item with one
+//! `return`. What else has no kind of its own is an [`Op::Predicate`] with an index past the predicates.
 
-use oblige_ir::Name;
+use crate::imports::Visibility;
+use crate::sugar::Sugar;
 use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::front_end::Declared;
 use oblige_ir::horn::{ObligationKind, Variable};
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
 use oblige_ir::regex::Regex;
 use oblige_ir::run::TypeNames;
 use oblige_ir::span::Span;
-use oblige_ir::types::Type;
+use oblige_ir::symbol::Primitive;
+use oblige_ir::types::{Type, TypeKind};
 use oblige_ir::value::Value;
+use oblige_ir::{Int, Name};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 #[doc(inline)]
@@ -35,6 +43,25 @@ pub struct Program {
     pub literals: Vec<Value>,
     /// The regular expressions written in it, sorted and distinct.
     pub(crate) patterns: Vec<Arc<Regex>>,
+    /// By item: the pure functions and the lemmas that are used.
+    pub(crate) specifications: BTreeMap<usize, Specification>,
+    /// The items that are known by their contracts alone. Each returns an arbitrary value that meets its `ensures`.
+    pub(crate) externs: Vec<usize>,
+    /// Which files see which declarations.
+    pub(crate) visibility: Visibility,
+    /// Where the declarations stand that have the name of something built in.
+    pub(crate) hiding: BTreeMap<(Declared, Name), usize>,
+}
+
+/// What a pure function or a lemma is to those that mention it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Specification {
+    /// That of its first definition in the lowered system. Its measure comes after its value and domain, or its conclusions.
+    pub position: usize,
+    /// If it is recursive, a number that all on a cycle with it share.
+    pub cycle: Option<usize>,
+    /// The written one, over its parameters.
+    pub measure: Vec<Expr>,
 }
 
 impl TypeNames for Program {
@@ -249,7 +276,43 @@ impl Program {
     }
 }
 
+impl Program {
+    /// Whether a call or a `use` in one item leads back to it.
+    pub(crate) fn is_cyclic(&self, caller: usize, callee: usize) -> bool {
+        let cycle = |item: usize| self.specifications.get(&item)?.cycle;
+        cycle(caller).is_some() && cycle(caller) == cycle(callee)
+    }
+}
+
+impl LemmaStep {
+    /// An `ensures`, as opposed to a `use`.
+    pub(crate) fn conclusion(&self) -> Option<&Clause> {
+        let LemmaStep::Ensures(clause) = self else { return None };
+        Some(clause).filter(|_| !matches!(clause.formula.sugar(), Some((Sugar::Use(_), _))))
+    }
+}
+
+/// The place of the obligation that a recursive call makes progress, given the name that it calls.
+pub(crate) fn descent_at(name: Span) -> Span {
+    Span::new(name.start, name.end + 1)
+}
+
 impl Item {
+    /// All that it requires.
+    pub(crate) fn requires(&self) -> Vec<&Clause> {
+        match &self.body {
+            Body::Function(function) => function.requires.iter().collect(),
+            Body::Lemma(steps) => {
+                steps.iter().filter_map(|it| if let LemmaStep::Requires(it) = it { Some(it) } else { None }).collect()
+            }
+        }
+    }
+
+    /// The expression that a pure function returns.
+    pub(crate) fn returned(&self) -> Option<&Expr> {
+        if let [Stmt { kind: StmtKind::Return(body), .. }] = &self.function()?.block[..] { Some(body) } else { None }
+    }
+
     /// The contract and the code, unless this is a lemma.
     pub fn function(&self) -> Option<&Function> {
         match &self.body {
@@ -265,6 +328,48 @@ impl Item {
 }
 
 impl Expr {
+    /// One that stands for some text, and has no obligation there.
+    pub(crate) fn made(kind: ExprKind, ty: Type, span: Span) -> Expr {
+        let mut expr: Expr = Expr { kind, ty, span, at: Span::default(), has_call: false };
+        expr.has_call = match &expr.kind {
+            ExprKind::Call(..) => true,
+            // No call in a formula is a step of the code.
+            ExprKind::Quantified(_, _, range, _) => range.operands().iter().any(|end| end.has_call),
+            _ => expr.parts().iter().any(|part| part.has_call),
+        };
+        expr
+    }
+
+    pub(crate) fn int(value: impl Into<Int>, span: Span) -> Expr {
+        Expr::made(ExprKind::Value(Value::Int(value.into())), Type::int(), span)
+    }
+
+    pub(crate) fn is_array(&self) -> bool {
+        matches!(self.ty.kind(), TypeKind::Array(_))
+    }
+
+    /// Its operands, and the body after the range.
+    pub(crate) fn parts(&self) -> Vec<&Expr> {
+        match &self.kind {
+            ExprKind::Value(_) | ExprKind::Local(_) | ExprKind::Old(_) => Vec::new(),
+            ExprKind::Apply(_, parts) | ExprKind::Chain(_, parts) | ExprKind::Call(_, parts) => parts.iter().collect(),
+            ExprKind::Permuted(_, parts) => parts.iter().map(|(_, part)| part).collect(),
+            ExprKind::Quantified(_, _, range, body) => range.operands().into_iter().chain([&**body]).collect(),
+        }
+    }
+
+    /// The range of a quantifier or a sum.
+    pub(crate) fn range(&self) -> Option<&Range<Expr>> {
+        if let ExprKind::Quantified(_, _, range, _) = &self.kind { Some(range) } else { Some(self.as_sum()?.1) }
+    }
+
+    /// The name, the range and the summand of a sum.
+    pub(crate) fn as_sum(&self) -> Option<(&Name, &Range<Expr>, &Expr)> {
+        let ExprKind::Apply(op, operands) = &self.kind else { return None };
+        let ExprKind::Quantified(_, name, range, summand) = &operands.first()?.kind else { return None };
+        (op.primitive() == Some(Primitive::Sum)).then_some((name, range, summand))
+    }
+
     /// Whether this is the constant `true`, as in a loop that only `break` and `return` can leave.
     pub(crate) fn is_true(&self) -> bool {
         matches!(self.kind, ExprKind::Value(Value::Bool(true)))
@@ -273,6 +378,7 @@ impl Expr {
     /// Whether in a formula this is false, rather than undefined, when it holds an undefined term.
     pub(crate) fn is_proposition(&self) -> bool {
         match &self.kind {
+            ExprKind::Apply(op, _) if Sugar::of(op).is_some() => Sugar::of(op) == Some(Sugar::Formula),
             ExprKind::Apply(op, _) | ExprKind::Permuted(op, _) => op.is_proposition() && self.ty.is_bool(),
             ExprKind::Chain(..) | ExprKind::Quantified(..) => true,
             _ => false,

@@ -3,14 +3,12 @@
 //! Each has an index that no system's own definitions reach, so every system and every certificate may use it. Its
 //! definition is all that the evaluator, the analysis, the certifier and the exports know of it.
 
-use crate::horn::{Definition, System, Variable};
+use crate::horn::{Definition, Variable};
 use crate::op::Op;
+use crate::symbol::Symbol;
 use crate::term::Term;
 use crate::types::Type;
 use std::sync::LazyLock;
-
-/// The index of the first.
-const FIRST: usize = 1 << 30;
 
 /// All are total.
 static BUILTINS: LazyLock<Vec<Definition>> = LazyLock::new(|| {
@@ -33,22 +31,9 @@ fn on_integers<const N: usize>(name: &str, params: [&str; N], body: fn([Term; N]
 
 /// Each with its index.
 pub fn all<'a>() -> impl Iterator<Item = (usize, &'a Definition)> {
-    (FIRST..).zip(BUILTINS.iter())
+    BUILTINS.iter().enumerate().map(|(position, definition)| (Symbol::Builtin(position).index(), definition))
 }
 
-/// Where the operation of this index stands among [`all`], if it is built in.
-pub fn position(index: usize) -> Option<usize> {
-    index.checked_sub(FIRST)
-}
-
-/// What `Op::Predicate(index)` calls, given a system's own definitions.
-pub fn definition(own: &[Definition], index: usize) -> &Definition {
-    position(index).map_or_else(|| &own[index], |position| &BUILTINS[position])
-}
-
-impl System {
-    /// What `Op::Predicate(index)` calls.
-    pub fn definition(&self, index: usize) -> &Definition {
-        definition(&self.definitions, index)
-    }
+pub(crate) fn at<'a>(position: usize) -> &'a Definition {
+    &BUILTINS[position]
 }

@@ -5,9 +5,10 @@
 
 use crate::horn::Definition;
 use crate::op::{Cmp, Op, Quantifier, Range};
+use crate::symbol::{Primitive, Symbol};
 use crate::term::{Term, TermKind};
 use crate::value::Value;
-use crate::{Int, builtin};
+use crate::{Int, bits};
 use dashu_base::{BitTest, DivEuclid, RemEuclid};
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -15,6 +16,9 @@ use std::time::Instant;
 
 /// The fuel for one call of [`term`].
 const TERM_FUEL: u64 = 1_000_000;
+
+/// How deeply the calls of recursive functions may nest.
+const MOST_CALLS: usize = 200;
 
 /// What one cell of a container costs to allocate: about one step for each machine word.
 const CELL: usize = 4;
@@ -137,7 +141,7 @@ impl Fuel {
         self.spend(1)?;
         Ok(match (op, operands.as_mut_slice()) {
             (Op::Compare(cmp), [left, right]) => Bool(self.compare(*cmp, left, right)?),
-            (Op::Predicate(index), args) => Evaluator { definitions: &[], fuel: self }.call(*index, args)?,
+            (Op::Predicate(index), args) => Evaluator { definitions: &[], fuel: self, depth: 0 }.call(*index, args)?,
             (Op::Neg, [Value::Int(n)]) => Value::Int(-&*n),
             (_, [Value::Int(a), Value::Int(b)]) if !matches!(op, Op::Record | Op::NewArray) => {
                 Value::Int(self.arithmetic(op, a, b)?)
@@ -183,6 +187,35 @@ impl Fuel {
                 Bool(regex.matches(text))
             }
             _ => unreachable!("{op:?} is applied to operands of its types, and is not lazy"),
+        })
+    }
+
+    fn primitive(&mut self, primitive: Primitive, operands: &[Value]) -> Result<Value, Fault> {
+        Ok(match (primitive, operands) {
+            (_, [Value::Int(a), Value::Int(b)]) if primitive.is_on_bits() => {
+                let grows: bool = primitive == Primitive::ShiftLeft && !a.is_zero() && *b > Int::ZERO;
+                let growth: usize = if grows { usize::try_from(b).map_err(|_| Fault::Exhausted)? / 16 } else { 0 };
+                self.spend(growth + words(a) + words(b))?;
+                Value::Int(bits::compute(primitive, a, b).ok_or(Fault::Undefined)?)
+            }
+            (Primitive::Append, [Value::Array(first), Value::Array(second)]) => {
+                self.duplicate(first.iter().chain(second.iter()))?;
+                Value::Array(Arc::new([&first[..], second].concat()))
+            }
+            (Primitive::Slice, [Value::Array(cells), from, to]) => {
+                let kept = index(from).zip(index(to)).and_then(|(from, to)| cells.get(from..to));
+                let kept: &[Value] = kept.ok_or(Fault::Undefined)?;
+                self.duplicate(kept.iter()).map(|()| Value::Array(Arc::new(kept.to_vec())))?
+            }
+            (Primitive::Permutation, [Value::Array(first), Value::Array(second)]) => {
+                operands.iter().try_for_each(|array| self.traverse(array))?;
+                self.spend(CELL * (first.len() + second.len()))?;
+                let [mut first, mut second] = [first, second].map(|cells| Vec::from_iter(cells.iter()));
+                first.sort_unstable();
+                second.sort_unstable();
+                Value::Bool(first == second)
+            }
+            _ => return Err(Fault::Undefined),
         })
     }
 
@@ -262,13 +295,15 @@ impl Fuel {
         bound: &mut Vec<Value>,
         definitions: &[Definition],
     ) -> Option<Value> {
-        Evaluator { definitions, fuel: self }.value(term, vars, bound).ok()
+        Evaluator { definitions, fuel: self, depth: 0 }.value(term, vars, bound).ok()
     }
 }
 
 struct Evaluator<'a> {
     definitions: &'a [Definition],
     fuel: &'a mut Fuel,
+    /// How many calls of recursive functions are under way.
+    depth: usize,
 }
 
 /// `decisive` if one of the truth values is, or else its opposite if all are defined.
@@ -286,7 +321,27 @@ fn settle(decisive: bool, values: impl Iterator<Item = Result<Value, Fault>>) ->
 
 impl Evaluator<'_> {
     fn call(&mut self, index: usize, args: &[Value]) -> Result<Value, Fault> {
-        self.value(&builtin::definition(self.definitions, index).body, args, &mut Vec::new())
+        let symbol: Symbol = Symbol::of(index);
+        match symbol {
+            Symbol::Primitive(primitive) => return self.fuel.primitive(primitive, args),
+            Symbol::Conclusion(_) => return Ok(Value::Bool(true)),
+            _ if self.depth > MOST_CALLS => return Err(Fault::Exhausted),
+            _ => {}
+        }
+        let body: &Term = &symbol.definition(self.definitions).ok_or(Fault::Undefined)?.body;
+        self.depth += usize::from(symbol.is_recursive());
+        let result: Result<Value, Fault> = self.value(body, args, &mut Vec::new());
+        self.depth -= usize::from(symbol.is_recursive());
+        result
+    }
+
+    /// The value of a quantifier's body or a summand at one element.
+    fn at(&mut self, element: Value, body: &Term, vars: &[Value], bound: &mut Vec<Value>) -> Result<Value, Fault> {
+        self.fuel.traverse(&element)?;
+        bound.push(element);
+        let value: Result<Value, Fault> = self.value(body, vars, bound);
+        bound.pop();
+        value
     }
 
     fn value(&mut self, term: &Term, vars: &[Value], bound: &mut Vec<Value>) -> Result<Value, Fault> {
@@ -324,6 +379,13 @@ impl Evaluator<'_> {
     }
 
     fn compute(&mut self, term: &Term, vars: &[Value], bound: &mut Vec<Value>) -> Result<Value, Fault> {
+        if let Some(sum) = term.as_sum() {
+            let range: Range<Value> = sum.range.try_map(|operand| self.value(operand, vars, bound))?;
+            return elements(&range).try_fold(Value::Int(Int::ZERO), |total, element| {
+                let summand: Value = self.at(element, sum.summand, vars, bound)?;
+                self.fuel.apply(&Op::Add, vec![total, summand])
+            });
+        }
         match term.kind() {
             TermKind::Var(_) => self.value(term, vars, bound),
             TermKind::Bound(index) => self.fuel.copy(bound.iter().nth_back(*index).ok_or(Fault::Undefined)?),
@@ -353,13 +415,7 @@ impl Evaluator<'_> {
             }
             TermKind::Quantified { quantifier, range, body, .. } => {
                 let range = range.try_map(|operand| self.value(operand, vars, bound))?;
-                let instance = |element: Value| {
-                    self.fuel.traverse(&element)?;
-                    bound.push(element);
-                    let value = self.value(body, vars, bound);
-                    bound.pop();
-                    value
-                };
+                let instance = |element: Value| self.at(element, body, vars, bound);
                 settle(*quantifier == Quantifier::Exists, elements(&range).map(instance))
             }
         }

@@ -46,6 +46,16 @@ pub trait FrontEnd: Sync + RefUnwindSafe {
         Comments::new()
     }
 
+    /// The items whose contracts are assumed, since their code is not given.
+    fn externs(&self) -> &[usize] {
+        &[]
+    }
+
+    /// The declaration of one of those with its clauses, on one line.
+    fn contract(&self, item: usize) -> String {
+        self.system().items[item].name.to_string()
+    }
+
     /// What there is to say about the valid program.
     fn warnings(&self) -> &[Diagnostic] {
         &[]

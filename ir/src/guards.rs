@@ -2,8 +2,9 @@
 
 use crate::horn::System;
 use crate::op::{Cmp, Op, Quantifier};
+use crate::symbol::{Primitive, Symbol};
 use crate::term::{Term, TermKind};
-use crate::types::TypeKind;
+use crate::types::{Type, TypeKind};
 
 /// The nodes of a chain of stores that a guard may repeat.
 const LONG_CHAIN: usize = 32;
@@ -27,6 +28,17 @@ pub fn defined(op: &Op, operands: &[Term]) -> Term {
             Term::and([compare(Cmp::Le, &Term::int(0), index), compare(Cmp::Lt, index, &length(array))])
         }
         (Op::Select, [map, key]) => map.has_key(key),
+        (Op::Predicate(_), _) => match (op.symbol(), operands) {
+            (Some(Symbol::Value(function)), _) => Symbol::Domain(function).apply(operands.to_vec(), Type::bool()),
+            (Some(Symbol::Primitive(Primitive::ShiftLeft | Primitive::ShiftRight)), [_, count]) => {
+                compare(Cmp::Le, &Term::int(0), count)
+            }
+            (Some(Symbol::Primitive(Primitive::Slice)), [array, from, to]) => Term::and(
+                [(&Term::int(0), from), (from, to), (to, &length(array))]
+                    .map(|(low, high)| compare(Cmp::Le, low, high)),
+            ),
+            _ => Term::bool(true),
+        },
         _ => Term::bool(true),
     }
 }
@@ -53,7 +65,14 @@ pub fn oriented(fact: &Term) -> Term {
 /// The conditions of the operations in a term, innermost first. A formula within it has its own.
 fn needs(term: &Term, found: &mut Vec<Term>) {
     let operands: Vec<&Term> = match term.kind() {
-        TermKind::Apply(_, operands) => operands.iter().collect(),
+        TermKind::Apply(Op::Ite, operands) => {
+            for (arm, holds) in [(&operands[1], true), (&operands[2], false)] {
+                let own: Term = if arm.is_proposition() { Term::bool(true) } else { needed(arm) };
+                found.extend_from_slice(operands[0].signed(holds).implies(own).conjuncts());
+            }
+            return;
+        }
+        TermKind::Apply(_, operands) => term.as_sum().map_or(operands.iter().collect(), |sum| sum.range.operands()),
         TermKind::Quantified { range, .. } => range.operands(),
         _ => return,
     };
@@ -63,14 +82,43 @@ fn needs(term: &Term, found: &mut Vec<Term>) {
     }
 }
 
+/// The condition under which a term is defined, with each part once.
+pub fn needed(term: &Term) -> Term {
+    let mut all: Vec<Term> = Vec::new();
+    needs(term, &mut all);
+    Term::and((0..all.len()).filter(|&at| !all[..at].contains(&all[at])).map(|at| all[at].clone()))
+}
+
+/// What a sum adds for a summand of source text: 0 where that is undefined.
+pub fn or_zero(summand: &Term) -> Term {
+    let condition: Term = needed(summand);
+    if condition.as_bool() == Some(true) {
+        summand.clone()
+    } else {
+        Term::ite(condition, summand.clone(), Term::int(0))
+    }
+}
+
+/// The reverse of that.
+pub fn without_zero(summand: &Term) -> &Term {
+    match summand.application() {
+        Some((Op::Ite, [_, value, _])) if or_zero(value) == *summand => value,
+        _ => summand,
+    }
+}
+
 /// A formula without the bounds that the comparisons and tests after them need. Source text means the same either way,
 /// since there an undefined comparison is false.
 pub fn stripped(formula: &Term) -> Term {
+    if formula.as_sum().is_some() {
+        return formula.clone();
+    }
     let formula: Term = formula.map_parts(stripped);
     let Some((Op::And, parts)) = formula.application() else { return formula };
     let (mut kept, mut needed): (Vec<Term>, Vec<Term>) = (Vec::new(), Vec::new());
     for part in parts.iter().rev() {
-        let is_bound: bool = matches!(part.application(), Some((Op::Compare(_), _)));
+        let is_bound: bool = matches!(part.application(), Some((Op::Compare(_), _)))
+            || matches!(part.call(), Some((Symbol::Domain(_), _)));
         kept.extend((!is_bound || !needed.contains(&oriented(part))).then(|| part.clone()));
         if !matches!(part.application(), Some((Op::Not | Op::Or | Op::Implies, _))) {
             needs(part, &mut needed);
@@ -107,6 +155,10 @@ fn guarded_given(formula: &Term, known: &[Term]) -> Term {
 }
 
 fn with_guarded_operands(term: &Term, known: &[Term]) -> Term {
+    // A summand keeps its guards whatever is known, so that it is the same term over any range.
+    if term.as_sum().is_some() {
+        return term.clone();
+    }
     term.map_parts(
         |part| if part.is_proposition() { guarded_given(part, known) } else { with_guarded_operands(part, known) },
     )
@@ -122,9 +174,10 @@ pub fn pieces(system: &System, formula: &Term, unfolds: bool) -> Vec<Term> {
                 split(system, &sides[1], calls).into_iter().map(|piece| sides[0].clone().implies(piece)).collect()
             }
             TermKind::Apply(Op::Predicate(index), args) if *calls > 0 && formula.is_within(LARGEST_CALL) => {
+                let Symbol::Predicate(position) = Symbol::of(*index) else { return vec![formula.clone()] };
                 *calls -= 1;
                 let pieces: Vec<Term> =
-                    split(system, &stripped(&system.definition(*index).body).substitute(args), calls);
+                    split(system, &stripped(&system.definitions[position].body).substitute(args), calls);
                 if pieces.len() > 1 { pieces } else { vec![formula.clone()] }
             }
             TermKind::Quantified { quantifier: Quantifier::Forall, name, range, body } => {

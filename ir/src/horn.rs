@@ -18,7 +18,7 @@ pub struct System {
     pub relations: Vec<Relation>,
     /// Those of all items, each item's together.
     pub rules: Vec<Rule>,
-    /// The user's predicates. Each refers only to earlier ones.
+    /// The user's predicates, of which each refers only to earlier ones; then what pure functions and lemmas define.
     pub definitions: Vec<Definition>,
     /// Those of all items, each item's together and in source order.
     pub obligations: Vec<Obligation>,
@@ -200,6 +200,14 @@ pub enum ObligationKind {
     Constructor,
     /// A lemma's `ensures` follows from what precedes it.
     Lemma,
+    /// An integer is in the range of the type that it is given.
+    Range,
+    /// The count of a shift is not negative.
+    Shift,
+    /// A recursive call or `use` is not repeated forever.
+    Termination,
+    /// The written measure falls at a recursive call or `use`.
+    Decreases,
 }
 
 impl Step {
@@ -263,6 +271,9 @@ impl System {
                 calls.add_edge(nodes[rule.item], nodes[self.relations[atom.relation].item], ());
             }
         }
+        for (item, needed) in self.needs().into_iter().enumerate() {
+            needed.into_iter().for_each(|other| _ = calls.add_edge(nodes[item], nodes[other], ()));
+        }
         let mut groups: Vec<Vec<usize>> = petgraph::algo::tarjan_scc(&calls)
             .into_iter()
             .map(|group| group.into_iter().map(|node| node.index()).collect())
@@ -273,6 +284,12 @@ impl System {
 }
 
 impl ObligationKind {
+    /// Whether it claims that a recursive call makes progress.
+    #[doc(hidden)]
+    pub fn is_descent(self) -> bool {
+        matches!(self, ObligationKind::Termination | ObligationKind::Decreases)
+    }
+
     /// What a run that violates an obligation of this kind shows.
     pub fn failure(self) -> &'static str {
         match self {
@@ -286,6 +303,10 @@ impl ObligationKind {
             ObligationKind::Divisor => "this divisor is 0",
             ObligationKind::Constructor => "this value has another constructor",
             ObligationKind::Lemma => "this conclusion is false",
+            ObligationKind::Range => "this value is out of range",
+            ObligationKind::Shift => "this count is negative",
+            ObligationKind::Termination => "this repeats a call that is still open",
+            ObligationKind::Decreases => "the measure does not fall here",
         }
     }
 }

@@ -120,6 +120,44 @@ impl Term {
         !self.any(|part| matches!(part.kind(), TermKind::Bound(_)))
     }
 
+    /// Whether it mentions the variable of a quantifier outside it.
+    pub fn is_open(&self) -> bool {
+        fn escapes(term: &Term, depth: usize) -> bool {
+            match term.kind() {
+                TermKind::Bound(index) => *index >= depth,
+                TermKind::Quantified { range, body, .. } => {
+                    range.operands().into_iter().any(|it| escapes(it, depth)) || escapes(body, depth + 1)
+                }
+                _ => term.parts().into_iter().any(|it| escapes(it, depth)),
+            }
+        }
+        escapes(self, 0)
+    }
+
+    pub fn as_int(&self) -> Option<&Int> {
+        if let TermKind::Int(value) = self.kind() { Some(value) } else { None }
+    }
+
+    pub fn plus(&self, other: &Term) -> Term {
+        Term::arithmetic(Op::Add, self.clone(), other.clone())
+    }
+
+    pub fn minus(&self, other: &Term) -> Term {
+        Term::arithmetic(Op::Sub, self.clone(), other.clone())
+    }
+
+    pub fn times(&self, other: &Term) -> Term {
+        Term::arithmetic(Op::Mul, self.clone(), other.clone())
+    }
+
+    pub fn below(&self, other: &Term) -> Term {
+        Term::compare(Cmp::Lt, self.clone(), other.clone())
+    }
+
+    pub fn equals(&self, other: &Term) -> Term {
+        Term::equal(self.clone(), other.clone())
+    }
+
     pub fn has_quantifier(&self) -> bool {
         self.any(|part| matches!(part.kind(), TermKind::Quantified { .. }))
     }
@@ -156,7 +194,7 @@ impl System {
     /// The first so many lists of arguments for a definition, from the values that `fitting` offers for each type.
     pub fn applications(&self, index: usize, fitting: &dyn Fn(&Type) -> Vec<Term>, most: usize) -> Vec<Vec<Term>> {
         let mut lists: Vec<Vec<Term>> = vec![Vec::new()];
-        for param in &self.definition(index).params {
+        for param in &self.definitions[index].params {
             let values: Vec<Term> = fitting(&param.ty).into_iter().filter(|value| *value.ty() == param.ty).collect();
             let longer =
                 lists.iter().flat_map(|args| values.iter().map(move |it| [args, std::slice::from_ref(it)].concat()));
@@ -165,19 +203,20 @@ impl System {
         lists
     }
 
-    /// Whether an item has to do with arrays or maps.
+    /// Whether an item has to do with arrays or maps, or with what else is known only by instances: sums and recursive functions.
     pub fn has_cells(&self, item: usize) -> bool {
         self.rules[self.items[item].rules.clone()].iter().flat_map(|rule| &rule.vars).any(|var| var.ty.has_container())
+            || self.applies(self.terms_of(item), crate::needs::is_inductive)
     }
 
     /// Calls `visit` on the parts of some terms, and once on those of each definition that they call.
-    fn walk_unfolded<'a>(&'a self, mut terms: Vec<&'a Term>, visit: &mut dyn FnMut(&Term)) {
+    pub(crate) fn walk_unfolded<'a>(&'a self, mut terms: Vec<&'a Term>, visit: &mut dyn FnMut(&Term)) {
         let mut called: BTreeSet<usize> = BTreeSet::new();
         while let Some(term) = terms.pop() {
             term.walk(&mut |part| {
                 visit(part);
                 if let Some((Op::Predicate(index), _)) = part.application() {
-                    terms.extend(called.insert(*index).then(|| &self.definition(*index).body));
+                    terms.extend(self.body(*index).filter(|_| called.insert(*index)));
                 }
             });
         }

@@ -3,6 +3,8 @@
 //! It knows no front end, no solver and no abstract domain.
 
 #[doc(hidden)]
+pub mod bits;
+#[doc(hidden)]
 pub mod builtin;
 pub mod decode;
 #[doc(hidden)]
@@ -21,13 +23,18 @@ pub mod front_end;
 pub mod guards;
 pub mod horn;
 mod inspect;
+#[doc(hidden)]
+pub mod laws;
 pub mod limits;
 #[doc(hidden)]
 pub mod linear;
 #[doc(hidden)]
 pub mod minimal;
+#[doc(hidden)]
+pub mod needs;
 pub mod op;
 pub mod print;
+mod ranges;
 pub mod regex;
 #[doc(hidden)]
 pub mod run;
@@ -36,6 +43,10 @@ pub mod simplify;
 pub mod slice;
 pub mod source;
 pub mod span;
+#[doc(hidden)]
+pub mod sum;
+#[doc(hidden)]
+pub mod symbol;
 pub mod term;
 #[doc(hidden)]
 pub mod triggers;

@@ -25,5 +25,17 @@ pub const REGEX_SIZE: usize = 100_000;
 /// The most steps spent on the value of a constant.
 pub const CONSTANT_STEPS: u64 = 10_000_000;
 
+/// The most nodes that the `let`s and conditionals of one formula may stand for.
+#[doc(hidden)]
+pub const EXPANSION: usize = 200_000;
+
+/// The most bits in a bound of a range.
+#[doc(hidden)]
+pub const RANGE_BITS: usize = 4_096;
+
+/// The most files in a program.
+#[doc(hidden)]
+pub const FILES: usize = 10_000;
+
 /// The most errors reported for one text.
 pub const ERRORS: usize = 100;

@@ -1,6 +1,7 @@
 //! The primitive operations, shared by typed expressions and lowered terms.
 
 use crate::regex::Regex;
+use crate::symbol::Symbol;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -72,7 +73,7 @@ pub enum Op {
     Or,
     /// `==>`
     Implies,
-    /// Condition, then, else. The source language has no syntax for it.
+    /// Condition, then, else.
     Ite,
     /// One operand for each field, in the order of the type's members.
     Record,
@@ -104,8 +105,8 @@ pub enum Op {
     Concat,
     /// Whether a whole string matches.
     Matches(Arc<Regex>),
-    /// A call of the definition of this index. An index past those of the system is that of a built-in function, such as
-    /// `min`; [`System::definition`](crate::horn::System::definition) finds either.
+    /// A call of the definition of this index. An index past those of the system is that of some further operation,
+    /// such as `min`, `&` or a `function` of the program.
     Predicate(usize),
 }
 
@@ -139,6 +140,7 @@ impl Op {
     pub fn is_proposition(&self) -> bool {
         use Op::*;
         matches!(self, Compare(_) | Not | And | Or | Implies | Is(_) | Contains | Matches(_) | Predicate(_))
+            && !matches!(self.symbol(), Some(Symbol::Value(_)))
     }
 }
 

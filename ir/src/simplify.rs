@@ -1,9 +1,9 @@
 //! Rewriting that keeps a term's value under every meaning of the partial operations.
 
-use crate::evaluate;
 use crate::op::{Cmp, Op};
 use crate::term::{Term, TermKind};
 use crate::types::Type;
+use crate::{bits, evaluate};
 use std::cmp::Ordering;
 
 /// A field of a record, taken directly if the record is built in place.
@@ -58,7 +58,11 @@ fn apply(op: &Op, operands: Vec<Term>, ty: &Type) -> Term {
             let term: Term = Term::apply(op.clone(), operands, ty.clone());
             let value =
                 if is_constant && !matches!(op, Op::Predicate(_)) { evaluate::term(&term, &[], &[]) } else { None };
-            value.map_or(term, |value| Term::from_value(&value, ty))
+            match (value, term.primitive()) {
+                (Some(value), _) => Term::from_value(&value, ty),
+                (_, Some((op, [left, right]))) if op.is_on_bits() => bits::apply(op, left, right),
+                _ => term,
+            }
         }
     }
 }

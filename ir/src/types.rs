@@ -1,10 +1,13 @@
 //! Structural types.
 
-use crate::Name;
+use crate::{Int, Name};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, LazyLock};
 
 /// A type. Two types are equal when they have the same structure, whatever order their members were written in.
+///
+/// An integer type may have a range, which equality ignores too. It tells what values to draw and how to print the type; the
+/// rules say in formulas all that a proof may assume of it.
 #[derive(Clone)]
 pub struct Type(Arc<Node>);
 
@@ -13,6 +16,8 @@ struct Node {
     hash: u64,
     size: usize,
     has_container: bool,
+    range: Option<std::ops::Range<Int>>,
+    has_range: bool,
 }
 
 /// The outermost layer of a type. Members are sorted by name, so an index means the same in equal types.
@@ -55,6 +60,28 @@ impl Type {
     }
 
     fn new(kind: TypeKind) -> Type {
+        Type::with_range(kind, None)
+    }
+
+    /// `int<low..high>`, which must not be empty.
+    #[doc(hidden)]
+    pub fn ranged(range: std::ops::Range<Int>) -> Type {
+        Type::with_range(TypeKind::Int, Some(range))
+    }
+
+    /// The range of an integer type that has one.
+    #[doc(hidden)]
+    pub fn range(&self) -> Option<&std::ops::Range<Int>> {
+        self.0.range.as_ref()
+    }
+
+    /// Whether a range occurs anywhere in the type.
+    #[doc(hidden)]
+    pub fn has_range(&self) -> bool {
+        self.0.has_range
+    }
+
+    fn with_range(kind: TypeKind, range: Option<std::ops::Range<Int>>) -> Type {
         let mut hasher = DefaultHasher::new();
         kind.hash(&mut hasher);
         let (size, has_container) = match &kind {
@@ -65,7 +92,12 @@ impl Type {
             ),
             TypeKind::Array(cell) | TypeKind::Map(_, cell) => (cell.size().saturating_add(2), true),
         };
-        Type(Arc::new(Node { kind, hash: hasher.finish(), size, has_container }))
+        let has_range: bool = match &kind {
+            TypeKind::Record(members) | TypeKind::Sum(members) => members.iter().any(|member| member.ty.has_range()),
+            TypeKind::Array(cell) | TypeKind::Map(_, cell) => cell.has_range(),
+            _ => range.is_some(),
+        };
+        Type(Arc::new(Node { kind, hash: hasher.finish(), size, has_container, range, has_range }))
     }
 
     /// `int`

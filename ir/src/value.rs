@@ -36,9 +36,8 @@ impl Value {
     /// Whether this is a value of the type.
     pub fn has_type(&self, ty: &Type) -> bool {
         match (self, ty.kind()) {
-            (Value::Int(_), TypeKind::Int)
-            | (Value::Bool(_), TypeKind::Bool)
-            | (Value::String(_), TypeKind::String) => true,
+            (Value::Int(n), TypeKind::Int) => ty.range().is_none_or(|range| range.contains(n)),
+            (Value::Bool(_), TypeKind::Bool) | (Value::String(_), TypeKind::String) => true,
             (Value::Record(values), TypeKind::Record(fields)) => {
                 values.len() == fields.len() && values.iter().zip(fields).all(|(v, field)| v.has_type(&field.ty))
             }
@@ -56,7 +55,7 @@ impl Value {
     /// The least remarkable value of a type: zeros, empty containers, the constructor written first.
     pub fn simplest(ty: &Type) -> Value {
         match ty.kind() {
-            TypeKind::Int => Value::Int(Int::ZERO),
+            TypeKind::Int => Value::Int(ty.clamp(Int::ZERO)),
             TypeKind::Bool => Value::Bool(false),
             TypeKind::String => Value::String("".into()),
             TypeKind::Record(fields) => {

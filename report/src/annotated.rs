@@ -23,7 +23,7 @@ pub struct Annotated {
 pub struct Inferred {
     pub kind: RelationKind,
     pub function: String,
-    /// The line under which it belongs.
+    /// The line of the whole text under which it belongs.
     pub line: usize,
     pub table: Table,
     pub plot: Option<Plot>,

@@ -20,7 +20,7 @@ pub fn summaries(front: &dyn FrontEnd, facts: &[Fact], loops: bool, points: &[Po
             match relation.kind {
                 RelationKind::Summary => text += &clauses("  ensures", &fact.formula, relation, front),
                 RelationKind::Loop if loops => {
-                    let _ = writeln!(text, "  // the loop at line {}", front.source().position(relation.span.start).0);
+                    let _ = writeln!(text, "  // the loop at {}", front.source().line_at(relation.span.start));
                     text += &clauses("  invariant", &fact.formula, relation, front);
                 }
                 _ => {}

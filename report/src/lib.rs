@@ -24,7 +24,7 @@ use oblige_certify::Acceptance;
 use oblige_certify::solver::Unknown;
 use oblige_ir::diagnostic::{Diagnostic, Severity};
 use oblige_ir::front_end::FrontEnd;
-use oblige_ir::horn::{ObligationKind, System, Variable};
+use oblige_ir::horn::{Item, ObligationKind, System, Variable};
 use oblige_ir::print::abridged;
 use oblige_ir::run::{Counterexample, Replay};
 use oblige_ir::source::Source;
@@ -50,6 +50,28 @@ pub struct FileReport {
     pub obligations: Vec<ObligationReport>,
     /// Errors and warnings, in source order.
     pub diagnostics: Vec<Message>,
+    /// The contracts that every proof takes on trust.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub assumed: Vec<Assumption>,
+}
+
+/// The contract of an `extern def`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Assumption {
+    /// The name of the function.
+    pub item: String,
+    /// The file that it stands in, if that is an imported one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    /// The line of its declaration, from 1.
+    pub line: usize,
+    /// Its column in characters, from 1.
+    pub column: usize,
+    /// The declaration with its clauses, on one line.
+    pub text: String,
+    #[serde(skip)]
+    pub(crate) span: Span,
 }
 
 /// What the solver made of a certificate. The worst is the greatest.
@@ -72,6 +94,9 @@ pub struct ObligationReport {
     pub item: String,
     /// What it claims.
     pub kind: ObligationKind,
+    /// The file that it stands in, if that is an imported one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
     /// The line of its keyword, operator or call, from 1.
     pub line: usize,
     /// Its column in characters, from 1.
@@ -83,6 +108,9 @@ pub struct ObligationReport {
     pub decision: Decision,
     #[serde(skip)]
     pub(crate) span: Span,
+    /// The offset of its line and column.
+    #[serde(skip)]
+    pub(crate) at: usize,
 }
 
 /// A verdict, with what backs or explains it.
@@ -176,6 +204,9 @@ pub struct Point {
     /// The name of the function.
     #[serde(skip)]
     pub item: String,
+    /// The file that it stands in, if that is an imported one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
     /// The statement's line, from 1.
     pub line: usize,
     /// Its column in characters, from 1.
@@ -194,6 +225,9 @@ pub struct Message {
     pub code: &'static str,
     /// What is wrong, in one line.
     pub message: String,
+    /// The file that it stands in, if that is an imported one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
     /// Where it starts, from 1.
     pub line: usize,
     /// Its column in characters, from 1.
@@ -208,18 +242,26 @@ pub struct Message {
 impl FileReport {
     /// The report on a file that could not be read as a program.
     pub fn of_errors(source: &Source, errors: Vec<Diagnostic>) -> FileReport {
-        FileReport::new(source, CertificateStatus::Unknown, Vec::new(), errors)
+        let diagnostics: Vec<Message> = errors.into_iter().map(|it| Message::new(source, it)).collect();
+        let (obligations, assumed) = Default::default();
+        FileReport {
+            path: source.name().into(),
+            certificate: CertificateStatus::Unknown,
+            obligations,
+            diagnostics,
+            assumed,
+        }
     }
 
     #[doc(hidden)]
-    pub fn new(
-        source: &Source,
+    pub fn of(
+        front: &dyn FrontEnd,
         certificate: CertificateStatus,
         obligations: Vec<ObligationReport>,
         diagnostics: Vec<Diagnostic>,
     ) -> FileReport {
-        let diagnostics: Vec<Message> = diagnostics.into_iter().map(|it| Message::new(source, it)).collect();
-        FileReport { path: source.name().into(), certificate, obligations, diagnostics }
+        let assumed: Vec<Assumption> = Assumption::all(front);
+        FileReport { certificate, obligations, assumed, ..FileReport::of_errors(front.source(), diagnostics) }
     }
 
     /// How many obligations have this verdict.
@@ -229,6 +271,20 @@ impl FileReport {
 
     fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(|message| message.severity == Severity::Error)
+    }
+}
+
+impl Assumption {
+    /// Those of a program, in source order.
+    #[doc(hidden)]
+    pub fn all(front: &dyn FrontEnd) -> Vec<Assumption> {
+        let assumption = |&item: &usize| {
+            let (source, declared): (&Source, &Item) = (front.source(), &front.system().items[item]);
+            let (span, (line, column)) = (declared.span, source.position(declared.span.start));
+            let (item, text): (String, String) = (declared.name.to_string(), front.contract(item));
+            Assumption { item, file: source.imported_name_at(span.start), line, column, text, span }
+        };
+        front.externs().iter().map(assumption).collect()
     }
 }
 
@@ -271,7 +327,18 @@ impl ObligationReport {
         let (line, column) = source.position(obligation.at.start);
         let text: String = abridged(&source.text()[obligation.span.start..obligation.span.end]);
         let item: String = system.items[obligation.item].name.to_string();
-        ObligationReport { item, kind: obligation.kind, line, column, text, decision, span: obligation.span }
+        let file: Option<String> = source.imported_name_at(obligation.at.start);
+        ObligationReport {
+            item,
+            kind: obligation.kind,
+            file,
+            line,
+            column,
+            text,
+            decision,
+            span: obligation.span,
+            at: obligation.at.start,
+        }
     }
 
     /// The word for its kind in JSON.
@@ -356,8 +423,9 @@ impl PreconditionReport {
 
 impl Point {
     #[doc(hidden)]
-    pub fn new(item: String, (line, column): (usize, usize), facts: String) -> Point {
-        Point { item, line, column, facts }
+    pub fn new(item: String, source: &Source, offset: usize, facts: String) -> Point {
+        let (line, column) = source.position(offset);
+        Point { item, file: source.imported_name_at(offset), line, column, facts }
     }
 }
 
@@ -371,7 +439,8 @@ impl Message {
     pub fn new(source: &Source, diagnostic: Diagnostic) -> Message {
         let (line, column) = source.position(diagnostic.span.start);
         let (message, help) = (diagnostic.message.clone(), diagnostic.help.clone());
-        Message { severity: diagnostic.severity, code: diagnostic.code, message, line, column, help, diagnostic }
+        let file: Option<String> = source.imported_name_at(diagnostic.span.start);
+        Message { severity: diagnostic.severity, code: diagnostic.code, message, file, line, column, help, diagnostic }
     }
 }
 

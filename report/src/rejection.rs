@@ -17,6 +17,9 @@ pub struct RejectionReport {
     pub function: String,
     /// `initiation`, `preservation`, `summary` or `join`.
     pub condition: &'static str,
+    /// The file that it stands in, if that is an imported one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
     /// The line of that fact's `def`, loop or join, from 1.
     pub line: usize,
     /// Its column in characters, from 1.
@@ -55,6 +58,7 @@ impl RejectionReport {
                 ConditionKind::Summary => "summary",
                 _ => "join",
             },
+            file: source.imported_name_at(rejection.span.start),
             line,
             column,
             formula: front.formula(&rejection.fact.formula, &relation.params),

@@ -96,7 +96,7 @@ const DIAGNOSTICS: [(&str, [&str; 3]); 16] = [
         "recursive",
         [
             "A definition depends on itself",
-            "Types, constants and predicates may not be recursive.",
+            "Types, constants, predicates and imports may not be recursive.",
             "Break the cycle that the message shows.",
         ],
     ),
@@ -178,6 +178,9 @@ fn remedy(kind: ObligationKind) -> &'static str {
     match kind {
         ObligationKind::Ensures | ObligationKind::Check | ObligationKind::Invariant | ObligationKind::Lemma => {
             "Then correct the code or the claim, or rule out such inputs with a `requires`."
+        }
+        ObligationKind::Termination | ObligationKind::Decreases => {
+            "Then make the recursion reach a base case, or correct its `decreases`."
         }
         _ => "Then test the condition before this place, or rule out such inputs with a `requires`.",
     }

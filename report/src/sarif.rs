@@ -21,14 +21,14 @@ pub fn sarif(files: &[Annotated], root: &Path) -> Value {
     let mut log: Log = Log::default();
     let mut notifications: Vec<Value> = Vec::new();
     for file in files {
-        let artifact: Artifact = Artifact { source: &file.source, uri: uri(Path::new(&file.report.path), root) };
+        let artifact: Artifact = Artifact { source: &file.source, root };
         for (index, obligation) in file.report.obligations.iter().enumerate() {
             let flow = file.traces.get(&index).map(|trace| code_flow(file, &artifact, obligation, trace));
             log.obligation(&artifact, obligation, flow);
-            notifications.extend(obligation.decision.notes.iter().map(|note| {
-                json!({ "level": "note", "message": message(note), "locations": [artifact.location(obligation.span)] })
-            }));
+            notifications.extend(obligation.decision.notes.iter().map(|note| artifact.note(obligation.span, note)));
         }
+        let assumed = file.report.assumed.iter();
+        notifications.extend(assumed.map(|it| artifact.note(it.span, &format!("assumed: {}", it.text))));
         file.report.diagnostics.iter().for_each(|message| log.diagnostic(&artifact, message));
         if file.report.certificate != CertificateStatus::Accepted && !file.report.has_errors() {
             let text: String = format!("{}: the certificate is {}", file.report.path, file.report.certificate.word());
@@ -116,14 +116,19 @@ impl Log {
 
 struct Artifact<'a> {
     source: &'a Source,
-    uri: String,
+    root: &'a Path,
 }
 
 impl Artifact<'_> {
     fn location(&self, span: Span) -> Value {
         let (start, end) = (self.source.position(span.start), self.source.position(span.end));
         let region = json!({ "startLine": start.0, "startColumn": start.1, "endLine": end.0, "endColumn": end.1 });
-        json!({ "physicalLocation": { "artifactLocation": { "uri": self.uri }, "region": region } })
+        let uri: String = uri(Path::new(self.source.name_at(span.start)), self.root);
+        json!({ "physicalLocation": { "artifactLocation": { "uri": uri }, "region": region } })
+    }
+
+    fn note(&self, span: Span, text: &str) -> Value {
+        json!({ "level": "note", "message": message(text), "locations": [self.location(span)] })
     }
 
     fn remark(&self, span: Span, text: &str) -> Value {

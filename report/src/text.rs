@@ -7,7 +7,7 @@ use codespan_reporting::files::Files;
 use codespan_reporting::term::termcolor::{Color, ColorSpec, WriteColor};
 use oblige_ir::diagnostic::{Diagnostic, Severity};
 use oblige_ir::horn::ObligationKind;
-use oblige_ir::source::Source;
+use oblige_ir::source::{Parts, Source};
 use std::io;
 
 /// Lines longer than this are not quoted in messages.
@@ -42,7 +42,7 @@ pub fn write_file(
     for (at, obligation) in listed.iter().enumerate() {
         coloured(out, Color::Green, "proved")?;
         let credit: &str = if obligation.decision.engine == Some(Engine::Spacer) { "  (found by Spacer)" } else { "" };
-        writeln!(out, "  {}, line {}: {}{credit}", obligation.item, obligation.line, obligation.text)?;
+        writeln!(out, "  {}, {}: {}{credit}", obligation.item, source.line_at(obligation.at), obligation.text)?;
         // A note that several conclusions share stands after the last of them.
         let next: &[String] = listed.get(at + 1).map_or(&[], |next| &next.decision.notes);
         for note in obligation.decision.notes.iter().filter(|note| !next.contains(note)) {
@@ -50,7 +50,11 @@ pub fn write_file(
             writeln!(out, "  {note}")?;
         }
     }
-    if !listed.is_empty() {
+    for assumption in &report.assumed {
+        coloured(out, Color::Cyan, "assumed")?;
+        writeln!(out, "  {}: {}", source.line_at(assumption.span.start), assumption.text)?;
+    }
+    if !listed.is_empty() || !report.assumed.is_empty() {
         writeln!(out)?;
     }
     for obligation in report.obligations.iter().filter(|obligation| obligation.decision.verdict != Verdict::Proved) {
@@ -97,14 +101,20 @@ fn failure(obligation: &ObligationReport) -> Rendered<()> {
 fn emit(out: &mut dyn WriteColor, source: &Source, rendered: &Rendered<()>) -> io::Result<()> {
     use codespan_reporting::term::{Config, DisplayStyle, emit_to_write_style};
     let is_long = |label: &Label<()>| {
-        let mut lines = source.position(label.range.start).0 - 1..source.position(label.range.end).0;
+        let mut lines = source.joined_line(label.range.start) - 1..source.joined_line(label.range.end);
         // The range of a line includes its end.
         lines.any(|line| source.line_range((), line).is_ok_and(|range| range.len() > LONGEST_QUOTED_LINE + 1))
     };
     let brief: bool = source.text().is_empty() || rendered.labels.iter().any(is_long);
     let config: Config =
         Config { display_style: if brief { DisplayStyle::Medium } else { DisplayStyle::Rich }, ..Config::default() };
-    emit_to_write_style(&mut &mut *out, &config, source, rendered).map_err(|error| match error {
+    let (parts, Rendered { severity, code, message, labels, notes }) = (Parts(source), rendered.clone());
+    let in_its_file = |Label { style, range, message, .. }: Label<()>| {
+        let start: usize = parts.start(range.start);
+        Label { style, file_id: start, range: range.start - start..range.end - start, message }
+    };
+    let rendered = Rendered { severity, code, message, labels: labels.into_iter().map(in_its_file).collect(), notes };
+    emit_to_write_style(&mut &mut *out, &config, &parts, &rendered).map_err(|error| match error {
         codespan_reporting::files::Error::Io(error) => error,
         other => io::Error::other(other),
     })

@@ -1,6 +1,6 @@
 //! Reading users' files.
 
-use oblige_frontend::Compiled;
+use oblige_frontend::{Compiled, with_imports};
 use oblige_ir::decode::{decode, is_space};
 use oblige_ir::diagnostic::Diagnostic;
 use oblige_ir::limits::FILE_SIZE;
@@ -31,20 +31,23 @@ pub(super) fn is_standard_input(path: &Path) -> bool {
 }
 
 pub(super) fn read(path: &Path) -> Result<Source, Box<BadInput>> {
-    let name: String = path.display().to_string();
-    let refuse = |code: &'static str, why: String| {
-        let error = Diagnostic::error(code, Span::default(), format!("cannot read `{name}`: {why}"));
-        BadInput::new(&Source::new(&name, ""), vec![error])
-    };
+    text_of(path, open(path)).map_err(|(code, why)| {
+        let error = Diagnostic::error(code, Span::default(), format!("cannot read `{}`: {why}", path.display()));
+        BadInput::new(&Source::new(path.display().to_string(), ""), vec![error])
+    })
+}
+
+/// Fails with the code of an error, and the cause.
+fn text_of(path: &Path, opened: io::Result<impl Read>) -> Result<Source, (&'static str, String)> {
     // The input may be endless.
     let mut bytes: Vec<u8> = Vec::new();
-    open(path)
+    opened
         .and_then(|input| input.take(FILE_SIZE as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|error| refuse("io", error.to_string()))?;
+        .map_err(|error| ("io", error.to_string()))?;
     if bytes.len() > FILE_SIZE {
-        return Err(refuse("limit", format!("it is larger than the limit of {} MiB", FILE_SIZE >> 20)));
+        return Err(("limit", format!("it is larger than the limit of {} MiB", FILE_SIZE >> 20)));
     }
-    Ok(Source::new(&name, decode(&bytes)))
+    Ok(Source::new(path.display().to_string(), decode(&bytes)))
 }
 
 fn open(path: &Path) -> io::Result<Box<dyn Read>> {
@@ -64,7 +67,19 @@ pub(super) fn compile(path: &Path) -> Result<Compiled, Box<BadInput>> {
 }
 
 pub(super) fn compile_source(source: &Source) -> Result<Compiled, Box<BadInput>> {
-    Compiled::new(source).map_err(|errors| BadInput::new(source, errors))
+    let (source, errors): (Source, Vec<Diagnostic>) = with_imports(source, &mut imported);
+    if !errors.is_empty() {
+        return Err(BadInput::new(&source, errors));
+    }
+    Compiled::new(&source).map_err(|errors| BadInput::new(&source, errors))
+}
+
+/// A device or a pipe might never end, and only the command line may name one.
+fn imported(path: &Path) -> Result<Source, String> {
+    if !path.metadata().map_err(|error| error.to_string())?.is_file() {
+        return Err("it is not a regular file".into());
+    }
+    text_of(path, File::open(path)).map_err(|(_, why)| why)
 }
 
 /// Whether a file holds Horn clauses rather than a program: by its extension, or by how standard input begins.

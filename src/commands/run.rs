@@ -9,6 +9,7 @@ use oblige_frontend::{Compiled, split_choices};
 use oblige_ir::diagnostic::Diagnostic;
 use oblige_ir::horn::Variable;
 use oblige_ir::print;
+use oblige_ir::source::Source;
 use oblige_ir::types::Type;
 use oblige_ir::value::Value;
 use serde_json::json;
@@ -112,10 +113,18 @@ fn diagnostics(compiled: &Compiled, item: usize, run: &Run) -> Vec<Diagnostic> {
     diagnostics
 }
 
+/// An object with a position added.
+fn located(mut object: serde_json::Value, source: &Source, offset: usize) -> serde_json::Value {
+    let (line, column) = source.position(offset);
+    source.imported_name_at(offset).into_iter().for_each(|file| object["file"] = json!(file));
+    (object["line"], object["column"]) = (json!(line), json!(column));
+    object
+}
+
 fn as_json(compiled: &Compiled, run: &Run, result: &Type) -> serde_json::Value {
     let violation = |violation: &Violation| {
-        let (line, column) = compiled.source.position(violation.at.start);
-        json!({ "item": &*compiled.program.items[violation.item].name, "kind": violation.kind, "line": line, "column": column })
+        let item: &str = &compiled.program.items[violation.item].name;
+        located(json!({ "item": item, "kind": violation.kind }), &compiled.source, violation.at.start)
     };
     let mut report = json!({ "version": report::VERSION, "outcome": "out-of-budget" });
     match &run.outcome {
@@ -124,9 +133,8 @@ fn as_json(compiled: &Compiled, run: &Run, result: &Type) -> serde_json::Value {
             report["result"] = json!(print::value(value, result, &compiled.program.type_names));
         }
         Outcome::Stopped(why, at) => {
-            let (line, column) = compiled.source.position(at.start);
             report["outcome"] = json!("stopped");
-            report["stop"] = json!({ "reason": why.to_string(), "line": line, "column": column });
+            report["stop"] = located(json!({ "reason": why.to_string() }), &compiled.source, at.start);
         }
         Outcome::OutOfBudget => {}
     }

@@ -66,3 +66,13 @@ fn models_with_written_invariants() {
 fn models_that_need_learnt_lemmas() {
     check_folder("tests/programs/learnt", &[]);
 }
+
+#[test]
+fn words() {
+    check_folder("tests/programs/words", &[]);
+}
+
+#[test]
+fn specifications() {
+    check_folder("tests/programs/specs", &[]);
+}

@@ -86,6 +86,47 @@ fn every_summary_and_proved_lemma_of_the_core_programs_and_examples_is_closed() 
 }
 
 #[test]
+fn words_sums_and_functions_are_closed() {
+    for name in [
+        "words/align",
+        "words/identities",
+        "words/ring",
+        "specs/count_filter",
+        "specs/gcd",
+        "specs/sequences",
+        "specs/token",
+    ] {
+        Export::checked(&std::fs::read_to_string(repository(&format!("tests/programs/{name}.obl"))).unwrap());
+    }
+}
+
+#[test]
+fn a_used_lemma_is_proved_by_induction_and_is_no_premise() {
+    let export = Export::checked(
+        "function even(int n) : bool = if n <= 0 then true else !even(n - 1) end
+         lemma doubled(int n)  requires n >= 0  use doubled(n - 1)  ensures even(2 * n)
+         def twice(int n) : int = { requires n >= 0  ensures even(result)  use doubled(n)  return n + n }",
+    );
+    let client = "From Oblige Require Import A.\nOpen Scope Z_scope.\n\
+                  Check doubled : forall n, n >= 0 -> even_domain (2 * n) /\\ even_value (2 * n) = true.\n\
+                  Check eq_refl : even_value 3 = false.\nCheck even_value_equation.";
+    export.compile("Client", client).expect(0, "");
+}
+
+#[test]
+fn what_rests_on_an_endless_function_is_not_stated() {
+    let export = Export::of(
+        "function bad(int n) : int = bad(n) + 1\ndef f(int n) : int = { ensures result = n  int m = bad(n)  return n }",
+    );
+    export.audit().unwrap();
+    assert!(
+        !export.text.contains("bad_value") && export.report.contains("obligations are not all proved"),
+        "{}",
+        export.report
+    );
+}
+
+#[test]
 fn the_recursive_programs_are_closed() {
     for (name, program) in programs("tests/programs/recursion") {
         let export = Export::checked(&format!("//@ --no-spacer\n{program}"));

@@ -131,7 +131,7 @@ pub fn flags(program: &str) -> Vec<&str> {
     program.lines().filter_map(|line| line.strip_prefix("//@")).flat_map(str::split_whitespace).collect()
 }
 
-/// Verifies a program and compares the result with its marks: `//~ refuted`, `//~ unknown` and `//~ WARNING`.
+/// Verifies a program and compares the result with its marks: `//~ refuted`, `//~ unknown`, `//~ unproved` for either, and `//~ WARNING`.
 /// Every other obligation must be proved, and each counterexample must replay.
 #[track_caller]
 pub fn check(program: &str, more_flags: &[&str]) {
@@ -147,6 +147,9 @@ pub fn check(program: &str, more_flags: &[&str]) {
         .chain(list(&file["diagnostics"]).iter().map(|it| (it, "code")))
         .map(|(it, key)| (it["line"].as_u64().unwrap(), it[key].as_str().unwrap()))
         .collect();
+    for (line, mark) in marks.iter_mut().filter(|(_, mark)| *mark == "unproved") {
+        *mark = if seen.contains(&(*line, "refuted")) { "refuted" } else { "unknown" };
+    }
     for found in [&mut marks, &mut seen] {
         found.retain(|(_, mark)| *mark != "proved");
         found.sort_unstable();

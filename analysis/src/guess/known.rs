@@ -21,7 +21,7 @@ pub(super) fn required(place: &Place) -> Vec<Shape> {
 pub(super) fn predicates(place: &Place) -> Vec<Shape> {
     let fitting = |ty: &Type| if ty.is_int() { place.marks.clone() } else { place.changing.clone() };
     let mut shapes: Vec<Shape> = Vec::new();
-    for (index, Definition { body, .. }) in place.system.definitions.iter().enumerate() {
+    for (index, Definition { body, .. }) in place.system.predicates() {
         if body.ty().is_bool() && body.has_quantifier() {
             let applications: Vec<Vec<Term>> = place.system.applications(index, &fitting, MOST_APPLICATIONS);
             shapes.extend(applications.iter().flat_map(|args| about_changes(place, &body.substitute(args))));

@@ -6,6 +6,7 @@ use oblige_ir::Int;
 use oblige_ir::evaluate::{Fuel, elements};
 use oblige_ir::guards::guarded;
 use oblige_ir::op::{Op, Range};
+use oblige_ir::symbol::Symbol;
 use oblige_ir::term::Term;
 use oblige_ir::value::Value;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -21,6 +22,9 @@ const MOST_FOUND: usize = 24;
 
 /// The steps for evaluating one term at all points.
 const FUEL: u64 = 2_000_000;
+
+/// The steps for a term with a recursive call at one point. A formula has more, so that it is decided where its calls are.
+const FUEL_OF_CALL: u64 = 2_000;
 
 /// A set of points.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -63,6 +67,17 @@ impl Bits {
     pub fn has(&self, at: usize) -> bool {
         self.0[at / 64] >> (at % 64) & 1 == 1
     }
+}
+
+/// Those that no quantifier of the term binds.
+fn recursive_calls(term: &Term) -> Vec<Term> {
+    let mut calls: Vec<Term> = Vec::new();
+    term.walk(&mut |part| calls.extend(is_recursive_call(part).then(|| part.clone())));
+    calls
+}
+
+fn is_recursive_call(term: &Term) -> bool {
+    matches!(term.call(), Some((symbol @ Symbol::Value(_), _)) if symbol.is_recursive()) && term.is_closed()
 }
 
 /// The index of a tuple, and the elements.
@@ -155,7 +170,11 @@ impl<'a> Runs<'a> {
     }
 
     pub fn failing(&self, points: &mut Points, shape: &Shape) -> Bits {
-        let all: Bits = points.every();
+        let mut all: Bits = points.every();
+        // Where a recursive function is too costly to compute, runs say nothing.
+        for call in shape.literals.iter().flat_map(recursive_calls) {
+            all = all.and(&Bits::of(self.column(points, &call).iter().map(Option::is_some)));
+        }
         shape.literals.iter().fold(all, |rest, it| rest.with(&self.truth(points, it), |rest, holds| rest & !holds))
     }
 
@@ -183,9 +202,13 @@ impl<'a> Runs<'a> {
         if let Some(new) = all.get_mut(column.len()..).filter(|new| !new.is_empty()) {
             let (scoped, mut fuel): (Term, Fuel) = (Shape::in_scope(term, new[0].1.len()), Fuel::new(FUEL, None));
             let (is_fixed, mut last): (bool, (usize, Option<Value>)) = (!varies(term), (usize::MAX, None));
+            let share: Option<u64> = term
+                .any(is_recursive_call)
+                .then(|| if is_recursive_call(term) { FUEL_OF_CALL } else { 16 * FUEL_OF_CALL });
             Rc::make_mut(column).extend(new.iter_mut().map(|(tuple, elements)| {
                 if !is_fixed || last.0 != *tuple {
-                    last = (*tuple, self.value(&scoped, *tuple, elements, &mut fuel));
+                    let mut own: Option<Fuel> = share.map(|steps| Fuel::new(steps, None));
+                    last = (*tuple, self.value(&scoped, *tuple, elements, own.as_mut().unwrap_or(&mut fuel)));
                 }
                 last.1.clone()
             }));

@@ -5,6 +5,7 @@ use super::shape::{Shape, reads_cells};
 use oblige_ir::Int;
 use oblige_ir::linear::Linear;
 use oblige_ir::op::{Cmp, Op};
+use oblige_ir::symbol::Symbol;
 use oblige_ir::term::{Term, TermKind};
 
 fn changing_integers<'p>(place: &'p Place) -> impl Iterator<Item = &'p Term> + Clone {
@@ -78,7 +79,12 @@ pub(super) fn is_linear(formula: &Term) -> bool {
     let is_product =
         |part: &Term| matches!(part.application(), Some((Op::Mul, of)) if !of.iter().any(Term::is_constant));
     let is_division = |part: &Term| matches!(part.application(), Some((Op::Div | Op::Rem, _)));
-    !reads_cells(formula) && !formula.any(is_product) && !formula.any(is_division) && !formula.has_quantifier()
+    let is_call = |part: &Term| matches!(part.call(), Some((Symbol::Value(_) | Symbol::Primitive(_), _)));
+    !reads_cells(formula)
+        && !formula.any(is_call)
+        && !formula.any(is_product)
+        && !formula.any(is_division)
+        && !formula.has_quantifier()
 }
 
 /// The signs of the changing integers and how they lie to the marks. The analysis misses those that depend on a guess.

@@ -73,8 +73,9 @@ impl Shape {
         let sign = |op: &Op, at: usize| holds != (*op == Op::Not || (*op == Op::Implies && at == 0));
         match formula.kind() {
             TermKind::Apply(Op::Predicate(index), args) if formula.is_within(LARGEST_CALL) => {
-                let body: &Term = &system.definition(*index).body;
-                if self.ranges.is_empty() || body.any(|part| part.ty().has_container()) {
+                if let Some(body) = system.body(*index).filter(|_| formula.is_proposition())
+                    && (self.ranges.is_empty() || body.any(|part| part.ty().has_container()))
+                {
                     return self.or(system, &stripped(body).substitute(args), holds);
                 }
             }

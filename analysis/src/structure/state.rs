@@ -2,7 +2,7 @@
 
 use super::factor::{Factor, coarsen, collapse, multiply, prune};
 use super::{Case, Constructors, Disequality, Leaf, Leaves, Limits, length_of, member_of};
-use crate::numeric::{Arithmetic, Constraint, Linear};
+use crate::numeric::{Arithmetic, Constraint, Interval, Linear};
 use oblige_ir::types::{Type, TypeKind};
 use std::sync::Arc;
 
@@ -145,6 +145,11 @@ impl State {
 
     pub(crate) fn assume(&mut self, constraint: &Constraint) {
         self.update(&Leaves::of(constraint.expr.dims()), |case| case.assume(constraint));
+    }
+
+    pub(crate) fn bounds(&self, linear: &Linear) -> Interval {
+        let cases: Vec<Case> = self.cases_about(&Leaves::of(linear.dims()));
+        cases.iter().map(|case| case.bounds(linear)).reduce(|one, other| one.join(&other)).unwrap_or(Interval::TOP)
     }
 
     pub(crate) fn entails(&self, constraint: &Constraint) -> bool {

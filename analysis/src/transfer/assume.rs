@@ -42,8 +42,8 @@ impl Machine<'_> {
                 test_constructor(state, &value, operands[0].ty(), *index, holds);
             }
             Op::Predicate(index) => {
+                let Some(body) = self.system.body(*index) else { return self.assume_primitive(state, formula, holds) };
                 let arguments: Vec<Symbolic> = operands.iter().map(|operand| self.evaluate(state, operand)).collect();
-                let body: &Term = &self.system.definition(*index).body;
                 self.assume_of(state, &[if holds { body.clone() } else { body.negated() }], arguments);
             }
             Op::Matches(regex) => self.assume_match(state, &operands[0], regex, holds),

@@ -42,10 +42,11 @@ impl Machine<'_> {
             Op::Mul => self.arithmetic(state, Arithmetic::Mul, operands),
             Op::Div => self.arithmetic(state, Arithmetic::Div, operands),
             Op::Rem => self.arithmetic(state, Arithmetic::Rem, operands),
-            Op::Predicate(index) if !ty.is_bool() => {
-                let arguments: Vec<Symbolic> = operands.iter().map(|operand| self.evaluate(state, operand)).collect();
-                let body: &Term = &self.system.definition(*index).body;
-                self.with_arguments(arguments, |machine| machine.evaluate(state, body))
+            Op::Predicate(index) if !ty.is_bool() || self.system.body(*index).is_none() => {
+                match self.system.body(*index) {
+                    Some(body) => self.call(state, body, operands),
+                    None => self.primitive(state, term),
+                }
             }
             Op::Compare(_)
             | Op::Not
@@ -77,6 +78,12 @@ impl Machine<'_> {
             Op::Select | Op::Contains => self.read(state, term, op, operands),
             Op::Concat => self.concatenation(state, operands),
         }
+    }
+
+    /// The value of a term whose variables stand for these.
+    pub(super) fn call(&mut self, state: &mut Memory, body: &Term, args: &[Term]) -> Symbolic {
+        let arguments: Vec<Symbolic> = args.iter().map(|arg| self.evaluate(state, arg)).collect();
+        self.with_arguments(arguments, |machine| machine.evaluate(state, body))
     }
 
     fn truth_of(&mut self, state: &mut Memory, formula: &Term) -> Symbolic {

@@ -9,6 +9,7 @@ mod containers;
 mod evaluate;
 mod liveness;
 mod machine;
+mod primitives;
 mod quantifiers;
 mod run;
 mod strings;

@@ -96,10 +96,10 @@ impl Machine<'_> {
                     found.containers.push(self.container(state, container));
                 }
             }
-            (Op::Predicate(index), _) => {
+            (Op::Predicate(index), _) if self.system.body(*index).is_some() => {
                 // A read in the predicate's body is written with other variables, so it would never be looked up.
                 let reads: usize = found.reads.len();
-                self.find_reads(state, &self.system.definition(*index).body.substitute(operands), found);
+                self.find_reads(state, &self.system.unfolded(term).expect("it has a body"), found);
                 found.reads.truncate(reads);
             }
             _ => operands.iter().for_each(|operand| self.find_reads(state, operand, found)),

@@ -2,6 +2,7 @@
 
 use oblige_ir::horn::System;
 use oblige_ir::op::{Op, Quantifier, Range};
+use oblige_ir::symbol::Symbol;
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::{Type, TypeKind};
 use oblige_ir::{Int, Name};
@@ -38,7 +39,13 @@ enum FlatTerm {
     Bool(bool),
     String(Arc<str>),
     Apply(Op, Vec<usize>),
-    Predicate { name: Name, body: usize, operands: Vec<usize> },
+    /// `kind` is the index that the symbol would have at position 1.
+    Predicate {
+        name: Name,
+        kind: usize,
+        body: usize,
+        operands: Vec<usize>,
+    },
     Quantified(Quantifier, Name, Range<usize>, usize),
 }
 
@@ -80,9 +87,9 @@ impl Archive {
                 FlatTerm::Bool(value) => Term::bool(value),
                 FlatTerm::String(text) => Term::string(text),
                 FlatTerm::Apply(op, operands) => Term::apply(op, all(&terms, operands)?, ty),
-                FlatTerm::Predicate { name, operands, .. } => {
+                FlatTerm::Predicate { name, kind, operands, .. } => {
                     let index: usize = system.definitions.iter().position(|definition| definition.name == name)?;
-                    Term::apply(Op::Predicate(index), all(&terms, operands)?, ty)
+                    Term::apply(Symbol::of(kind).moved_to(index)?.op(), all(&terms, operands)?, ty)
                 }
                 FlatTerm::Quantified(quantifier, name, range, body) => {
                     let range: Range<Term> = range.try_map(|at| terms.get(*at).cloned().ok_or(())).ok()?;
@@ -133,13 +140,13 @@ impl Packer<'_> {
             TermKind::Apply(op, operands) => {
                 let operands: Vec<usize> = operands.iter().map(|operand| self.term(operand)).collect();
                 match op {
-                    Op::Predicate(index) if *index < self.system.definitions.len() => {
-                        let definition = &self.system.definitions[*index];
-                        FlatTerm::Predicate {
-                            name: definition.name.clone(),
-                            body: self.term(&definition.body),
-                            operands,
-                        }
+                    Op::Predicate(index) if Symbol::of(*index).position().is_some() => {
+                        let symbol: Symbol = Symbol::of(*index);
+                        let definition = symbol.definition(&self.system.definitions).expect("it has a position");
+                        // What is known of a function or a lemma is a part of each key by itself.
+                        let body: Term = symbol.body(&self.system.definitions).cloned().unwrap_or(Term::bool(true));
+                        let kind: usize = symbol.moved_to(1).map_or(0, Symbol::index);
+                        FlatTerm::Predicate { name: definition.name.clone(), kind, body: self.term(&body), operands }
                     }
                     _ => FlatTerm::Apply(op.clone(), operands),
                 }

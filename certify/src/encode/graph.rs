@@ -1,5 +1,6 @@
 //! What depends on what in a system. Built once, so that the work on a component does not grow with the rest.
 
+use crate::trust::Trust;
 use oblige_ir::frame::{Frame, frames};
 use oblige_ir::horn::{RelationKind, Rule, Step, System};
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -34,6 +35,7 @@ pub(crate) struct Graph<'a> {
     pub is_cyclic: Vec<bool>,
     /// For each relation, what its derivations leave unchanged.
     pub frames: Vec<Option<Frame>>,
+    pub trust: Trust<'a>,
 }
 
 impl<'a> Graph<'a> {
@@ -56,7 +58,7 @@ impl<'a> Graph<'a> {
         for relation in on_cycles(system, |relation| !is_cyclic[relation]) {
             is_cyclic[relation] = true;
         }
-        Graph { system, derivers, claims, is_cyclic, frames: frames(system) }
+        Graph { system, derivers, claims, is_cyclic, frames: frames(system), trust: Trust::new(system) }
     }
 }
 

@@ -37,6 +37,15 @@ pub(crate) enum Premises<'f> {
     Unrolled(usize),
 }
 
+/// What a proof by induction over a lemma's parameters may assume.
+#[derive(Clone, Default)]
+pub(crate) struct Induction {
+    /// The definitions of the conclusions that the uses on its own cycle bring.
+    pub conclusions: BTreeSet<usize>,
+    /// Formulas over its parameters.
+    pub hypotheses: Vec<Term>,
+}
+
 /// One copy of a rule.
 pub(crate) struct Instance {
     pub rule: usize,
@@ -90,6 +99,7 @@ pub(crate) struct Encoding<'a, 'f> {
     premises: Premises<'f>,
     /// Whether it is for a script that people keep, from whose models nothing is read.
     is_compact: bool,
+    assumed: BTreeSet<usize>,
     vars: Vars,
     hypotheses: Vec<Term>,
     pub instances: Vec<Instance>,
@@ -119,6 +129,7 @@ impl<'a, 'f> Encoding<'a, 'f> {
             graph,
             premises,
             is_compact: false,
+            assumed: BTreeSet::new(),
             vars: Vars::default(),
             hypotheses: Vec::new(),
             instances: Vec::new(),
@@ -139,16 +150,23 @@ impl<'a, 'f> Encoding<'a, 'f> {
 
     /// Encodes a rule, unfolding until about `max_size` steps and variables are written.
     pub fn of_rule(graph: &'a Graph<'a>, rule: usize, premises: Premises<'f>, max_size: usize) -> Self {
-        let (mut encoding, context) = Encoding::new(graph, premises);
-        encoding.instantiate(rule, context);
-        encoding.unfold(max_size)
+        Encoding::within(graph, rule, premises, max_size, &Induction::default(), false)
     }
 
-    /// The same, for a script that people keep, which is linear in its code.
-    pub fn compact(graph: &'a Graph<'a>, rule: usize, premises: Premises<'f>, max_size: usize) -> Self {
+    /// The same within an induction. A compact one is for a script that people keep, which is linear in its code.
+    pub fn within(
+        graph: &'a Graph<'a>,
+        rule: usize,
+        premises: Premises<'f>,
+        max_size: usize,
+        induction: &Induction,
+        is_compact: bool,
+    ) -> Self {
         let (mut encoding, context) = Encoding::new(graph, premises);
-        encoding.is_compact = true;
+        (encoding.is_compact, encoding.assumed) = (is_compact, induction.conclusions.clone());
         encoding.instantiate(rule, context);
+        let vars: &[Term] = &encoding.instances[0].vars;
+        encoding.hypotheses.extend(induction.hypotheses.iter().map(|hypothesis| hypothesis.substitute(vars)));
         encoding.unfold(max_size)
     }
 
@@ -163,7 +181,7 @@ impl<'a, 'f> Encoding<'a, 'f> {
     /// A query with these formulas as its prefix.
     pub fn builder(&self) -> Builder<'a> {
         let build = if self.is_compact { Builder::compact } else { Builder::new };
-        build(&self.graph.system.definitions, self.vars.clone(), &self.hypotheses)
+        build(&self.graph.trust, self.vars.clone(), &self.hypotheses)
     }
 
     /// Meets the demands, nearest first.
@@ -401,7 +419,9 @@ impl<'a, 'f> Encoding<'a, 'f> {
                     self.inputs.push(vars[*var].clone());
                     self.link(path, Link::Any(vars[*var].clone(), path.trail));
                 }
-                Step::Assume(formula) => path.conjuncts.push(formula.substitute(vars)),
+                Step::Assume(formula) => {
+                    path.conjuncts.push(self.graph.trust.resolved(formula, &self.assumed).substitute(vars))
+                }
                 Step::Call(atom) => self.premise(atom, true, vars, context, path),
                 Step::Claim(_, formula) => {
                     let terms = vec![formula.substitute(vars)];

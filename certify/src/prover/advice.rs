@@ -37,7 +37,7 @@ impl Decider<'_> {
         let flags: Vec<Term> = hypotheses.iter().map(|_| all.flag("assumed")).collect();
         let guarded: Vec<Term> =
             flags.iter().zip(hypotheses).map(|(flag, it)| flag.clone().implies(it.clone())).collect();
-        let mut builder: Builder = Builder::new(&self.graph.system.definitions, all, &guarded);
+        let mut builder: Builder = Builder::new(&self.graph.trust, all, &guarded);
         let denial: Term = builder.refutation(goal);
         builder.assert(denial);
         let mut query: Query = builder.finish(Expansion::Instances);

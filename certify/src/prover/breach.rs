@@ -92,7 +92,7 @@ impl Decider<'_> {
                 if let Target::Claim(..) = target {
                     site.terms = instance.vars.clone();
                 }
-                let goal: Goal = Goal { site: head.site, fact: Some(formula.clone()), is_guess: true };
+                let goal: Goal = Goal { site: head.site, fact: Some(formula.clone()), is_guess: true, descent: None };
                 places.push((at, head.site));
                 violations.push(goal.violation_at(&site, builder));
             }

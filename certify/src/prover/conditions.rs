@@ -1,8 +1,8 @@
 //! Lists verification conditions one by one, as scripts that stand alone.
 
 use super::decide::{Decider, Goal, Patience};
-use super::{Options, Prover};
-use crate::encode::{Encoding, Head, Premises, Site};
+use super::{Argument, Options, Prover};
+use crate::encode::{Encoding, Head, Induction, Premises, Site};
 use crate::smt::{Builder, Expansion, Query};
 use crate::solver::{Script, Start};
 use crate::{Condition, ConditionKind, Method, Unfolding, lock};
@@ -48,12 +48,17 @@ impl Prover<'_> {
         entries.into_iter().map(move |Entry { head: Head { rule, site }, fact, obligation, method }| {
             let system = self.graph.system;
             let unfolding = method.map_or(options.unfolding(), |method| method.unfolding);
-            let goal = Goal { fact: fact.as_ref().map(|fact| fact.formula.clone()), ..Goal::claim(site) };
+            let Argument { induction, descent, .. } =
+                obligation.and_then(|at| lock(&self.arguments).get(&at).cloned()).unwrap_or_default();
+            let goal = Goal { fact: fact.as_ref().map(|fact| fact.formula.clone()), descent, ..Goal::claim(site) };
             shared.retain(|(earlier, _), _| *earlier == rule);
             let denied: Builder = match fact.as_ref().filter(|_| method.is_none()) {
-                open @ Some(_) => self.hypotheses(rule, open, unfolding, options).denying(&goal),
+                open @ Some(_) => self.hypotheses(rule, open, &induction, unfolding, options).denying(&goal),
+                None if induction.conclusions.len() + induction.hypotheses.len() > 0 => {
+                    self.hypotheses(rule, None, &induction, unfolding, options).denying(&goal)
+                }
                 None => {
-                    let encode = || self.hypotheses(rule, None, unfolding, options);
+                    let encode = || self.hypotheses(rule, None, &induction, unfolding, options);
                     shared.entry((rule, unfolding)).or_insert_with(encode).denying(&goal)
                 }
             };
@@ -86,12 +91,20 @@ impl Prover<'_> {
     }
 
     /// A rule under the established facts, and under one that is open.
-    fn hypotheses(&self, rule: usize, open: Option<&Fact>, unfolding: Unfolding, options: &Options) -> Hypotheses<'_> {
+    fn hypotheses(
+        &self,
+        rule: usize,
+        open: Option<&Fact>,
+        induction: &Induction,
+        unfolding: Unfolding,
+        options: &Options,
+    ) -> Hypotheses<'_> {
         let facts = |relation: usize| -> Vec<Term> {
             let own = open.filter(|open| open.relation == relation).map(|open| open.formula.clone());
             self.formulas(relation).into_iter().chain(own).collect()
         };
-        let mut encoding = Encoding::compact(&self.graph, rule, Premises::Facts(&facts, unfolding), options.max_size);
+        let mut encoding =
+            Encoding::within(&self.graph, rule, Premises::Facts(&facts, unfolding), options.max_size, induction, true);
         Hypotheses { base: encoding.builder(), sites: std::mem::take(&mut encoding.instances[0].sites) }
     }
 

@@ -1,11 +1,12 @@
 //! Decides the conditions of one rule, cheapest attempts first.
 
 use super::{Options, Prover};
-use crate::encode::{Encoding, Graph, Premises, Site};
+use crate::encode::{Encoding, Graph, Induction, Premises, Site};
 use crate::smt::{Builder, Expansion, Model, Query, Snapshot};
 use crate::solver::{Answer, Budget, Session, Start, Unknown};
 use crate::{Doubt, Method, Unfolding, Verdict};
 use oblige_ir::horn::System;
+use oblige_ir::symbol::Primitive;
 use oblige_ir::term::Term;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -20,11 +21,13 @@ pub(super) struct Goal {
     pub fact: Option<Term>,
     /// Whether it is worth little effort.
     pub is_guess: bool,
+    /// What it means that the claim's call makes progress: a formula over the caller's parameters and the arguments.
+    pub descent: Option<Term>,
 }
 
 impl Goal {
     pub fn claim(site: usize) -> Goal {
-        Goal { site, fact: None, is_guess: false }
+        Goal { site, fact: None, is_guess: false, descent: None }
     }
 
     fn is_quantified(&self, system: &System) -> bool {
@@ -38,6 +41,12 @@ impl Goal {
 
     pub fn violation_at(&self, site: &Site, builder: &mut Builder) -> Term {
         let formula = self.fact.as_ref().map_or_else(|| site.terms[0].clone(), |fact| fact.substitute(&site.terms));
+        let formula: Term = self.descent.iter().fold(formula, |claim, descent| {
+            claim.replaced(&|part| match part.primitive()? {
+                (Primitive::Descent, [_, operands @ ..]) => Some(descent.substitute(operands)),
+                _ => None,
+            })
+        });
         Term::and([site.reached.clone(), builder.refutation(&formula)])
     }
 
@@ -109,6 +118,7 @@ pub(super) struct Decider<'a> {
     pub session: Session<'a>,
     /// The relations that were met where calls were unfolded.
     pub footprint: BTreeSet<usize>,
+    pub induction: Induction,
 }
 
 /// A rule encoded with some unfolding.
@@ -120,11 +130,24 @@ struct Attempt<'a, 'f> {
 
 impl<'a> Decider<'a> {
     pub fn new(prover: &'a Prover<'a>, options: &'a Options) -> Decider<'a> {
-        Decider { graph: &prover.graph, options, session: prover.pool.session(), footprint: BTreeSet::new() }
+        Decider {
+            graph: &prover.graph,
+            options,
+            session: prover.pool.session(),
+            footprint: BTreeSet::new(),
+            induction: Induction::default(),
+        }
     }
 
     pub fn encode<'f>(&self, rule: usize, facts: Facts<'f>, unfolding: Unfolding) -> Encoding<'a, 'f> {
-        Encoding::of_rule(self.graph, rule, Premises::Facts(facts, unfolding), self.options.max_size)
+        Encoding::within(
+            self.graph,
+            rule,
+            Premises::Facts(facts, unfolding),
+            self.options.max_size,
+            &self.induction,
+            false,
+        )
     }
 
     pub fn decide(&mut self, rule: usize, goals: &[Goal], facts: Facts) -> Decisions {
@@ -257,7 +280,8 @@ impl<'a> Decider<'a> {
             }
             let model: Option<Snapshot> =
                 is_open.then(|| query.snapshot(&mut self.session, self.options.budget)).flatten();
-            if !model.is_some_and(|model| query.refine(&model, patience.cost)) {
+            let budget: Budget = self.options.budget;
+            if !model.is_some_and(|model| query.refine(&model, patience.cost, &mut self.session, budget)) {
                 return answer;
             }
         }

@@ -68,9 +68,11 @@ impl Prover<'_> {
     pub fn follow(&self, vars: &[Variable], hypotheses: &[Term], conclusions: &[Term], options: &Options) -> Vec<bool> {
         let mut fresh: Vars = Vars::default();
         let site: Site = Site::of(vars.iter().map(|var| fresh.fresh(&var.name, &var.ty)).collect());
-        let builder: Builder = Builder::new(&self.graph.system.definitions, fresh, hypotheses);
-        let goals: Vec<Goal> =
-            conclusions.iter().map(|it| Goal { site: 0, fact: Some(it.clone()), is_guess: true }).collect();
+        let builder: Builder = Builder::new(&self.graph.trust, fresh, hypotheses);
+        let goals: Vec<Goal> = conclusions
+            .iter()
+            .map(|it| Goal { site: 0, fact: Some(it.clone()), is_guess: true, descent: None })
+            .collect();
         let mut follow: Vec<bool> = vec![false; goals.len()];
         let answers: Vec<(usize, Answer)> = Decider::new(self, options).each(&builder, &[site], &goals);
         answers.into_iter().for_each(|(at, answer)| follow[at] = answer == Answer::Unsat);
@@ -90,7 +92,7 @@ impl Decider<'_> {
     }
 
     fn failure(&mut self, head: Head, kind: ConditionKind, pieces: Vec<Term>, facts: Facts) -> Option<Failure> {
-        let goal = |piece: &Term| Goal { site: head.site, fact: Some(guarded(piece)), is_guess: false };
+        let goal = |piece: &Term| Goal { site: head.site, fact: Some(guarded(piece)), is_guess: false, descent: None };
         let goals: Vec<Goal> = pieces.iter().take(MOST_PIECES).map(goal).collect();
         let encoding: Encoding = self.encode(head.rule, facts, self.options.unfolding());
         let (base, mut site): (Builder, Site) = (encoding.builder(), encoding.instances[0].sites[head.site].clone());

@@ -89,7 +89,12 @@ impl<'a> Houdini<'a> {
         let mut owners: Vec<(usize, usize)> = Vec::new();
         for &(site, relation) in sites {
             for (index, Proposal { fact, origin, .. }) in self.standing[&relation].iter().enumerate() {
-                goals.push(Goal { site, fact: Some(fact.formula.clone()), is_guess: *origin == Origin::Candidate });
+                goals.push(Goal {
+                    site,
+                    fact: Some(fact.formula.clone()),
+                    is_guess: *origin == Origin::Candidate,
+                    descent: None,
+                });
                 owners.push((relation, index));
             }
         }

@@ -149,7 +149,7 @@ impl<'a> Memory<'a> {
             .extend(rules.flat_map(|rule| rule.premises()).map(|atom| atom.relation).filter(|&at| seen.insert(at)));
         let obligations: Vec<usize> = prover.owned(component, |item| &item.obligations);
         Key::of(&(
-            Vec::from_iter(component.iter().map(|&item| self.outline(item))),
+            Vec::from_iter(component.iter().map(|&item| self.outline(prover, item))),
             Vec::from_iter(relations.into_iter().map(|relation| self.knowledge(prover, relation))),
             Vec::from_iter(obligations.into_iter().map(|at| *lock(&prover.proofs[at]))),
         ))
@@ -167,10 +167,13 @@ impl<'a> Memory<'a> {
     }
 
     fn unfolded(&self, prover: &Prover, relation: usize) -> Key {
-        Key::of(&(self.knowledge(prover, relation), self.outline(self.system.relations[relation].item)))
+        Key::of(&(self.knowledge(prover, relation), self.outline(prover, self.system.relations[relation].item)))
     }
 
-    fn outline(&self, item: usize) -> Key {
-        *self.outlines[item].get_or_init(|| outline(self.system, item))
+    /// The key of an item's rules, and of what is known of the functions and lemmas that they mention.
+    fn outline(&self, prover: &Prover, item: usize) -> Key {
+        let own: Key = *self.outlines[item].get_or_init(|| outline(self.system, item));
+        let known: Vec<Term> = prover.graph.trust.known_for(self.system, item);
+        if known.is_empty() { own } else { Key::of(&(own, Archive::of(self.system, &known))) }
     }
 }

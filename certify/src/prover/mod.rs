@@ -7,9 +7,11 @@ mod decide;
 mod diagnose;
 mod guided;
 mod houdini;
+mod induction;
 mod memory;
 mod models;
 mod rejection;
+mod termination;
 mod unroll;
 mod vacuity;
 
@@ -18,13 +20,16 @@ pub use breach::Probe;
 pub use diagnose::Failure;
 pub use guided::Tuple;
 
-use crate::encode::Graph;
+pub use induction::Scheme;
+
+use crate::encode::{Graph, Induction};
 use crate::solver::{Budget, Pool};
+use crate::trust::Total;
 use crate::{Acceptance, Doubt, Established, Method, Origin, Outcome, Unfolding, Verdict, lock};
 use decide::{Decider, Goal};
 use houdini::Houdini;
 use memory::Memory;
-use oblige_ir::horn::{Fact, Item, System};
+use oblige_ir::horn::{Fact, Item, Step, System};
 use oblige_ir::term::Term;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -79,6 +84,15 @@ struct Knowledge {
     is_weakened: bool,
 }
 
+/// What the proof of a claim took beyond the facts.
+#[derive(Clone, Default)]
+struct Argument {
+    induction: Induction,
+    /// As in a [`Goal`].
+    descent: Option<Term>,
+    scheme: Option<Scheme>,
+}
+
 /// Proves things of one system, and remembers what it has proved.
 ///
 /// Threads may share it, each working on a component whose callees are done.
@@ -88,6 +102,11 @@ pub struct Prover<'a> {
     relations: Vec<Mutex<Knowledge>>,
     /// For each obligation, how it was proved.
     proofs: Vec<Mutex<Option<Method>>>,
+    /// By obligation.
+    arguments: Mutex<BTreeMap<usize, Argument>>,
+    /// For each recursive item that is known to terminate, its measure: integers over its parameters. Cut off below at -1, they
+    /// fall lexicographically.
+    measures: Mutex<BTreeMap<usize, Vec<Term>>>,
     /// Present if the pool has a cache.
     memory: Option<Memory<'a>>,
 }
@@ -98,7 +117,8 @@ impl<'a> Prover<'a> {
         let relations = system.relations.iter().map(|_| Mutex::default()).collect();
         let proofs = system.obligations.iter().map(|_| Mutex::default()).collect();
         let memory = pool.cache.as_ref().map(|cache| Memory::new(system, cache));
-        Prover { graph: Graph::new(system), pool, relations, proofs, memory }
+        let (arguments, measures) = Default::default();
+        Prover { graph: Graph::new(system), pool, relations, proofs, arguments, measures, memory }
     }
 
     /// A prover for this system with more lemmas after its items. It starts with the facts established here, unless the
@@ -115,6 +135,7 @@ impl<'a> Prover<'a> {
             for (relation, known) in prover.relations.iter().enumerate() {
                 lock(known).facts = self.established(relation);
             }
+            prover.graph.trust.adopt(&self.graph.trust);
         }
         prover
     }
@@ -134,13 +155,80 @@ impl<'a> Prover<'a> {
         let contracts = obligations.iter().filter_map(|obligation| system.obligations[*obligation].contract.clone());
         let proposed = (conjuncts.map(|fact| (fact, Origin::Certificate)))
             .chain(contracts.map(|fact| (fact, Origin::Contract)))
+            .chain(component.iter().flat_map(|item| self.implicit(*item)))
             .chain(candidates.iter().map(|fact| (fact.clone(), Origin::Candidate)))
             .filter(|(fact, origin)| *origin == Origin::Contract || relations.binary_search(&fact.relation).is_ok());
         let proposed: Vec<(Fact, Origin)> = proposed.collect();
-        match &self.memory {
+        // The cache keeps no measures and no inductions.
+        let outcome: Outcome = match self.memory.as_ref().filter(|_| !component.iter().any(|it| self.may_recurse(*it)))
+        {
             Some(memory) => memory.prove(self, component, &proposed, options),
             None => self.establish(component, &proposed, &mut Decider::new(self, options)),
+        };
+        self.extend_trust(component, &obligations);
+        outcome
+    }
+
+    /// What needs no inference: that a recursive function's result has its type, and what is assumed of an arbitrary one.
+    fn implicit(&self, item: usize) -> Vec<(Fact, Origin)> {
+        let (system, Item { summary, rules, params, .. }) = (self.graph.system, &self.graph.system.items[item]);
+        let (Some(relation), [rule]) = (*summary, &system.rules[rules.clone()]) else { return Vec::new() };
+        let Some(result) = system.generic_atom(relation).args.get(params.len()).cloned() else { return Vec::new() };
+        let is_assumption = |step: &Step| {
+            matches!(step, Step::Assume(_) | Step::Derive(_)) || matches!(step, Step::Any(var) if *var == params.len())
+        };
+        let formula: Term = match rule.conclusions()[..] {
+            _ if self.graph.trust.is_function(system, item) => result.ty().holds_of(&result),
+            [atom]
+                if atom.args.last() == Some(&result)
+                    && rule.vars.len() == atom.args.len()
+                    && rule.steps.iter().all(is_assumption) =>
+            {
+                Term::and(
+                    rule.steps
+                        .iter()
+                        .filter(|it| matches!(it, Step::Assume(_)))
+                        .flat_map(Step::terms)
+                        .filter(|it| it.mentions(params.len()))
+                        .cloned(),
+                )
+            }
+            _ => Term::bool(true),
+        };
+        formula
+            .conjuncts()
+            .iter()
+            .map(|formula| (Fact { relation, formula: formula.clone() }, Origin::Candidate))
+            .collect()
+    }
+
+    /// Lets later proofs use what a component defines, as far as its obligations are proved.
+    fn extend_trust(&self, component: &[usize], obligations: &[usize]) {
+        let (system, trust) = (self.graph.system, &self.graph.trust);
+        let proved: Vec<usize> = obligations.iter().copied().filter(|at| lock(&self.proofs[*at]).is_some()).collect();
+        proved
+            .iter()
+            .filter_map(|at| trust.conclusion(system, *at))
+            .for_each(|position| trust.admit_conclusion(position));
+        let is_total = |item: &usize| trust.is_function(system, *item) && trust.knows_all_for(system, *item, component);
+        if proved.len() == obligations.len() && component.iter().all(is_total) {
+            for &item in component {
+                let facts: Term = Term::and(system.items[item].summary.into_iter().flat_map(|it| self.formulas(it)));
+                trust.admit_function(item, Total { required: system.required(item), facts });
+            }
         }
+    }
+
+    /// Whether proofs about an item know all the functions that it mentions.
+    #[doc(hidden)]
+    pub fn knows_functions_of(&self, item: usize) -> bool {
+        self.graph.trust.knows_all_for(self.graph.system, item, &[])
+    }
+
+    /// The functions and lemmas that an item mentions.
+    #[doc(hidden)]
+    pub fn needs(&self, item: usize) -> impl Iterator<Item = usize> {
+        self.graph.trust.needs[item].iter().copied()
     }
 
     /// The work of [`Prover::prove`]. The facts of the certificate come first among those proposed.
@@ -154,6 +242,11 @@ impl<'a> Prover<'a> {
             Houdini::new(self, &relations, &proposed[..certified]).run(decider, false);
         }
         let (certificate, fallen) = Houdini::new(self, &relations, proposed).run(decider, true);
+
+        if component.iter().any(|item| self.may_recurse(*item)) {
+            self.prove_termination(component, decider);
+            self.prove_cycle_of_lemmas(component, decider);
+        }
 
         let mut verdicts: BTreeMap<usize, Verdict> = BTreeMap::new();
         let mut claims: BTreeMap<usize, Vec<(usize, Goal)>> = BTreeMap::new();
@@ -180,6 +273,9 @@ impl<'a> Prover<'a> {
             for (obligation, verdict) in obligations.into_iter().zip(decided) {
                 verdicts.entry(obligation).and_modify(|so_far| *so_far = both(so_far.clone(), verdict));
             }
+        }
+        for (obligation, verdict) in verdicts.iter_mut().filter(|(_, verdict)| matches!(verdict, Verdict::Open(_))) {
+            self.by_induction(*obligation, decider).into_iter().for_each(|method| *verdict = Verdict::Proved(method));
         }
         self.conclude(&relations, certificate, verdicts.into_iter().collect())
     }

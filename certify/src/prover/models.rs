@@ -23,7 +23,7 @@ impl Prover<'_> {
     pub fn inputs(&self, item: usize, formula: &Term, options: &Options) -> Vec<Vec<Value>> {
         let (system, mut vars, mut decider) = (self.graph.system, Vars::default(), Decider::new(self, options));
         let params: Vec<Term> = system.items[item].params.iter().map(|it| vars.fresh(&it.name, &it.ty)).collect();
-        let builder: Builder = Builder::new(&system.definitions, vars, std::slice::from_ref(formula));
+        let builder: Builder = Builder::new(&self.graph.trust, vars, std::slice::from_ref(formula));
         let mut found: Vec<Vec<Value>> = Vec::new();
         let mut keep = |model: &mut Model| {
             found.extend(model.values(&params));

@@ -4,12 +4,13 @@
 //! element that falsifies it if there is one: then everything asserted here is true of any real counterexample.
 
 use super::print::Printer;
+use super::symbols::Symbols;
 use super::{Vars, axioms, division};
-use oblige_ir::builtin;
-use oblige_ir::horn::Definition;
+use crate::trust::Trust;
 use oblige_ir::linear::Linear;
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
 use oblige_ir::regex::Regex;
+use oblige_ir::symbol::Symbol;
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::Type;
 use std::collections::{HashMap, HashSet, VecDeque};
@@ -69,7 +70,8 @@ impl Universal {
 #[derive(Clone)]
 pub(crate) struct Builder<'a> {
     pub vars: Vars,
-    pub(super) definitions: &'a [Definition],
+    pub(super) trust: &'a Trust<'a>,
+    pub(super) symbols: Symbols,
     pub(super) printer: Printer<'a>,
     pub(super) prefix: Arc<str>,
     pub(super) universals: Vec<Universal>,
@@ -85,7 +87,7 @@ pub(crate) struct Builder<'a> {
     /// For each of those, how many instances led to it.
     generations: HashMap<Term, usize>,
     /// That number for what is being asserted.
-    generation: usize,
+    pub(super) generation: usize,
     /// The remainders by a variable that the solver does not know to be remainders.
     pub(super) remainders: Vec<Term>,
     /// The terms that denote arrays or maps.
@@ -112,24 +114,25 @@ pub(crate) struct Builder<'a> {
     inlined: usize,
     /// How many nodes have been grounded.
     pub(super) work: usize,
-    pending: VecDeque<Term>,
+    pub(super) pending: VecDeque<Term>,
 }
 
 impl<'a> Builder<'a> {
     /// A query whose prefix asserts the hypotheses.
-    pub fn new(definitions: &'a [Definition], vars: Vars, hypotheses: &[Term]) -> Builder<'a> {
-        Builder::printing(Printer::new(definitions), definitions, vars, hypotheses)
+    pub fn new(trust: &'a Trust<'a>, vars: Vars, hypotheses: &[Term]) -> Builder<'a> {
+        Builder::printing(Printer::new(trust.definitions), trust, vars, hypotheses)
     }
 
     /// The same, but an update does not name every field of its record.
-    pub fn compact(definitions: &'a [Definition], vars: Vars, hypotheses: &[Term]) -> Builder<'a> {
-        Builder::printing(Printer::with_updaters(definitions), definitions, vars, hypotheses)
+    pub fn compact(trust: &'a Trust<'a>, vars: Vars, hypotheses: &[Term]) -> Builder<'a> {
+        Builder::printing(Printer::with_updaters(trust.definitions), trust, vars, hypotheses)
     }
 
-    fn printing(printer: Printer<'a>, definitions: &'a [Definition], vars: Vars, hypotheses: &[Term]) -> Builder<'a> {
+    fn printing(printer: Printer<'a>, trust: &'a Trust<'a>, vars: Vars, hypotheses: &[Term]) -> Builder<'a> {
         let mut builder = Builder {
             vars,
-            definitions,
+            trust,
+            symbols: Symbols::default(),
             printer,
             prefix: "".into(),
             universals: Vec::new(),
@@ -255,11 +258,15 @@ impl<'a> Builder<'a> {
         self.work += 1;
         let ground = match term.kind() {
             TermKind::Quantified { .. } => self.take_out(term, polarity),
-            TermKind::Apply(Op::Predicate(index), _) if !self.is_plain(*index) => self.take_out(term, polarity),
+            _ if term.as_sum().is_some() => self.name_sum(term),
+            TermKind::Apply(Op::Predicate(index), _) if self.unfolds(*index).is_some() => self.take_out(term, polarity),
             TermKind::Apply(op, operands) => {
                 let ground = operands.iter().enumerate().map(|(at, operand)| match (op, at) {
                     (Op::Not, _) | (Op::Implies, 0) => self.ground(operand, polarity.flipped()),
                     (Op::And | Op::Or | Op::Implies, _) => self.ground(operand, polarity),
+                    (Op::Predicate(index), _) if Symbol::of(*index).is_recursive() && operand.ty().is_int() => {
+                        Linear::of(&self.ground(operand, Polarity::BOTH)).term()
+                    }
                     (Op::Select | Op::Store | Op::Remove | Op::Contains, 1) if operand.ty().is_int() => {
                         Linear::of(&self.ground(operand, Polarity::BOTH)).term()
                     }
@@ -278,6 +285,15 @@ impl<'a> Builder<'a> {
         ground
     }
 
+    /// A closed term as the solver gets it.
+    pub(super) fn grounded(&mut self, term: &Term) -> Term {
+        let ground: Term = self.ground(term, Polarity::BOTH);
+        // Nothing need assert it, but a model may be asked about it.
+        self.printer.declare(&self.vars.0);
+        drop(self.printer.term(&ground));
+        ground
+    }
+
     /// Records what a term without quantifiers calls for. Its operands have been noted.
     fn note(&mut self, term: &Term, polarity: Polarity) {
         if is_opaque(term) && !self.generations.contains_key(term) {
@@ -286,6 +302,8 @@ impl<'a> Builder<'a> {
             if let Some((dividend, divisor)) = division::hidden(term) {
                 self.remainders.push(term.clone());
                 self.pending.push_back(division::bounds(term, dividend, divisor));
+            } else if term.call().is_some() {
+                self.meet(term);
             }
         }
         if term.ty().cell().is_some() && self.noted.insert(term.clone()) {
@@ -321,7 +339,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn add_axiom(&mut self, axiom: Term) {
+    pub(super) fn add_axiom(&mut self, axiom: Term) {
         match axiom.kind() {
             TermKind::Quantified { quantifier: Quantifier::Forall, range, body, .. } => {
                 self.add_universal(Term::bool(true), range, body.clone());
@@ -337,10 +355,7 @@ impl<'a> Builder<'a> {
         unfolded.walk(&mut |part| {
             anchors.extend((is_opaque(part) && part.is_closed()).then(|| part.clone()));
         });
-        let anchors: Vec<Term> = anchors.iter().map(|anchor| self.ground(anchor, Polarity::BOTH)).collect();
-        // Nothing need assert an anchor, but a model is asked about it.
-        self.printer.declare(&self.vars.0);
-        anchors.iter().for_each(|anchor| drop(self.printer.term(anchor)));
+        let anchors: Vec<Term> = anchors.iter().map(|anchor| self.grounded(anchor)).collect();
         let (range, generation): (Range<Term>, usize) = (range.clone(), self.generation);
         self.universals.push(Universal { guard, range, body, unfolded, anchors, generation });
     }
@@ -348,11 +363,10 @@ impl<'a> Builder<'a> {
     /// A formula or its negation, with the connectives and quantifiers of so many calls brought to the outside.
     fn unfolded(&mut self, formula: &Term, holds: bool, calls: &mut usize) -> Term {
         match formula.kind() {
-            TermKind::Apply(Op::Predicate(index), args)
-                if *calls > 0 && !self.is_plain(*index) && formula.is_within(LARGEST_ARGUMENT) =>
-            {
+            TermKind::Apply(Op::Predicate(index), args) if *calls > 0 && formula.is_within(LARGEST_ARGUMENT) => {
+                let Some(body) = self.unfolds(*index) else { return formula.signed(holds) };
                 *calls -= 1;
-                self.unfolded(&builtin::definition(self.definitions, *index).body.substitute(args), holds, calls)
+                self.unfolded(&body.substitute(args), holds, calls)
             }
             TermKind::Apply(Op::Not, operands) => self.unfolded(&operands[0], !holds, calls),
             TermKind::Apply(op @ (Op::And | Op::Or | Op::Implies), operands) => {
@@ -399,7 +413,7 @@ impl<'a> Builder<'a> {
             TermKind::Apply(Op::Predicate(index), args) if self.inlined < MAX_INLINED => {
                 self.inlined += 1;
                 let args: Vec<Term> = args.iter().map(|arg| self.abbreviated(arg)).collect();
-                let body = builtin::definition(self.definitions, *index).body.substitute(&args);
+                let Some(body) = self.unfolds(*index).map(|body| body.substitute(&args)) else { return };
                 self.pending.push_back(match body.ty().is_bool() {
                     true => signed(flag).implies(signed(&body)),
                     false => Term::equal(flag.clone(), body),
@@ -422,13 +436,20 @@ impl<'a> Builder<'a> {
         name
     }
 
+    /// The body that takes the place of a call, unless the call stays.
+    fn unfolds(&mut self, index: usize) -> Option<&'a Term> {
+        self.trust.body(Symbol::of(index)).filter(|_| !self.is_plain(index))
+    }
+
     /// Whether a predicate's body calls for nothing, so that it can stay a `define-fun`.
     fn is_plain(&mut self, predicate: usize) -> bool {
         if let Some(plain) = self.plain.get(&predicate) {
             return *plain;
         }
+        let symbol: Symbol = Symbol::of(predicate);
+        let Some(body) = self.trust.body(symbol).filter(|_| symbol.function().is_none()) else { return false };
         let mut plain = true;
-        builtin::definition(self.definitions, predicate).body.walk(&mut |term| {
+        body.walk(&mut |term| {
             plain &= match term.kind() {
                 TermKind::Quantified { .. } => false,
                 TermKind::Apply(Op::Predicate(callee), _) => self.is_plain(*callee),
@@ -466,4 +487,5 @@ pub(super) fn is_opaque(term: &Term) -> bool {
     matches!(term.kind(), TermKind::Var(_))
         || matches!(term.application(), Some((Select | Contains | Length | Store | Remove | NewArray | NewMap, _)))
         || division::hidden(term).is_some()
+        || term.call().is_some_and(|(symbol, _)| !matches!(symbol, Symbol::Predicate(_) | Symbol::Builtin(_)))
 }

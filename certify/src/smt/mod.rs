@@ -20,7 +20,9 @@ mod read;
 mod remainders;
 mod snapshot;
 mod strings;
+mod symbols;
 mod theory;
+mod words;
 
 pub(crate) use ground::Builder;
 pub(crate) use model::Model;

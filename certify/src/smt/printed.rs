@@ -52,7 +52,7 @@ impl<'r> Reader<'r> {
                 let next: usize = self.containers.len();
                 Some(Value::Int((*self.containers.entry((ty, name)).or_insert(next)).into()))
             }
-            _ => scalar(printed).filter(|value| value.has_type(ty)),
+            _ => scalar(printed).filter(|value| value.has_type(ty) || (ty.is_int() && matches!(value, Value::Int(_)))),
         }
     }
 }

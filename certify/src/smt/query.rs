@@ -5,9 +5,11 @@
 
 use super::ground::Builder;
 use super::snapshot::Snapshot;
-use super::{instances, remainders};
+use super::words::{self, Finding};
+use super::{instances, remainders, symbols};
 use crate::solver::{Budget, Script, Session};
 use oblige_ir::Int;
+use oblige_ir::laws::{Depth, Scene};
 use oblige_ir::op::{Op, Quantifier};
 use oblige_ir::term::Term;
 use oblige_ir::types::Type;
@@ -49,13 +51,15 @@ impl<'a> Builder<'a> {
         let keys: Option<HashMap<Type, Vec<Term>>> = match expansion {
             Expansion::Finite(size) => self.enumerate(size).inspect(|_| self.define_remainders()),
             Expansion::Instances => {
+                self.unfold_calls();
                 self.seed();
+                self.unfold_calls();
                 self.is_complete().then(HashMap::new)
             }
         };
         Query {
             script: Script { prefix: self.prefix.clone(), goal: self.printer.take() },
-            is_exact: keys.is_some() && !self.is_cut,
+            is_exact: keys.is_some() && !self.is_cut && self.symbols.calls.iter().all(super::finite::is_defined),
             builder: self,
             keys: keys.unwrap_or_default(),
             aim: Vec::new(),
@@ -66,7 +70,7 @@ impl<'a> Builder<'a> {
 
     /// Whether there is nothing to instantiate or to bound, so that every expansion gives the same query.
     pub fn is_finite(&self) -> bool {
-        self.universals.is_empty() && self.containers.is_empty()
+        self.universals.is_empty() && self.containers.is_empty() && self.symbols.is_empty()
     }
 
     fn is_complete(&self) -> bool {
@@ -92,7 +96,8 @@ impl<'a> Query<'a> {
 
     /// Whether a model could show that something is missing.
     pub fn is_open(&self) -> bool {
-        !self.is_exact && self.builder.universals.len() + self.builder.remainders.len() > 0
+        !self.is_exact
+            && (self.builder.universals.len() + self.builder.remainders.len() > 0 || !self.builder.symbols.is_empty())
     }
 
     /// Moves the goal into the prefix, where it stays loaded from one [`Query::aim`] to the next.
@@ -112,10 +117,33 @@ impl<'a> Query<'a> {
     }
 
     /// Adds what a model lacks, as far as it has at most this cost. Says whether there was anything.
-    pub fn refine(&mut self, model: &Snapshot, most: usize) -> bool {
-        let (mut lemmas, is_wrong): (Vec<instances::Lemma>, bool) =
-            remainders::wanted(&self.builder, model, self.corrections);
-        let instances: Vec<instances::Lemma> = instances::missing(&self.builder, model, &mut self.triggers);
+    pub fn refine(&mut self, model: &Snapshot, most: usize, session: &mut Session, budget: Budget) -> bool {
+        let mut instances: Vec<instances::Lemma> = instances::missing(&self.builder, model, &mut self.triggers);
+        let is_near = |lemma: &instances::Lemma| lemma.cost <= 1 && !self.builder.lemmas.contains(&lemma.formula);
+        instances.extend(symbols::missing(&self.builder, model, Depth::Words));
+        if self.builder.symbols.has_words() && !instances.iter().any(is_near) && self.has_wrong_bits(model) {
+            match words::consult(&self.builder, model, session, budget) {
+                Finding::Lemma(formula) => instances.push(instances::Lemma { formula, cost: 0, generation: 0 }),
+                Finding::Possible => return self.add(model, instances, most, false),
+                Finding::Nothing => instances.extend(symbols::missing(&self.builder, model, Depth::Fields)),
+            }
+        }
+        self.add(model, instances, most, true)
+    }
+
+    /// Whether an operation on bits has the wrong value in a model, or a remainder that stands for one.
+    fn has_wrong_bits(&self, model: &Snapshot) -> bool {
+        let scene: Scene = Scene { model, terms: &[] };
+        model.in_order.iter().any(|term| scene.is_wrong(term))
+    }
+
+    /// Adds the cheapest of some lemmas, and of those about remainders if they are wanted.
+    fn add(&mut self, model: &Snapshot, instances: Vec<instances::Lemma>, most: usize, with_remainders: bool) -> bool {
+        let (mut lemmas, is_wrong): (Vec<instances::Lemma>, bool) = if with_remainders {
+            remainders::wanted(&self.builder, model, self.corrections)
+        } else {
+            (Vec::new(), false)
+        };
         // Remainders that pick no cell are often only passed along, and their lemmas are many: near instances come first.
         let is_near = |lemma: &instances::Lemma| lemma.cost <= 1 && !self.builder.lemmas.contains(&lemma.formula);
         if !remainders::pick_cells(&self.builder) && instances.iter().any(is_near) {
@@ -134,6 +162,7 @@ impl<'a> Query<'a> {
         if self.builder.lemmas.len() == before && (self.builder.is_hard || is_wrong) {
             self.builder.define_remainders();
         }
+        self.builder.unfold_calls();
         self.extend()
     }
 

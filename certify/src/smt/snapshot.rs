@@ -5,14 +5,16 @@
 
 use super::ground::{Builder, is_opaque};
 use super::printed::Reader;
+use super::symbols::anonymous;
 use crate::solver::{Budget, Session};
+use crate::trust::Trust;
+use oblige_ir::Int;
 use oblige_ir::evaluate::Fuel;
-use oblige_ir::horn::Definition;
 use oblige_ir::op::{Op, Range};
+use oblige_ir::symbol::Symbol;
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::Type;
 use oblige_ir::value::Value;
-use oblige_ir::{Int, builtin};
 use std::cell::Cell;
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -41,7 +43,9 @@ pub(super) struct Read {
 }
 
 pub(crate) struct Snapshot<'a> {
-    definitions: &'a [Definition],
+    trust: &'a Trust<'a>,
+    /// The variable of each sum.
+    sums: HashMap<Term, Term>,
     vars: Vec<Option<Value>>,
     /// The values of the operations that only the solver can compute.
     table: HashMap<Op, BTreeMap<Vec<Value>, Value>>,
@@ -49,6 +53,8 @@ pub(crate) struct Snapshot<'a> {
     updates: BTreeMap<usize, Vec<(usize, Value)>>,
     families: BTreeMap<usize, usize>,
     relevant: HashSet<Term>,
+    /// The same, as they were found.
+    pub(super) in_order: Vec<Term>,
     pub(super) reads: Vec<Read>,
     /// The dividends of the relevant remainders, each with its divisor.
     pub(super) dividends: Vec<(Value, Element)>,
@@ -70,7 +76,9 @@ impl<'a> Snapshot<'a> {
         }
         let printed = session.values_of(&builder.opaque_texts, budget)?;
         let mut model: Snapshot = Snapshot {
-            definitions: builder.definitions,
+            trust: builder.trust,
+            sums: builder.symbols.names.clone(),
+            in_order: Vec::new(),
             vars: vec![None; builder.vars.0.len()],
             table: HashMap::new(),
             updates: BTreeMap::new(),
@@ -91,6 +99,15 @@ impl<'a> Snapshot<'a> {
         let anchors = builder.universals.iter().filter(|it| model.holds(&it.guard)).flat_map(|it| &it.anchors);
         for formula in Vec::from_iter(builder.asserted.iter().chain(failing).chain(anchors)) {
             model.justify(formula);
+        }
+        // A sum depends on what its summand mentions, which may be further sums.
+        let mut next: usize = 0;
+        while let Some(term) = model.in_order.get(next).filter(|_| !builder.symbols.sums.is_empty()) {
+            next += 1;
+            if let Some(sum) = builder.symbols.named.get(term).and_then(Term::as_sum) {
+                let parts: Vec<Term> = sum.range.operands().into_iter().cloned().chain(sum.parameters()).collect();
+                parts.iter().filter(|part| !part.has_quantifier()).for_each(|part| model.justify(part));
+            }
         }
         model.collect_elements(builder);
         Some(model)
@@ -140,12 +157,20 @@ impl<'a> Snapshot<'a> {
         if matches!(term.kind(), TermKind::Bool(_) | TermKind::Int(_)) || !self.relevant.insert(term.clone()) {
             return;
         }
+        self.in_order.push(term.clone());
         let Some((op, operands)) = term.application() else { return };
         let is = |operand: &Term, truth: bool| self.value(operand, &[]) == Some(Value::Bool(truth));
         let deciding: Option<&Term> = match (op, operands) {
             (Op::And | Op::Or, _) => operands.iter().find(|operand| is(operand, *op == Op::Or)),
             (Op::Implies, [premise, _]) if is(premise, false) => Some(premise),
             (Op::Implies, [_, conclusion]) if is(conclusion, true) => Some(conclusion),
+            // The arm that a recursive function does not take has calls without end.
+            (Op::Ite, [test, then, otherwise])
+                if term.any(|part| part.call().is_some_and(|(it, _)| it.is_recursive())) =>
+            {
+                let arm: &Term = if is(test, true) { then } else { otherwise };
+                return [test, arm].into_iter().for_each(|part| self.justify(part));
+            }
             _ => None,
         };
         deciding.map_or(operands, std::slice::from_ref).iter().for_each(|operand| self.justify(operand));
@@ -253,10 +278,14 @@ impl<'a> Snapshot<'a> {
                 is_known.then_some(Value::Bool(*op == Op::And))
             }
             Op::Ite => of(&operands[if of(&operands[0])? == Value::Bool(true) { 1 } else { 2 }]),
-            Op::Predicate(index) => {
-                let args: Vec<Option<Value>> = operands.iter().map(of).collect();
-                self.evaluate(&builtin::definition(self.definitions, *index).body, &args, &[])
+            Op::Predicate(_) if term.as_sum().is_some() => {
+                let is_own: bool = std::ptr::eq(vars, &self.vars[..]);
+                of(self.sums.get(&anonymous(term)?).filter(|_| is_own)?)
             }
+            Op::Predicate(index) => match self.trust.body(Symbol::of(*index)) {
+                Some(body) => self.evaluate(body, &Vec::from_iter(operands.iter().map(of)), &[]),
+                None => self.looked_up(op, &operands.iter().map(of).collect::<Option<Vec<Value>>>()?),
+            },
             Op::Select | Op::Contains => self.cell(op, &of(&operands[0])?, &of(&operands[1])?),
             _ => {
                 let values: Vec<Value> = operands.iter().map(of).collect::<Option<_>>()?;

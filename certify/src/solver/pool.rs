@@ -124,6 +124,15 @@ impl Session<'_> {
         answer
     }
 
+    /// Asks other workers, so that the last model can still be read.
+    pub(crate) fn aside(&mut self, script: &Script, start: Start, budget: Budget) -> Answer {
+        let mut other: Session = self.pool.session();
+        let answer: Answer = other.check(script, start, budget);
+        self.is_repeatable &= other.is_repeatable;
+        self.effort += usize::from(matches!(answer, Answer::Unknown(_))) * other.effort;
+        answer
+    }
+
     /// Has no question be answered by the cache, since the solver's later models depend on what it has been asked.
     pub(crate) fn ask_all(&mut self) {
         self.asks_all = true;

@@ -9,6 +9,7 @@ use crate::timing::{Cost, timed};
 use oblige_analysis::Precision;
 use oblige_certify::{Origin, Outcome};
 use oblige_ir::horn::{Fact, System};
+use oblige_ir::symbol::Symbol;
 use oblige_ir::types::{Type, TypeKind};
 use oblige_report::Engine;
 use std::collections::{BTreeMap, BTreeSet};
@@ -47,9 +48,12 @@ impl Search<'_> {
         let mut waves: Vec<Vec<usize>> = Vec::new();
         for &index in components {
             let items: &[usize] = &self.components[index].items;
-            let callees =
-                items.iter().flat_map(|&item| premises(self.system, item)).map(|at| self.system.relations[at].item);
-            let wave: usize = callees.filter_map(|callee| wave_of.get(&callee)).max().map_or(0, |last| last + 1);
+            let wave: usize = self
+                .callees(items)
+                .into_iter()
+                .filter_map(|callee| wave_of.get(&callee))
+                .max()
+                .map_or(0, |last| last + 1);
             wave_of.extend(items.iter().map(|&item| (item, wave)));
             waves.resize(waves.len().max(wave + 1), Vec::new());
             waves[wave].push(index);
@@ -85,7 +89,13 @@ impl Search<'_> {
         let facts: &[Fact] = &inference.facts;
         let rules = items.iter().flat_map(|&item| &self.system.rules[self.system.items[item].rules.clone()]);
         let has_cells: bool = stage.contents && rules.flat_map(|rule| &rule.vars).any(|var| has_contents(&var.ty));
-        let (certificate, guesses): (&[Fact], &[Fact]) = if has_cells { (&[], facts) } else { (facts, &[]) };
+        // The analysis may also know more than the certifier can tell: of bits and sums, or of a function that is not trusted.
+        let is_beyond = |item: &usize| {
+            !self.prover.knows_functions_of(*item)
+                || self.system.applies(self.system.terms_of(*item), |symbol| matches!(symbol, Symbol::Primitive(_)))
+        };
+        let (certificate, guesses): (&[Fact], &[Fact]) =
+            if has_cells || items.iter().any(is_beyond) { (&[], facts) } else { (facts, &[]) };
         let outcome: Outcome =
             timed(&mut cost.certifying, || self.prove(items, certificate, guesses, Engine::Analysis));
         let stands = |fact: &Fact| outcome.established.iter().any(|known| known.fact == *fact);

@@ -212,6 +212,7 @@ impl<'a> Search<'a> {
             let Component { items, insisted, .. } = &self.components[index];
             let read = items.iter().flat_map(|item| premises(self.system, *item));
             let known: usize = read.map(|relation| self.prover.established(relation).len()).sum();
+            let known: usize = known + self.proved_for(items);
             if *insisted != Some(known) && items.iter().any(|it| own.contains(it)) && !self.options.budget.expired() {
                 let engine: Engine = if self.guesser.is_some() { Engine::Guesses } else { Engine::Analysis };
                 let outcome: Outcome = self.prove_with(items, &[], &[], engine, &self.options);
@@ -219,6 +220,12 @@ impl<'a> Search<'a> {
                 self.components[index].insisted = Some(known);
             }
         }
+    }
+
+    /// How many obligations are proved of the functions and lemmas that some items mention.
+    fn proved_for(&self, items: &[usize]) -> usize {
+        let needed = items.iter().flat_map(|&item| self.prover.needs(item));
+        needed.map(|item| self.engines.range(self.system.items[item].obligations.clone()).count()).sum()
     }
 
     /// One call of the prover, which soon gives up on quantifiers.
@@ -302,13 +309,18 @@ impl<'a> Search<'a> {
         for (index, component) in self.components.iter().enumerate().rev() {
             if component.items.iter().any(|item| items.contains(item)) {
                 bearing.push(index);
-                items.extend(
-                    component.items.iter().flat_map(|&item| premises(system, item)).map(|at| system.relations[at].item),
-                );
+                items.extend(self.callees(&component.items));
             }
         }
         bearing.reverse();
         bearing
+    }
+
+    /// The items that some call, mention or use.
+    pub(crate) fn callees(&self, items: &[usize]) -> Vec<usize> {
+        let called =
+            items.iter().flat_map(|&item| premises(self.system, item)).map(|at| self.system.relations[at].item);
+        called.chain(items.iter().flat_map(|&item| self.prover.needs(item))).collect()
     }
 
     /// All that is proved, as a Coq file for the module of this name. No proof is sought after the deadline.

@@ -43,7 +43,7 @@ impl Verification<'_> {
             file.inferred.push(Inferred {
                 kind: relation.kind,
                 function: system.items[relation.item].name.to_string(),
-                line: self.front.source().position(offset).0,
+                line: self.front.source().joined_line(offset),
                 table: Table::new(&fact.formula, relation, self.front),
                 plot: plots.remove(&fact.relation),
             });

@@ -84,7 +84,7 @@ impl<'a> Verification<'a> {
     pub fn points(&self) -> Vec<Point> {
         let point = |found: explain::Known| {
             let item: String = self.system().items[found.item].name.to_string();
-            Point::new(item, self.front.source().position(found.statement.start), found.text)
+            Point::new(item, self.front.source(), found.statement.start, found.text)
         };
         explain::points(self, Points::All, None).into_iter().map(point).collect()
     }
@@ -126,6 +126,6 @@ impl<'a> Verification<'a> {
             ObligationReport::new(source, system, index, decision)
         };
         let obligations: Vec<ObligationReport> = (0..system.obligations.len()).map(obligation).collect();
-        FileReport::new(source, self.certificate_status(), obligations, diagnostics)
+        FileReport::of(self.front, self.certificate_status(), obligations, diagnostics)
     }
 }

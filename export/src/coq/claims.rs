@@ -4,7 +4,7 @@ use super::clause::{Clause, Premise};
 use super::facts::{FactId, Level};
 use super::formula::proposition;
 use super::theory::{Proved, Theory};
-use oblige_ir::horn::{Item, ObligationKind, Step, System};
+use oblige_ir::horn::{Item, Obligation, ObligationKind, Step, System};
 use oblige_ir::term::Term;
 use std::collections::BTreeMap;
 
@@ -65,8 +65,8 @@ impl Statement {
                     return Statement::of_steps(rule, rest, obligations, premises);
                 };
                 premises.push(premise);
-                let rest = Statement::of_steps(rule, rest, obligations, premises);
-                return Some(Statement::Given(premises.pop()?, Box::new(rest?)));
+                let (rest, premise) = (Statement::of_steps(rule, rest, obligations, premises), premises.pop()?);
+                return if premise.is_use() { rest } else { Some(Statement::Given(premise, Box::new(rest?))) };
             }
         }
         if parts.len() > 1 { Some(Statement::All(parts)) } else { parts.pop() }
@@ -86,7 +86,8 @@ impl Claims {
     /// Proves all that it can of an item's claims that the certifier has proved.
     pub fn add(&mut self, theory: &mut Theory, index: usize) {
         let (input, clauses, system) = (theory.input, theory.clauses, theory.input.front.system());
-        let claimed = system.items[index].obligations.clone().filter(|at| system.obligations[*at].contract.is_none());
+        let is_claim = |it: &Obligation| it.contract.is_none() && it.kind != ObligationKind::Termination;
+        let claimed = system.items[index].obligations.clone().filter(|at| is_claim(&system.obligations[*at]));
         let (conclusions, checks): (Vec<usize>, Vec<usize>) =
             claimed.filter(|at| input.proved[*at].is_some()).partition(|at| is_conclusion(system, *at));
         for obligation in checks {

@@ -1,6 +1,7 @@
 //! The Horn clauses of a system, one for each path through a rule. They come from the program alone.
 
-use super::formula::{proposition, value};
+use super::definitions::Definitions;
+use super::formula::{all, is_use, proposition, value};
 use oblige_ir::frame::Frame;
 use oblige_ir::horn::{Atom, RelationKind, Rule, Step, System};
 use oblige_ir::term::Term;
@@ -27,6 +28,8 @@ pub(super) struct Clause {
     /// The variables that no `Let` defines.
     pub free: Vec<usize>,
     pub premises: Vec<Premise>,
+    /// The conclusions of the lemmas that are used on the way. They restrict no run, so they are no premises.
+    pub uses: Vec<Term>,
     /// The arguments derived, or the proposition claimed.
     pub head: Vec<Term>,
 }
@@ -40,8 +43,8 @@ pub(super) struct Clauses {
     pub groups: Vec<Vec<usize>>,
     /// The relations that can be replaced by their clauses without end in sight, or loops by those that enter them, each after those that it reads.
     pub unfoldable: Vec<usize>,
-    /// By item: whether it, or something that it calls, has too many paths to be listed.
-    pub is_too_large: Vec<bool>,
+    /// By item: why it, or something that it calls, cannot be stated.
+    pub obstacles: Vec<Option<&'static str>>,
 }
 
 impl Premise {
@@ -49,10 +52,20 @@ impl Premise {
     pub fn of(step: &Step) -> Option<Premise> {
         match step {
             Step::Let(var, term) => Some(Premise::Let(*var, value(term))),
+            Step::Assume(formula) if formula.any(is_use) => {
+                let mut uses: Vec<Term> = Vec::new();
+                formula.walk(&mut |part| uses.extend(is_use(part).then(|| part.map_parts(value))));
+                Some(Premise::Holds(all(uses)))
+            }
             Step::Assume(formula) => Some(Premise::Holds(proposition(formula))),
             Step::Call(atom) => Some(Premise::derived(atom)),
             _ => None,
         }
+    }
+
+    /// Whether it only stands for a `use`.
+    pub fn is_use(&self) -> bool {
+        matches!(self, Premise::Holds(formula) if formula.conjuncts().iter().any(is_use))
     }
 
     fn derived(atom: &Atom) -> Premise {
@@ -76,9 +89,11 @@ impl Premise {
 
 impl Clause {
     pub fn new(rule: usize, arms: Vec<usize>, premises: Vec<Premise>, head: Vec<Term>) -> Clause {
-        let mut clause = Clause { rule, arms, free: Vec::new(), premises, head };
+        let (uses, premises): (Vec<Premise>, Vec<Premise>) = premises.into_iter().partition(Premise::is_use);
+        let uses: Vec<Term> = uses.iter().flat_map(Premise::terms).flat_map(Term::conjuncts).cloned().collect();
+        let mut clause = Clause { rule, arms, free: Vec::new(), premises, uses, head };
         let mut free: BTreeSet<usize> = BTreeSet::new();
-        for term in clause.premises.iter().flat_map(Premise::terms).chain(&clause.head) {
+        for term in clause.premises.iter().flat_map(Premise::terms).chain(&clause.uses).chain(&clause.head) {
             term.variables(&mut |var| free.extend([var]));
         }
         clause.free = free.difference(&clause.defined().collect()).copied().collect();
@@ -109,22 +124,27 @@ impl Clause {
 type Path = (Vec<usize>, Vec<Premise>);
 
 impl Clauses {
-    pub fn new(system: &System, frames: &[Option<Frame>]) -> Clauses {
+    pub fn new(system: &System, frames: &[Option<Frame>], definitions: &Definitions) -> Clauses {
         let mut clauses = Clauses {
             deriving: vec![Vec::new(); system.relations.len()],
             claiming: vec![Vec::new(); system.obligations.len()],
             groups: Vec::new(),
             unfoldable: Vec::new(),
-            is_too_large: vec![false; system.items.len()],
+            obstacles: vec![None; system.items.len()],
         };
         for component in system.components() {
             let rules = || component.iter().flat_map(|item| system.items[*item].rules.clone());
-            let is_too_large = |rule: &Rule| {
-                paths(&rule.steps, 1).is_none()
-                    || rule.premises().iter().any(|atom| clauses.is_too_large[system.relations[atom.relation].item])
+            let obstacle = |rule: &Rule| {
+                let inherited =
+                    rule.premises().into_iter().find_map(|it| clauses.obstacles[system.relations[it.relation].item]);
+                inherited.or(paths(&rule.steps, 1)
+                    .is_none()
+                    .then_some("an expression that it depends on has too many paths"))
             };
-            if rules().any(|rule| is_too_large(&system.rules[rule])) {
-                component.iter().for_each(|item| clauses.is_too_large[*item] = true);
+            let unstated =
+                component.iter().flat_map(|item| system.terms_of(*item)).find_map(|it| definitions.obstacle(it));
+            if let Some(why) = unstated.or_else(|| rules().find_map(|rule| obstacle(&system.rules[rule]))) {
+                component.iter().for_each(|item| clauses.obstacles[*item] = Some(why));
                 continue;
             }
             for rule in rules() {
@@ -134,7 +154,7 @@ impl Clauses {
         }
         let relations = || 0..system.relations.len();
         clauses.groups =
-            clauses.grouped(relations().filter(|at| !clauses.is_too_large[system.relations[*at].item]), &|_| None);
+            clauses.grouped(relations().filter(|at| !clauses.omits(system.relations[*at].item)), &|_| None);
         let open = clauses.groups.iter().flat_map(|group| {
             let is_recursive = clauses.is_recursive(group);
             group.iter().copied().filter(move |at| {
@@ -147,6 +167,10 @@ impl Clauses {
             |group: &Vec<usize>| group.len() == 1 && clauses.reads(group[0], frame(group[0])).all(|it| it != group[0]);
         clauses.unfoldable = clauses.grouped(open, &frame).into_iter().filter(is_alone).flatten().collect();
         clauses
+    }
+
+    pub fn omits(&self, item: usize) -> bool {
+        self.obstacles[item].is_some()
     }
 
     pub fn is_recursive(&self, group: &[usize]) -> bool {

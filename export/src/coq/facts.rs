@@ -1,6 +1,7 @@
 //! The facts that a proof may assume of each relation, and which of them the file states for their own sake.
 
 use super::Verified;
+use super::definitions::Definitions;
 use super::formula::{proposition, test};
 use dashu_base::Abs;
 use oblige_certify::{Established, Origin, Unfolding};
@@ -86,9 +87,16 @@ impl Known {
 
 impl Knowledge {
     /// The `requires` comes first, so that a proof takes it rather than one of its consequences.
-    pub fn new(input: &Verified, relation: usize, frame: Option<&Frame>, [post, invariant]: [usize; 2]) -> Knowledge {
+    pub fn new(
+        input: &Verified,
+        relation: usize,
+        definitions: &Definitions,
+        frame: Option<&Frame>,
+        [post, invariant]: [usize; 2],
+    ) -> Knowledge {
         let system: &System = input.front.system();
-        let (established, kind) = (input.prover.established(relation), system.relations[relation].kind);
+        let (mut established, kind) = (input.prover.established(relation), system.relations[relation].kind);
+        established.retain(|known| definitions.obstacle(&known.fact.formula).is_none());
         let required: Term = system.required_at(relation);
         let (names, folded): (Vec<Term>, Vec<bool>) = folding(input, relation, &required, &established);
         let mut knowledge: Knowledge = Knowledge { facts: Vec::new(), shown: Vec::new(), post, invariant };

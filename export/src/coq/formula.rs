@@ -4,10 +4,10 @@
 //! `Ite(P, true, false)`, and an equality of propositions is an equivalence. Nothing here simplifies, and only values
 //! are put for variables, so the text of an instance is the instance of the text.
 
-use oblige_ir::builtin;
 use oblige_ir::extensionality::same_cells;
 use oblige_ir::horn::Variable;
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::symbol::{Primitive, Symbol};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::{Type, TypeKind};
 
@@ -19,6 +19,8 @@ pub(super) struct Predicate {
 
 pub(super) enum Meaning {
     Body(Term),
+    /// It is a primitive or a recursive function, which only lemmas tell of.
+    Opaque,
     /// It has the facts of this relation.
     Facts(usize),
     /// The predicate `body`, which has more parameters, holds for some values of those. For the frame of a loop, they are a
@@ -44,7 +46,8 @@ impl Meaning {
 impl Table<Predicate> {
     /// That of the predicate that a formula calls.
     pub fn meaning(&self, formula: &Term) -> Option<&Meaning> {
-        if let (Op::Predicate(index), _) = formula.application()? { Some(&self[*index].meaning) } else { None }
+        let (Op::Predicate(index), _) = formula.application()? else { return None };
+        Some(&self[*index].meaning).filter(|meaning| !matches!(meaning, Meaning::Opaque))
     }
 
     /// Whether a formula has a quantifier, or calls a predicate whose own body has one.
@@ -58,19 +61,29 @@ impl Table<Predicate> {
 pub(super) struct Table<T> {
     pub own: Vec<T>,
     pub builtins: Vec<T>,
+    pub primitive: T,
 }
 
 impl<T> std::ops::Index<usize> for Table<T> {
     type Output = T;
 
     fn index(&self, index: usize) -> &T {
-        builtin::position(index).map_or_else(|| &self.own[index], |position| &self.builtins[position])
+        match Symbol::of(index) {
+            Symbol::Builtin(position) => &self.builtins[position],
+            symbol => symbol.position().map_or(&self.primitive, |position| &self.own[position]),
+        }
     }
+}
+
+/// Whether this is the conclusion of a lemma that is used.
+pub(super) fn is_use(term: &Term) -> bool {
+    matches!(term.call(), Some((Symbol::Conclusion(_), _)))
 }
 
 /// A boolean term of the lowered form, as a proposition.
 pub(super) fn proposition(term: &Term) -> Term {
     match term.kind() {
+        _ if is_use(term) || matches!(term.primitive(), Some((Primitive::Descent, _))) => all([]),
         TermKind::Bool(true) => all([]),
         TermKind::Bool(false) => any([]),
         TermKind::Quantified { quantifier, name, range, body } => {
@@ -96,6 +109,9 @@ pub(super) fn value(term: &Term) -> Term {
     let ite = |condition: &Term, then: Term, otherwise: Term| {
         Term::apply(Op::Ite, vec![proposition(condition), then, otherwise], term.ty().clone())
     };
+    if let Some(sum) = term.as_sum() {
+        return Term::sum(sum.name.clone(), sum.range.map(value), value(sum.summand));
+    }
     match term.kind() {
         _ if term.is_proposition() => ite(term, Term::bool(true), Term::bool(false)),
         TermKind::Apply(Op::Ite, operands) => ite(&operands[0], value(&operands[1]), value(&operands[2])),
@@ -175,6 +191,24 @@ pub(super) fn instance(quantified: &Term, element: &Term) -> Term {
     let TermKind::Quantified { quantifier, range, body, .. } = quantified.kind() else { return quantified.clone() };
     let op = if *quantifier == Quantifier::Forall { Op::Implies } else { Op::And };
     test(op, vec![within(range, element), body.instantiate(element)])
+}
+
+/// The values that a term is made of. Those of a sum are the ends of its range and what its summand is about.
+pub(super) fn operands(term: &Term) -> Vec<Term> {
+    match (term.as_sum(), term.application()) {
+        (Some(sum), _) => sum.range.operands().into_iter().cloned().chain(sum.parameters()).collect(),
+        (_, application) => {
+            application.into_iter().flat_map(|it| it.1).filter(|it| !it.is_proposition()).cloned().collect()
+        }
+    }
+}
+
+/// That a measure is smaller at some arguments than at the parameters, as `Rec.less` has it.
+pub(super) fn less(measure: &[Term], args: &[Term]) -> Term {
+    measure.iter().map(value).rfold(any([]), |rest, old| {
+        let new: Term = old.substitute(args);
+        any([all([Term::int(0).at_most(&old), new.below(&old)]), all([new.at_most(&old), rest])])
+    })
 }
 
 /// What it takes for two values of a type with parts to be equal. Members come in the order of their names.

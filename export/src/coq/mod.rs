@@ -5,6 +5,7 @@
 
 mod claims;
 mod clause;
+mod definitions;
 mod document;
 mod facts;
 mod formula;
@@ -81,9 +82,11 @@ impl Verified<'_> {
         // Models steer the search and give the examples, and should not depend on how the program was verified.
         self.pool.start_anew();
         let frames: Vec<Option<Frame>> = frame::frames(self.front.system());
-        let clauses = clause::Clauses::new(self.front.system(), &frames);
-        let (mut theory, mut claims) = (theory::Theory::new(self, &clauses, &frames), claims::Claims::default());
-        for item in self.front.system().components().into_iter().flatten().filter(|it| !clauses.is_too_large[*it]) {
+        let definitions = definitions::Definitions::new(self);
+        let clauses = clause::Clauses::new(self.front.system(), &frames, &definitions);
+        let (mut theory, mut claims) =
+            (theory::Theory::new(self, &definitions, &clauses, &frames), claims::Claims::default());
+        for item in self.front.system().components().into_iter().flatten().filter(|it| !clauses.omits(*it)) {
             theory.prove_item(item);
             claims.add(&mut theory, item);
         }

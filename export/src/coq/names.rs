@@ -14,8 +14,9 @@ const RESERVED: &str = "_ as at by cofix else end exists exists2 fix for forall 
 
 /// Each qualifier that the export uses after its library, with the module or folder that it lies in. The library's own
 /// modules lie in the exported file.
-const QUALIFIERS: [(&str, Option<&str>); 11] = [
+const QUALIFIERS: [(&str, Option<&str>); 16] = [
     ("Array", None),
+    ("Bits", None),
     ("Bool", Some("Bool")),
     ("Dec", None),
     ("Int", None),
@@ -23,9 +24,13 @@ const QUALIFIERS: [(&str, Option<&str>); 11] = [
     ("List", Some("Lists")),
     ("Logic", Some("Init")),
     ("Map", None),
+    ("Perm", None),
+    ("Rec", None),
     ("Rule", None),
+    ("Seq", None),
     ("Str", None),
     ("String", Some("Strings")),
+    ("Sum", None),
 ];
 
 /// What Coq defines beside an inductive type.

@@ -74,7 +74,7 @@ impl Normaliser {
     /// The result of an operation on normal operands, if it computes.
     fn reduced(&mut self, term: &Term, predicates: &Table<Predicate>) -> Option<Term> {
         let (op, operands): (&Op, &[Term]) = term.application()?;
-        if let (Op::Predicate(index), false) = (op, term.ty().is_bool()) {
+        if let (Op::Predicate(index), false) = (op, term.is_proposition()) {
             let body: Term = self.normal(&predicates[*index].body()?.substitute(operands), predicates);
             return Some(self.named(term, body));
         }

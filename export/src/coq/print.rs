@@ -6,6 +6,8 @@ use oblige_ir::Int;
 use oblige_ir::horn::Variable;
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
 use oblige_ir::regex::Regex;
+use oblige_ir::sum::Sum;
+use oblige_ir::symbol::Primitive;
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::{Type, TypeKind};
 use oblige_ir::value::Value;
@@ -60,6 +62,20 @@ fn string(text: &str) -> Phrase {
 
 fn key_instance(key: &Type) -> &'static str {
     if key.is_int() { "Map.Z_key" } else { "string'key" }
+}
+
+fn primitive<'n>(primitive: Primitive) -> &'n str {
+    match primitive {
+        Primitive::BitAnd => "Z.land",
+        Primitive::BitOr => "Z.lor",
+        Primitive::BitXor => "Z.lxor",
+        Primitive::ShiftLeft => "Z.shiftl",
+        Primitive::ShiftRight => "Z.shiftr",
+        Primitive::Permutation => "Perm.holds",
+        Primitive::Append => "Seq.append",
+        Primitive::Slice => "Seq.slice",
+        Primitive::Sum | Primitive::Descent => unreachable!("{primitive:?} is no function in Coq"),
+    }
 }
 
 fn regex(expression: &Regex) -> String {
@@ -261,9 +277,23 @@ impl Scope<'_> {
         format!("(fun {binder} => {body})")
     }
 
+    /// The summand of a sum, as a function.
+    pub fn summand(&self, sum: Sum, bound: &mut Vec<String>) -> String {
+        let name: String = self.unused(sum.name, bound);
+        let binder: String = format!("{name} : {}", self.vocabulary.ty(&sum.range.element_type()));
+        bound.push(name);
+        let body: String = self.print(sum.summand, level::ANY, bound);
+        bound.pop();
+        format!("(fun {binder} => {body})")
+    }
+
+    fn unused(&self, wanted: &str, bound: &[String]) -> String {
+        self.vocabulary.names.local(wanted, |name| self.names.iter().chain(bound).any(|it| it == name))
+    }
+
     fn quantified(&self, term: &Term, bound: &mut Vec<String>) -> (String, String) {
         let TermKind::Quantified { quantifier, name, range, body } = term.kind() else { unreachable!("{term:?}") };
-        let name = self.vocabulary.names.local(name, |name| self.names.iter().chain(&*bound).any(|it| it == name));
+        let name: String = self.unused(name, bound);
         let guard = match range {
             Range::Between(low, high) => {
                 format!("{} <= {name} < {}", self.print(low, level::SUM, bound), self.print(high, level::SUM, bound))
@@ -299,6 +329,12 @@ impl Scope<'_> {
     }
 
     fn operation(&self, term: &Term, op: &Op, operands: &[Term], bound: &mut Vec<String>) -> Phrase {
+        if let Some(sum) = term.as_sum() {
+            let mut args: Vec<String> =
+                sum.range.operands().into_iter().map(|it| self.print(it, level::ARGUMENT, bound)).collect();
+            args.push(self.summand(sum, bound));
+            return call(if matches!(sum.range, Range::Keys(_)) { "Sum.keys" } else { "Sum.between" }, args);
+        }
         let mut infix = |symbol: &str, own: u8, operands: &[Term], first: u8, others: u8| {
             let wanted = std::iter::once(first).chain(std::iter::repeat(others));
             let texts: Vec<String> = operands.iter().zip(wanted).map(|(it, at)| self.print(it, at, bound)).collect();
@@ -379,7 +415,7 @@ impl Scope<'_> {
                 args.push(regex(expression));
                 "Str.matches"
             }
-            Op::Predicate(index) => &vocabulary.predicates[*index],
+            Op::Predicate(index) => op.primitive().map_or(&vocabulary.predicates[*index], primitive),
             _ => unreachable!("{op:?} has a notation"),
         };
         if self.shared.is_some() && *op == Op::Select {

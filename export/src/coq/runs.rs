@@ -16,8 +16,11 @@ const SHOWN: usize = 2;
 const MAX_FIRST: usize = 2_500;
 const MAX_OTHER: usize = 40;
 
-/// Runs are sought for this many functions, and of those from the solver for this many. In a long chain of calls, each
-/// would go through the whole chain.
+/// How many clauses the runs that are longer than that may apply together. In a long chain of calls, each would go through
+/// the whole chain.
+const MOST_IN_LONG_RUNS: usize = 2 * MAX_FIRST;
+
+/// Runs are sought for this many functions, and of those from the solver for this many.
 const MOST_FUNCTIONS: usize = 300;
 const MOST_SOLVED: usize = 32;
 
@@ -82,11 +85,12 @@ pub(super) fn derivations(input: &Verified, clauses: &Clauses) -> Vec<Vec<Vec<In
     }));
     let prover = Prover::new(&denying, input.pool);
     let (mut functions, mut solved) = (0..MOST_FUNCTIONS, 0..MOST_SOLVED);
+    let mut allowance: usize = MOST_IN_LONG_RUNS;
     let runs = |item: usize| {
         let Some(summary) = system.items[item].summary else { return Vec::new() };
         let never_returns = input.prover.established(summary).iter().any(|it| it.fact.formula.as_bool() == Some(false));
         let Some(reference) = input.front.reference() else { return Vec::new() };
-        if clauses.is_too_large[item] || never_returns || functions.next().is_none() || input.options.budget.expired() {
+        if clauses.omits(item) || never_returns || functions.next().is_none() || input.options.budget.expired() {
             return Vec::new();
         }
         let samples = reference.test(item, FUEL, input.options.budget.deadline).returning;
@@ -105,6 +109,8 @@ pub(super) fn derivations(input: &Verified, clauses: &Clauses) -> Vec<Vec<Vec<In
         runs.sort_by_cached_key(|run| (is_long(run), run.len()));
         runs.truncate(runs.partition_point(|run| !is_long(run)).max(1));
         runs.drain(runs.len().min(1)..(runs.len() + 1).saturating_sub(SHOWN).max(runs.len().min(1)));
+        runs.retain(|run| run.len() <= MAX_OTHER.max(allowance));
+        allowance -= runs.iter().map(Vec::len).filter(|length| *length > MAX_OTHER).sum::<usize>();
         runs
     };
     (0..system.items.len()).map(runs).collect()

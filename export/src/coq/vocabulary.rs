@@ -8,6 +8,7 @@ use super::names::{Names, SCHEMES};
 use oblige_ir::builtin;
 use oblige_ir::horn::{ObligationKind, RelationKind, Step, System};
 use oblige_ir::op::Op;
+use oblige_ir::symbol::Symbol;
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::{Type, TypeKind};
 use std::collections::{BTreeSet, HashMap};
@@ -86,8 +87,13 @@ impl Vocabulary {
         let lemmas =
             system.items.iter().map(|item| item.summary.map_or_else(|| names.claim(&item.name, &[]), |_| "".into()));
         let lemmas: Vec<String> = lemmas.collect();
-        let own = system.definitions.iter().map(|definition| names.claim(&definition.name, &[])).collect();
-        let predicates = Table { own, builtins: builtin::all().map(|_| String::new()).collect() };
+        let own = system
+            .definitions
+            .iter()
+            .map(|it| names.claim(&it.name, if it.owner().is_some() { &["_equation"] } else { &[] }))
+            .collect();
+        let predicates =
+            Table { own, builtins: builtin::all().map(|_| String::new()).collect(), primitive: String::new() };
         let mut vocabulary = Vocabulary {
             names,
             datatypes: Vec::new(),
@@ -122,11 +128,11 @@ impl Vocabulary {
     fn name_builtins(&mut self, terms: &[&Term]) {
         for term in terms {
             term.walk(&mut |part| {
-                if let TermKind::Apply(Op::Predicate(index), _) = part.kind()
-                    && let Some(position) = builtin::position(*index)
-                    && self.predicates[*index].is_empty()
+                if let Some((symbol @ Symbol::Builtin(position), _)) = part.call()
+                    && let Some(definition) =
+                        symbol.definition(&[]).filter(|_| self.predicates.builtins[position].is_empty())
                 {
-                    self.predicates.builtins[position] = self.names.claim(&builtin::definition(&[], *index).name, &[]);
+                    self.predicates.builtins[position] = self.names.claim(&definition.name, &[]);
                 }
             });
         }

@@ -1,6 +1,7 @@
 //! A program and its obligations as constrained Horn clauses, in the format of CHC-COMP.
 
 mod clauses;
+mod graphs;
 mod plain;
 mod portable;
 mod problem;
@@ -11,13 +12,21 @@ pub use problem::Problem;
 use crate::files::MARK;
 use clauses::Body;
 use oblige_certify::TheoryPrinter;
-use oblige_ir::horn::{Atom, System, Variable};
+use oblige_ir::horn::{Atom, ObligationKind, System, Variable};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::Type;
 use plain::Plain;
 use std::collections::BTreeSet;
 
-/// A script that is satisfiable exactly when every obligation holds. It is made from the program alone.
+/// What [`script`] cannot say of this program, if anything.
+#[doc(hidden)]
+pub fn omission(system: &System) -> Option<&'static str> {
+    let has_recursion: bool = system.obligations.iter().any(|it| it.kind == ObligationKind::Termination);
+    has_recursion
+        .then_some("not exact: Horn clauses cannot say that a recursion ends, so `termination` is taken to hold")
+}
+
+/// A script that is satisfiable exactly when every obligation holds, but for `termination`. It is made from the program alone.
 pub fn script(system: &System) -> String {
     let mut plain: Plain = Plain::new(system);
     system.rules.iter().for_each(|rule| plain.add_rule(rule));
@@ -29,7 +38,8 @@ pub fn script(system: &System) -> String {
     portable::assume_real_strings(&mut plain.rules);
     let mut printer: TheoryPrinter = TheoryPrinter::with_masks(portable::filled_with_variables(&plain.rules));
     format!(
-        "; {MARK}: `sat` means that every obligation holds.\n{}(check-sat)\n(exit)\n",
+        "; {MARK}: `sat` means that every obligation holds.\n{}{}(check-sat)\n(exit)\n",
+        omission(system).map_or(String::new(), |it| format!("; {it}\n")),
         commands(plain, &mut printer)
     )
 }

@@ -1,12 +1,15 @@
 //! Rules in the fragment that Horn solvers read: no claims, quantifiers, predicates or comparisons of containers.
 //!
 //! Nothing is approximated. A failed claim derives one relation without parameters. A bounded `forall` becomes a
-//! relation that goes through its range, and an `exists` becomes a variable.
+//! relation that goes through its range, and an `exists` becomes a variable. Horn clauses cannot say that a recursion ends, so
+//! a claim of that is taken to hold.
 
 use oblige_ir::Name;
 use oblige_ir::extensionality::same_cells;
 use oblige_ir::horn::{Atom, Choice, Fact, Rule, Step, System, Variable};
+use oblige_ir::laws::by_counts;
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::symbol::{Primitive, Symbol};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::{Type, TypeKind};
 use std::collections::{BTreeSet, HashMap};
@@ -16,7 +19,7 @@ const LARGEST_INLINED: usize = 200;
 
 /// Rules over the system's relations and some more.
 pub(super) struct Plain<'a> {
-    system: &'a System,
+    pub(super) system: &'a System,
     /// The name and parameter types of each relation, the system's first.
     pub(super) relations: Vec<(Name, Vec<Type>)>,
     pub(super) rules: Vec<Rule>,
@@ -28,34 +31,36 @@ pub(super) struct Plain<'a> {
     known: Vec<Vec<Term>>,
     /// The relation of the arguments for which a predicate has a truth value.
     predicates: HashMap<(usize, bool), usize>,
+    /// The relation between the arguments and the result of a symbol.
+    pub(super) graphs: HashMap<usize, usize>,
 }
 
 /// A rule being written.
-struct Draft {
-    vars: Vec<Variable>,
-    steps: Vec<Step>,
+pub(super) struct Draft {
+    pub vars: Vec<Variable>,
+    pub steps: Vec<Step>,
 }
 
 impl Draft {
-    fn over(types: &[Type]) -> (Draft, Vec<Term>) {
+    pub fn over(types: &[Type]) -> (Draft, Vec<Term>) {
         let mut draft: Draft = Draft { vars: Vec::new(), steps: Vec::new() };
         let vars: Vec<Term> = types.iter().map(|ty| draft.fresh("x", ty)).collect();
         (draft, vars)
     }
 
-    fn fresh(&mut self, name: &str, ty: &Type) -> Term {
+    pub fn fresh(&mut self, name: &str, ty: &Type) -> Term {
         self.vars.push(Variable { name: name.into(), ty: ty.clone() });
         Term::var(self.vars.len() - 1, ty.clone())
     }
 
-    fn named(&mut self, value: Term) -> Term {
+    pub fn named(&mut self, value: Term) -> Term {
         let name: Term = self.fresh("value", value.ty());
         self.steps.push(Step::Let(self.vars.len() - 1, value));
         name
     }
 
     /// Adds a choice between the steps that `arm` writes for each case.
-    fn choose<T>(&mut self, cases: impl IntoIterator<Item = T>, mut arm: impl FnMut(&mut Draft, T)) {
+    pub fn choose<T>(&mut self, cases: impl IntoIterator<Item = T>, mut arm: impl FnMut(&mut Draft, T)) {
         let before: Vec<Step> = std::mem::take(&mut self.steps);
         let mut arms: Vec<Vec<Step>> = Vec::new();
         for case in cases {
@@ -80,6 +85,7 @@ impl<'a> Plain<'a> {
             claims: None,
             known: vec![Vec::new(); system.relations.len()],
             predicates: HashMap::new(),
+            graphs: HashMap::new(),
         };
         plain.failure = plain.relation("violation".into(), Vec::new());
         plain
@@ -112,7 +118,7 @@ impl<'a> Plain<'a> {
         self.finish(draft, Some(Atom { relation: self.failure, args: Vec::new() }));
     }
 
-    fn finish(&mut self, mut draft: Draft, head: Option<Atom>) {
+    pub(super) fn finish(&mut self, mut draft: Draft, head: Option<Atom>) {
         draft.steps.extend(head.map(Step::Derive));
         self.rules.push(Rule { item: 0, vars: draft.vars, from: None, steps: draft.steps });
     }
@@ -151,12 +157,18 @@ impl<'a> Plain<'a> {
     }
 
     /// A plain term of the same value, with a variable for each formula in it that is not plain.
-    fn value(&mut self, draft: &mut Draft, term: &Term) -> Term {
+    pub(super) fn value(&mut self, draft: &mut Draft, term: &Term) -> Term {
         match term.kind() {
-            TermKind::Apply(Op::Predicate(index), args) if !term.ty().is_bool() => {
-                let args: Vec<Term> = args.iter().map(|arg| self.value(draft, arg)).collect();
-                let args: Vec<Term> = args.into_iter().map(|arg| draft.named(arg)).collect();
-                self.value(draft, &self.system.definition(*index).body.substitute(&args))
+            TermKind::Apply(Op::Predicate(_), _) if !term.is_proposition() => self.computed(draft, term),
+            // An arm that is not taken may have a recursive call.
+            TermKind::Apply(Op::Ite, parts) if self.system.applies(vec![term], Symbol::is_recursive) => {
+                let result: Term = draft.fresh("value", term.ty());
+                draft.choose([1, 2], |draft, arm| {
+                    self.assume(draft, &parts[0], arm == 1);
+                    let value: Term = self.value(draft, &parts[arm]);
+                    draft.steps.push(Step::Assume(result.equals(&value)));
+                });
+                result
             }
             _ if is_special(term) => {
                 let truth: Term = draft.fresh("holds", &Type::bool());
@@ -175,7 +187,7 @@ impl<'a> Plain<'a> {
         }
     }
 
-    fn assume(&mut self, draft: &mut Draft, formula: &Term, holds: bool) {
+    pub(super) fn assume(&mut self, draft: &mut Draft, formula: &Term, holds: bool) {
         match formula.kind() {
             _ if size_if_plain(formula).is_some() => draft.steps.push(Step::Assume(formula.signed(holds))),
             TermKind::Apply(Op::Not, operands) => self.assume(draft, &operands[0], !holds),
@@ -192,9 +204,15 @@ impl<'a> Plain<'a> {
                 let (left, right) = (self.value(draft, &sides[0]), self.value(draft, &sides[1]));
                 self.assume(draft, &same_parts(&left, &right), holds == (*cmp == Cmp::Eq));
             }
-            TermKind::Apply(Op::Predicate(index), args) => {
+            TermKind::Apply(Op::Predicate(index), args) if formula.is_proposition() => {
+                let body: &Term = match (Symbol::of(*index), Symbol::of(*index).definition(&self.system.definitions)) {
+                    (Symbol::Primitive(Primitive::Permutation), _) => {
+                        return self.assume(draft, &Term::and(by_counts(&args[0], &args[1])), holds);
+                    }
+                    (Symbol::Conclusion(_), _) | (_, None) => return self.assume(draft, &Term::bool(true), holds),
+                    (_, Some(definition)) => &definition.body,
+                };
                 let args: Vec<Term> = args.iter().map(|arg| self.value(draft, arg)).collect();
-                let body: &Term = &self.system.definition(*index).body;
                 draft.steps.push(match size_if_plain(body) {
                     Some(size) if size <= LARGEST_INLINED => Step::Assume(body.substitute(&args).signed(holds)),
                     _ => Step::Call(Atom { relation: self.predicate(*index, holds), args }),
@@ -220,13 +238,13 @@ impl<'a> Plain<'a> {
         if let Some(&relation) = self.predicates.get(&(index, holds)) {
             return relation;
         }
-        let definition = self.system.definition(index);
+        let definition = Symbol::of(index).definition(&self.system.definitions).expect("it is no primitive");
         let types: Vec<Type> = definition.params.iter().map(|param| param.ty.clone()).collect();
         let (mut draft, args) = Draft::over(&types);
         let relation: usize = self.relation(format!("{}.{holds}", definition.name).into(), types);
+        self.predicates.insert((index, holds), relation);
         self.assume(&mut draft, &definition.body, holds);
         self.finish(draft, Some(Atom { relation, args }));
-        self.predicates.insert((index, holds), relation);
         relation
     }
 
@@ -246,22 +264,7 @@ impl<'a> Plain<'a> {
         let covering = |covered: Term| Atom { relation, args: [&[covered], &params[1..]].concat() };
         let (covered, whole) = (&params[0], &params[1]);
         let element: Term = step.fresh("k", &range.element_type());
-        let (is_empty, is_next, extended) = match range {
-            Range::Between(..) => (
-                Term::compare(Cmp::Ge, covered.clone(), whole.clone()),
-                Term::equal(element.clone(), Term::arithmetic(Op::Sub, covered.clone(), Term::int(1))),
-                element.clone(),
-            ),
-            Range::Keys(_) => (
-                Term::equal(covered.clone(), Term::apply(Op::NewMap, Vec::new(), types[0].clone())),
-                whole.has_key(&element),
-                Term::apply(
-                    Op::Store,
-                    vec![covered.clone(), element.clone(), whole.select(&element)],
-                    types[0].clone(),
-                ),
-            ),
-        };
+        let (is_empty, is_next, extended) = cover(range, covered, whole, &element);
         base.steps.push(Step::Assume(is_empty));
         self.finish(base, Some(covering(covered.clone())));
         step.steps.extend([Step::Call(covering(covered.clone())), Step::Assume(is_next)]);
@@ -270,6 +273,22 @@ impl<'a> Plain<'a> {
         self.assume(&mut step, &body.substitute(&renamed).instantiate(&element), true);
         self.finish(step, Some(covering(extended)));
         outer.steps.push(Step::Call(Atom { relation, args }));
+    }
+}
+
+/// For a relation that goes through a range: when nothing is covered, when an element may come next, and what is covered then.
+pub(super) fn cover(range: &Range<Term>, covered: &Term, whole: &Term, element: &Term) -> (Term, Term, Term) {
+    match range {
+        Range::Between(..) => (
+            Term::compare(Cmp::Ge, covered.clone(), whole.clone()),
+            Term::equal(element.clone(), Term::arithmetic(Op::Sub, covered.clone(), Term::int(1))),
+            element.clone(),
+        ),
+        Range::Keys(_) => (
+            Term::equal(covered.clone(), Term::apply(Op::NewMap, Vec::new(), whole.ty().clone())),
+            whole.has_key(element),
+            Term::apply(Op::Store, vec![covered.clone(), element.clone(), whole.select(element)], whole.ty().clone()),
+        ),
     }
 }
 

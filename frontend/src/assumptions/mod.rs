@@ -74,6 +74,6 @@ fn assumption(source: &Source, program: &Program, probe: Probe, obligations: Vec
             (format!("that `{}` returns", quoted(span)), front_end::Question::NeverReturns { inputs, is_certain })
         }
     };
-    let text: String = format!("the `let` at line {} assumes {what}", source.position(span.start).0);
+    let text: String = format!("the `let` at {} assumes {what}", source.line_at(span.start));
     Assumption { span, text, obligations, lemma: program.items.len() - 1, question }
 }

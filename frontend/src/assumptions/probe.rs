@@ -2,10 +2,12 @@
 
 use crate::interpret::{self, Budget, Frame, Observer, Oracle, Replay, Run, Stop};
 use crate::program::{Body, Clause, Expr, ExprKind, Item, LemmaStep, Program, Site};
+use crate::sugar::Sugar;
 use crate::testing::Generator;
 use oblige_ir::horn::{ObligationKind, Variable};
 use oblige_ir::op::{Cmp, Op};
 use oblige_ir::span::Span;
+use oblige_ir::symbol::Primitive;
 use oblige_ir::types::Type;
 use oblige_ir::value::Value;
 use oblige_ir::{has_passed, print};
@@ -70,7 +72,10 @@ fn partial_operations(program: &Program, expr: &Expr, questions: &mut Vec<Questi
             )
         }
         ExprKind::Apply(op, operands) => {
-            let is_partial = matches!(op, Op::Div | Op::Rem | Op::NewArray | Op::Payload(_) | Op::Select | Op::Store);
+            let is_partial = matches!(op, Op::Div | Op::Rem | Op::NewArray | Op::Payload(_) | Op::Select | Op::Store)
+                || matches!(op.primitive(), Some(Primitive::ShiftLeft | Primitive::ShiftRight | Primitive::Slice))
+                || Sugar::of(op) == Some(Sugar::Convert);
+            let is_partial: bool = is_partial && expr.at != Span::default();
             (operands.iter().collect(), is_partial.then(|| Question::IsDefined(site(ObligationKind::Check), None)))
         }
         ExprKind::Permuted(_, operands) => (operands.iter().map(|(_, operand)| operand).collect(), None),

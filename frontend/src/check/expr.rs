@@ -1,52 +1,68 @@
-//! Checking expressions: names, calls, records, constructors and quantifiers.
+//! Checking expressions: names, records and constructors, and putting a value where a type is expected.
 
 use super::names::unknown;
-use super::{Checked, Checker, Mode, Signature};
+use super::{Checked, Checker, Mode};
 use crate::program::{Expr, ExprKind};
+use crate::sugar::Sugar;
 use crate::syntax::tree::{self, Ident};
-use oblige_ir::builtin;
 use oblige_ir::diagnostic::Diagnostic;
 use oblige_ir::horn::ObligationKind;
-use oblige_ir::op::{Op, Quantifier, Range};
-use oblige_ir::regex::Regex;
+use oblige_ir::op::Op;
+use oblige_ir::span::Span;
 use oblige_ir::types::{Type, TypeKind};
 use oblige_ir::value::Value;
-use std::sync::Arc;
 
 /// An expression and its type, before it is given its place in the source.
 pub(super) type Typed = Checked<(ExprKind, Type)>;
 
-fn located(kind: ExprKind, ty: Type, source: &tree::Expr) -> Expr {
-    let has_call = match &kind {
-        ExprKind::Call(..) => true,
-        ExprKind::Apply(_, operands) | ExprKind::Chain(_, operands) => operands.iter().any(|operand| operand.has_call),
-        ExprKind::Permuted(_, operands) => operands.iter().any(|(_, operand)| operand.has_call),
-        _ => false,
-    };
-    Expr { kind, ty, span: source.span, at: source.at, has_call }
+pub(super) fn located(kind: ExprKind, ty: Type, source: &tree::Expr) -> Expr {
+    Expr { at: source.at, ..Expr::made(kind, ty, source.span) }
+}
+
+/// The type of what is read from a place of this type.
+pub(super) fn widened(ty: &Type) -> Type {
+    if ty.is_int() { Type::int() } else { ty.clone() }
 }
 
 impl Checker<'_> {
     pub(super) fn check(&mut self, expr: &tree::Expr, expected: &Type) -> Checked<Expr> {
-        let typed = self.expr(expr, Some(expected))?;
-        if typed.ty == *expected { Ok(typed) } else { self.wrong_type(&self.show(expected), &typed) }
+        let typed: Expr = self.natural(expr, Some(expected))?;
+        self.convert(typed, expected, expr.span)
+    }
+
+    /// Puts a value where a type is expected. An obligation that it is in range is known by this place.
+    pub(super) fn convert(&mut self, typed: Expr, expected: &Type, at: Span) -> Checked<Expr> {
+        let ignores_ranges: bool = self.ignores_ranges || (expected.is_int() && !expected.has_range());
+        if typed.ty != *expected || !(ignores_ranges || expected.is_int() || typed.ty.is_exactly(expected)) {
+            return self.wrong_type(&self.show(expected), &typed);
+        } else if ignores_ranges || !expected.is_int() {
+            return Ok(typed);
+        }
+        let span: Span = typed.span;
+        if self.context.mode == Mode::Code {
+            self.oblige(ObligationKind::Range, at, span);
+        }
+        if matches!(&typed.kind, ExprKind::Value(value) if value.has_type(expected)) {
+            return Ok(Expr { ty: expected.clone(), ..typed });
+        }
+        Ok(Expr { at, ..Expr::made(Sugar::Convert.apply(vec![typed]), expected.clone(), span) })
     }
 
     pub(super) fn infer(&mut self, expr: &tree::Expr) -> Checked<Expr> {
-        self.expr(expr, None)
+        self.natural(expr, None).map(|typed| Expr { ty: widened(&typed.ty), ..typed })
     }
 
     pub(super) fn wrong_type<T>(&mut self, wanted: &str, found: &Expr) -> Checked<T> {
         self.fail(Diagnostic::error("type", found.span, format!("expected {wanted}, found {}", self.show(&found.ty))))
     }
 
-    /// The `hint` only settles what constructors build. The caller compares the types.
-    fn expr(&mut self, expr: &tree::Expr, hint: Option<&Type>) -> Checked<Expr> {
+    /// The `hint` only settles what literals build. The caller compares the types. What is read from a ranged place keeps its range.
+    pub(super) fn natural(&mut self, expr: &tree::Expr, hint: Option<&Type>) -> Checked<Expr> {
         let (kind, ty) = match &expr.kind {
             tree::ExprKind::Literal(value) => Ok(self.literal(value)),
             tree::ExprKind::Name(name) => self.variable(name),
-            tree::ExprKind::Call(name, args) => self.call(expr, name, args),
-            tree::ExprKind::Operator(op, operands) => self.operator(expr, op, operands),
+            tree::ExprKind::Call(name, args) => self.call(expr, name, args, hint),
+            tree::ExprKind::Operator(op, operands) => self.operator(expr, op, operands, hint),
             tree::ExprKind::Chain(links, operands) => {
                 self.all_of(operands, &Type::int()).map(|all| (ExprKind::Chain(links.clone(), all), Type::bool()))
             }
@@ -57,9 +73,17 @@ impl Checker<'_> {
             | tree::ExprKind::Is(inner, name) => self.member_access(expr, inner, name),
             tree::ExprKind::NewArray(cell, operands) => self.new_array(expr, cell, operands),
             tree::ExprKind::NewMap(ty) => self.resolve(ty).map(|ty| (ExprKind::Apply(Op::NewMap, Vec::new()), ty)),
-            tree::ExprKind::Quantified(quantifier, name, range, body) => self
-                .only_in_formulas(expr, "a quantifier")
-                .and_then(|()| self.quantified(*quantifier, name, range, body)),
+            tree::ExprKind::Bound(binder, names, range, body) => self.bound(*binder, names, range, body),
+            tree::ExprKind::Complement(operand) => self.complement(operand),
+            tree::ExprKind::Equivalence(sides) => self.equivalence(sides),
+            tree::ExprKind::If(parts) => self.choice(parts, hint),
+            tree::ExprKind::Match(subject, arms) => self.cases(expr, subject, arms, hint),
+            tree::ExprKind::Let(name, value, body) => self.naming(name, value, body, hint),
+            tree::ExprKind::With(record, fields) => self.with(record, fields, hint),
+            tree::ExprKind::Array(cells) => self.array(expr, cells, hint),
+            tree::ExprKind::Type(_) => {
+                self.fail(Diagnostic::error("type", expr.span, "expected a value, found a type"))
+            }
         }?;
         Ok(located(kind, ty, expr))
     }
@@ -76,7 +100,11 @@ impl Checker<'_> {
 
     fn variable(&mut self, name: &Ident) -> Typed {
         if let Some(&slot) = self.context.slots.get(&name.name) {
-            return Ok((ExprKind::Local(slot), self.context.locals[slot].ty.clone()?));
+            let is_old: bool = self.context.is_in_old && slot < self.context.params;
+            return Ok((
+                if is_old { ExprKind::Old(slot) } else { ExprKind::Local(slot) },
+                self.context.locals[slot].ty.clone()?,
+            ));
         } else if let Some(constant) = self.constant(name) {
             return constant.map(|(value, ty)| (ExprKind::Value(value), ty));
         }
@@ -88,105 +116,6 @@ impl Checker<'_> {
             None if &*name.name == "result" => error.with_help("`result` has a meaning only in a function's `ensures`"),
             None => error,
         })
-    }
-
-    fn in_formula(&self) -> bool {
-        matches!(self.context.mode, Mode::Formula | Mode::Assertion)
-    }
-
-    fn only_in_formulas(&mut self, expr: &tree::Expr, what: &str) -> Checked<()> {
-        if self.in_formula() {
-            return Ok(());
-        }
-        let error = Diagnostic::error("misplaced", expr.at, format!("{what} can be used only in a formula"));
-        self.fail(error.with_help("formulas follow `requires`, `ensures`, `invariant` and `check`"))
-    }
-
-    fn call(&mut self, expr: &tree::Expr, name: &Ident, args: &[tree::Expr]) -> Typed {
-        let function = self.functions.get(&name.name).cloned();
-        if let (Some(signature), Mode::Code | Mode::LemmaCall) = (&function, self.context.mode) {
-            let signature = signature.clone()?;
-            if signature.has_requires {
-                self.oblige_in_code(ObligationKind::Requires, expr);
-            }
-            return Ok((ExprKind::Call(signature.index, self.arguments(name, &signature, args)?), signature.result));
-        }
-        match &*name.name {
-            "remove" => return self.arity(name, args, 2).and_then(|()| self.operator(expr, &Op::Remove, args)),
-            "matches" => return self.arity(name, args, 2).and_then(|()| self.matches(expr, &args[0], &args[1])),
-            "old" => return self.arity(name, args, 1).and_then(|()| self.old(expr, &args[0])),
-            _ => {}
-        }
-        if self.predicates.contains_key(&name.name) {
-            self.only_in_formulas(expr, "a predicate")?;
-        }
-        if let Some(signature) = self.predicate(name).transpose()? {
-            let args = self.arguments(name, &signature, args)?;
-            return Ok((ExprKind::Apply(Op::Predicate(signature.index), args), signature.result));
-        }
-        let misplaced = |message: &str| Diagnostic::error("misplaced", name.span, message);
-        let error = if function.is_some() && self.in_formula() {
-            misplaced("a formula cannot call a `def`")
-                .with_help("use a predicate, or name the result with a lemma's `let`")
-        } else if function.is_some() {
-            misplaced("a constant cannot call a `def`")
-        } else if self.lemmas.contains(&name.name) {
-            misplaced("a lemma cannot be called")
-        } else if let Some((index, definition)) = builtin::all().find(|(_, it)| it.name == name.name) {
-            let signature: Signature = Signature::new(index, &definition.params, definition.body.ty().clone());
-            return Ok((
-                ExprKind::Apply(Op::Predicate(index), self.arguments(name, &signature, args)?),
-                signature.result,
-            ));
-        } else {
-            let known = self.functions.keys().chain(self.predicates.keys()).map(|name| &**name);
-            let known = known.chain(builtin::all().map(|(_, definition)| &*definition.name));
-            unknown("function", name, known.chain(["new_array", "new_map", "remove", "matches", "old"]))
-        };
-        self.fail(error)
-    }
-
-    fn arity(&mut self, name: &Ident, args: &[tree::Expr], wanted: usize) -> Checked<()> {
-        if args.len() == wanted {
-            return Ok(());
-        }
-        let plural = if wanted == 1 { "" } else { "s" };
-        let message = format!("`{}` takes {wanted} argument{plural}, not {}", name.name, args.len());
-        self.fail(Diagnostic::error("type", name.span, message))
-    }
-
-    fn arguments(&mut self, name: &Ident, signature: &Signature, args: &[tree::Expr]) -> Checked<Vec<Expr>> {
-        self.arity(name, args, signature.params.len())?;
-        self.each(args.iter().zip(&signature.params), |checker, (arg, ty)| checker.check(arg, ty))
-    }
-
-    fn matches(&mut self, expr: &tree::Expr, text: &tree::Expr, pattern: &tree::Expr) -> Typed {
-        self.only_in_formulas(expr, "`matches`")?;
-        let text = self.check(text, &Type::string())?;
-        let ExprKind::Value(Value::String(source)) = self.check(pattern, &Type::string())?.kind else {
-            return self.fail(Diagnostic::error("type", pattern.span, "a regular expression is a string literal"));
-        };
-        match Regex::parse(&source).map(Arc::new) {
-            Ok(regex) => {
-                self.program.patterns.push(regex.clone());
-                Ok((ExprKind::Apply(Op::Matches(regex), vec![text]), Type::bool()))
-            }
-            Err(error) => self.fail(Diagnostic::error("regex", pattern.span, error.to_string())),
-        }
-    }
-
-    fn old(&mut self, expr: &tree::Expr, arg: &tree::Expr) -> Typed {
-        if self.context.mode != Mode::Assertion {
-            let error = Diagnostic::error("misplaced", expr.at, "`old` can be used only in `invariant` and `check`");
-            return self.fail(error.with_help("in `requires` and `ensures`, parameters have their values on entry"));
-        }
-        match self.infer(arg)? {
-            Expr { kind: ExprKind::Local(slot), ty, .. } if slot < self.context.params => Ok((ExprKind::Old(slot), ty)),
-            _ => {
-                let error = Diagnostic::error("misplaced", arg.span, "`old` takes the name of a parameter");
-                self.fail(error.with_help("for a part of one, write `old(p).field`"))
-            }
-        }
     }
 
     fn record(&mut self, expr: &tree::Expr, fields: &[(Ident, tree::Expr)], hint: Option<&Type>) -> Typed {
@@ -252,28 +181,5 @@ impl Checker<'_> {
         let (length, value) = (self.check(&operands[0], &Type::int()), self.check(&operands[1], &cell));
         self.oblige_in_code(ObligationKind::Size, expr);
         Ok((ExprKind::Apply(Op::NewArray, vec![length?, value?]), self.within_limit(Type::array(cell), expr.span)?))
-    }
-
-    fn quantified(
-        &mut self,
-        quantifier: Quantifier,
-        name: &Ident,
-        range: &Range<tree::Expr>,
-        body: &tree::Expr,
-    ) -> Typed {
-        let (range, ty) = match range {
-            Range::Between(low, high) => {
-                (Range::Between(self.check(low, &Type::int())?, self.check(high, &Type::int())?), Type::int())
-            }
-            Range::Keys(map) => {
-                let (map, key) = self.map(map, "a map or a range `low..high`")?;
-                (Range::Keys(map), key)
-            }
-        };
-        let body = self.scoped(|checker| {
-            checker.bind(&name.name, name.span, Ok(ty));
-            checker.check(body, &Type::bool())
-        })?;
-        Ok((ExprKind::Quantified(quantifier, name.name.clone(), Box::new(range), Box::new(body)), Type::bool()))
     }
 }

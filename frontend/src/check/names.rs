@@ -76,7 +76,9 @@ impl<'a> Checker<'a> {
             Lazy::Active => {
                 let message = format!("{what} `{}` is recursive", name.name);
                 let error = Diagnostic::error("recursive", name.span, message);
-                return Some(self.fail(error.with_help("only functions may be defined in terms of themselves")));
+                return Some(
+                    self.fail(error.with_help("only the bodies of functions and lemmas may lead back to themselves")),
+                );
             }
         };
         if self.active > limits::NESTING {
@@ -85,7 +87,8 @@ impl<'a> Checker<'a> {
             return Some(self.fail(error.with_help("put declarations before their uses")));
         }
         table(self).insert(name.name.clone(), Lazy::Active);
-        let outer: Context = std::mem::take(&mut self.context);
+        let outer: Context =
+            std::mem::replace(&mut self.context, Context { place: item.span.start, ..Context::default() });
         self.active += 1;
         let result = define(self, item);
         self.active -= 1;

@@ -2,6 +2,7 @@
 
 mod choices;
 mod expr;
+mod recursion;
 mod stmt;
 
 use crate::program::{Expr, Program};
@@ -14,7 +15,7 @@ use oblige_ir::limits;
 pub use oblige_ir::run::Choice;
 use oblige_ir::span::Span;
 use oblige_ir::value::Value;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::time::Instant;
 
 /// How much a run may do.
@@ -95,6 +96,8 @@ impl std::fmt::Display for Stop {
             Stop::Undefined(ObligationKind::Key) => "the key is not in the map",
             Stop::Undefined(ObligationKind::Size) => "the length is negative",
             Stop::Undefined(ObligationKind::Divisor) => "the divisor is 0",
+            Stop::Undefined(ObligationKind::Range) => "the value is out of range",
+            Stop::Undefined(ObligationKind::Shift) => "the count is negative",
             Stop::Undefined(_) => "the value has another constructor",
             Stop::Choice => "the next choice does not fit",
         })
@@ -159,6 +162,11 @@ impl<'p> Frame<'p> {
         values.get(self.variables.iter().position(|variable| &*variable.name == name)?)
     }
 
+    /// One for a formula over other values, at the same depth. It has no obligations.
+    fn aside<'q>(&self, values: Vec<Value>) -> Frame<'q> {
+        Frame { item: usize::MAX, depth: self.depth, variables: Vec::new(), values, inputs: Vec::new() }
+    }
+
     fn declare(&mut self, variable: &'p Variable, value: Value) {
         self.variables.push(variable);
         self.values.push(value);
@@ -207,7 +215,12 @@ pub fn observe(
 ) -> Run {
     assert_eq!(inputs.len(), program.items[item].params.len(), "one input for each parameter");
     let mut machine = Machine::new(program, oracle, observer, budget);
-    let result = machine.enter(item, inputs.to_vec(), None).and_then(|value| machine.deliver(value));
+    machine.root = item;
+    let is_in_range = |(input, param): (&Value, &Variable)| !param.ty.has_range() || input.has_type(&param.ty);
+    let result: Result<Value, Halt> = match inputs.iter().zip(&program.items[item].params).all(is_in_range) {
+        true => machine.enter(item, inputs.to_vec(), None).and_then(|value| machine.deliver(value)),
+        false => Err(Halt::Stopped(Stop::Requires, program.items[item].span)),
+    };
     let outcome = match result {
         Ok(value) => Outcome::Returned(value),
         Err(Halt::Stopped(why, at)) => Outcome::Stopped(why, at),
@@ -216,11 +229,11 @@ pub fn observe(
     Run { outcome, violations: machine.violations, choices: machine.choices, steps: budget.steps - machine.fuel.left() }
 }
 
-/// The value of an expression without variables and calls.
-pub(crate) fn constant(expr: &Expr) -> Result<Value, Diagnostic> {
-    let (program, mut oracle, mut observer) = (Program::default(), Replay::new(&[]), ());
-    let mut machine = Machine::new(&program, &mut oracle, &mut observer, Budget::of_steps(limits::CONSTANT_STEPS));
-    let mut frame = Frame { item: 0, depth: 0, variables: Vec::new(), values: Vec::new(), inputs: Vec::new() };
+/// The value of an expression without variables. The functions that it reaches have been checked.
+pub(crate) fn constant(program: &Program, expr: &Expr) -> Result<Value, Diagnostic> {
+    let (mut oracle, mut observer) = (Replay::new(&[]), ());
+    let mut machine = Machine::new(program, &mut oracle, &mut observer, Budget::of_steps(limits::CONSTANT_STEPS));
+    let mut frame = Frame { item: usize::MAX, depth: 0, variables: Vec::new(), values: Vec::new(), inputs: Vec::new() };
     machine.value(&mut frame, expr).and_then(|value| machine.deliver(value)).map_err(|halt| match halt {
         Halt::Stopped(why, at) => Diagnostic::error("undefined", at, format!("this has no value: {why}")),
         Halt::Exhausted => Diagnostic::error("limit", expr.span, "this value is too large"),
@@ -253,6 +266,11 @@ struct Machine<'p, 'r> {
     /// The places of the violations, and whether each was seen inside a call.
     violated: BTreeSet<(Span, bool)>,
     choices: Vec<Choice>,
+    /// The item that is run, and the calls of recursive functions that are under way.
+    root: usize,
+    open: HashSet<(usize, Vec<Value>)>,
+    /// The value at the place of the `+=` or the like that is being run.
+    current: Option<Value>,
 }
 
 impl<'p, 'r> Machine<'p, 'r> {
@@ -267,6 +285,9 @@ impl<'p, 'r> Machine<'p, 'r> {
             violations: Vec::new(),
             violated: BTreeSet::new(),
             choices: Vec::new(),
+            root: usize::MAX,
+            open: HashSet::new(),
+            current: None,
         }
     }
 
@@ -278,13 +299,17 @@ impl<'p, 'r> Machine<'p, 'r> {
 
     /// Records that what is claimed at a place is false, if anything is.
     fn violate(&mut self, frame: &Frame, at: Span) {
+        self.violate_at_depth(frame, at, frame.depth);
+    }
+
+    fn violate_at_depth(&mut self, frame: &Frame, at: Span, depth: usize) {
         let Some(item) = self.program.items.get(frame.item) else { return };
         if let Some(index) = item.obligation_at(at)
-            && self.violated.insert((at, frame.depth > 0))
+            && self.violated.insert((at, depth > 0))
         {
             let (kind, steps) = (item.obligations[index].kind, self.budget.steps - self.fuel.left());
             let choices = self.choices.len();
-            self.violations.push(Violation { item: frame.item, kind, at, depth: frame.depth, steps, choices });
+            self.violations.push(Violation { item: frame.item, kind, at, depth, steps, choices });
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::expr::obligation;
 use super::{Choice, Frame, Halt, Machine, Stop};
 use crate::program::{Access, Arm, Body, Clause, Expr, Function, LemmaStep, Loop, Place, Stmt, StmtKind};
+use crate::sugar::Sugar;
 use oblige_ir::evaluate::part;
 use oblige_ir::limits;
 use oblige_ir::op::Op;
@@ -54,7 +55,12 @@ impl<'p> Machine<'p, '_> {
                 return Err(Halt::Stopped(Stop::Requires, caller.map_or(clause.keyword, |(_, at)| at)));
             }
         }
-        let Control::Return(result) = self.block(frame, &function.block)? else { unreachable!("every path returns") };
+        let body = |machine: &mut Self, frame: &mut Frame<'p>| match machine.block(frame, &function.block)? {
+            Control::Return(result) => Ok(result),
+            _ => unreachable!("every path returns"),
+        };
+        let is_recursive: bool = self.program.is_cyclic(frame.item, frame.item);
+        let result: Value = if is_recursive { self.recursively(frame, caller, body) } else { body(self, frame) }?;
         if !function.ensures.is_empty() {
             frame.values = frame.inputs.iter().chain([&result]).cloned().collect();
             function.ensures.iter().try_for_each(|clause| self.claim(frame, clause))?;
@@ -79,6 +85,9 @@ impl<'p> Machine<'p, '_> {
     }
 
     fn claim(&mut self, frame: &mut Frame<'p>, clause: &Clause) -> Result<(), Halt> {
+        if let Some((Sugar::Use(lemma), args)) = clause.formula.sugar() {
+            return Ok(self.apply_lemma(frame, clause, lemma, args)?);
+        }
         let holds = self.holds(frame, &clause.formula)?;
         self.observer.claim(frame, clause.keyword, holds);
         if !holds {
@@ -152,18 +161,19 @@ impl<'p> Machine<'p, '_> {
         if let Some(expr) = value {
             return self.value(frame, expr);
         }
-        let value = self.oracle.value(ty).ok_or(Halt::Stopped(Stop::Choice, span))?;
+        let value = self.oracle.value(ty).filter(|value| !ty.has_range() || value.has_type(ty));
+        let value: Value = value.ok_or(Halt::Stopped(Stop::Choice, span))?;
         self.fuel.spend(CHOICE_STEPS).and_then(|()| self.fuel.traverse(&value))?;
         self.choices.push(Choice::Value(value.clone(), ty.clone()));
         Ok(value)
     }
 
     /// As `a[i][j] = e` stands for `a = a[i -> a[i][j -> e]]`, the last index is tested after the right side is
-    /// evaluated, and the others before.
+    /// evaluated, and the others before. With `+=` and its like, all are before.
     fn assign(&mut self, frame: &mut Frame<'p>, place: &Place, value: Option<&Expr>, span: Span) -> Result<(), Halt> {
         let mut keys: Vec<Value> = Vec::new();
         let mut whole = frame.values[place.slot].clone();
-        let mut at = span;
+        let (mut at, is_update): (Span, bool) = (span, value.is_some_and(Expr::is_update));
         for access in &place.path {
             let key = match access {
                 Access::Field(index) => Value::Int((*index).into()),
@@ -172,7 +182,7 @@ impl<'p> Machine<'p, '_> {
                     self.value(frame, key)?
                 }
             };
-            if keys.len() + 1 < place.path.len() {
+            if is_update || keys.len() + 1 < place.path.len() {
                 let kind = obligation(&Op::Select, Some(&whole));
                 whole = part(&whole, &key).map_err(|fault| self.halt(frame, fault, kind, at))?.clone();
             }
@@ -180,7 +190,7 @@ impl<'p> Machine<'p, '_> {
         }
         let kind = obligation(&Op::Store, Some(&whole));
         // A second reference would turn the update in place into a copy.
-        drop(whole);
+        self.current = Some(whole).filter(|_| is_update);
         let value = self.right_side(frame, value, &place.ty, span)?;
         let root = &mut frame.values[place.slot];
         let Some(last) = keys.pop() else {

@@ -1,7 +1,7 @@
 //! The rules of one item while they are built, and the open ends at which they grow.
 
 use super::{Environment, Options, Points};
-use crate::program::Item;
+use crate::program::{Item, Program};
 use oblige_ir::horn::{Atom, Choice, Fact, Relation, RelationKind, Rule, Step, System, Variable};
 use oblige_ir::span::Span;
 use oblige_ir::term::Term;
@@ -41,6 +41,7 @@ pub(super) struct Jumps {
 
 pub(super) struct Builder<'a> {
     pub index: usize,
+    pub program: &'a Program,
     pub item: &'a Item,
     pub preconditions: &'a [Term],
     pub system: &'a mut System,
@@ -50,6 +51,8 @@ pub(super) struct Builder<'a> {
     pub scope: Vec<Variable>,
     /// For each enclosing loop.
     pub jumps: Vec<Jumps>,
+    /// The value at the place of the `+=` or the like that is being lowered.
+    pub current: Option<Term>,
     options: &'a Options,
     first_obligation: usize,
     lists: Vec<Vec<Draft>>,
@@ -64,13 +67,16 @@ impl<'a> Builder<'a> {
     /// The item's obligations must be the last in the system.
     pub fn new(
         index: usize,
-        item: &'a Item,
+        program: &'a Program,
         preconditions: &'a [Term],
         options: &'a Options,
         system: &'a mut System,
     ) -> Builder<'a> {
+        let item: &Item = &program.items[index];
         Builder {
             index,
+            program,
+            current: None,
             item,
             preconditions,
             summary: system.relations.len(),
@@ -208,7 +214,13 @@ impl<'a> Builder<'a> {
         let cut = &self.system.relations[relation];
         let args = super::entry(&cut.params).locals;
         let (environment, _) = Environment::at(cut, self.item);
-        self.start_rule(cut.params.clone(), Some(Atom { relation, args }), environment)
+        let cursor: Cursor = self.start_rule(cut.params.clone(), Some(Atom { relation, args }), environment);
+        // What is known of the other parameters stays known.
+        let changing = self.assigned().chain(self.item.params.len()..self.scope.len());
+        let typed: Term =
+            Term::and(changing.map(|slot| self.scope[slot].ty.holds_of(&cursor.environment.locals[slot])));
+        self.assume(&cursor, typed);
+        cursor
     }
 
     /// Records the states before a statement, if they are asked for.

@@ -1,11 +1,15 @@
 //! Lowering expressions in code, where an undefined operation stops the run.
 
 use super::builder::{Builder, Cursor};
-use crate::program::{Access, Expr, ExprKind, arrange};
+use super::formula::{Formula, operation};
+use super::specifications::symbol_of;
+use crate::program::{Access, Expr, ExprKind, arrange, descent_at};
+use crate::sugar::Sugar;
 use oblige_ir::guards::defined;
 use oblige_ir::horn::{Atom, Step, Variable};
-use oblige_ir::op::{Cmp, Op};
+use oblige_ir::op::{Cmp, Op, Range};
 use oblige_ir::span::Span;
+use oblige_ir::symbol::{Function, Primitive, Symbol};
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::Type;
 use oblige_ir::value::Value;
@@ -58,6 +62,7 @@ impl Builder<'_> {
             None => {
                 let (index, term) = self.fresh(cursor, variable);
                 self.push(cursor, Step::Any(index));
+                self.assume(cursor, variable.ty.holds_of(&term));
                 term
             }
         }
@@ -104,6 +109,7 @@ impl Builder<'_> {
         value: Option<&Expr>,
     ) -> Term {
         let Some((access, rest)) = path.split_first() else {
+            self.current = Some(whole);
             return match value {
                 Some(expr) => self.value(cursor, expr),
                 None => self.named(cursor, &temporary("any", ty), None),
@@ -119,12 +125,20 @@ impl Builder<'_> {
             Access::Cell(key, at) => {
                 let key = self.value(cursor, key);
                 let mut operands = vec![whole, self.shared(cursor, key)];
-                if !rest.is_empty() {
+                let (cell, is_read) =
+                    (operands[0].select(&operands[1]), !rest.is_empty() || value.is_some_and(Expr::is_update));
+                if is_read {
                     self.demand(cursor, *at, defined(&Op::Select, &operands), &mut Guard::default());
                 }
-                let cell = whole_type.cell().expect("only a container has cells").clone();
-                operands.push(self.replaced(cursor, Term::apply(Op::Select, operands.clone(), cell), rest, ty, value));
-                if rest.is_empty() {
+                let is_last: bool = rest.iter().all(|access| matches!(access, Access::Field(_)));
+                if is_read && is_last && value.is_some_and(Expr::is_update) {
+                    let part = |whole: Term, access: &Access| {
+                        if let Access::Field(at) = access { whole.field(*at) } else { whole }
+                    };
+                    self.assume_typed(cursor, &rest.iter().fold(cell.clone(), part), ty, &mut Guard::default());
+                }
+                operands.push(self.replaced(cursor, cell, rest, ty, value));
+                if !is_read {
                     self.demand(cursor, *at, defined(&Op::Store, &operands), &mut Guard::default());
                 }
                 Term::apply(Op::Store, operands, whole_type)
@@ -134,7 +148,14 @@ impl Builder<'_> {
 
     /// The guard is empty if the expression has a call.
     fn guarded(&mut self, cursor: &mut Cursor, expr: &Expr, guard: &mut Guard) -> Term {
+        if let Some((sugar, operands)) = expr.sugar() {
+            return self.sugar(cursor, sugar, operands, expr, guard);
+        } else if let Some(range) = expr.range() {
+            let range: Range<Term> = range.map(|end| self.guarded(cursor, end, guard));
+            return self.as_formula(cursor, guard, |formula| formula.over(expr, range));
+        }
         let (op, mut operands) = match &expr.kind {
+            ExprKind::Apply(Op::Ite, parts) => return self.choice(cursor, parts, guard),
             ExprKind::Value(value) => return self.constant(cursor, value, &expr.ty),
             ExprKind::Local(slot) => return cursor.environment.locals[*slot].clone(),
             ExprKind::Call(callee, args) => {
@@ -157,13 +178,87 @@ impl Builder<'_> {
             Op::Div | Op::Rem => 1..2,
             Op::Payload(_) | Op::NewArray => 0..1,
             Op::Select | Op::Store => 0..2,
-            _ => return Term::apply(op.clone(), operands, expr.ty.clone()),
+            _ if matches!(op.primitive(), Some(Primitive::ShiftLeft | Primitive::ShiftRight)) => 1..2,
+            _ if op.primitive() == Some(Primitive::Slice) => 0..3,
+            _ => return operation(op, operands, &expr.ty),
         };
         for operand in &mut operands[tested] {
             *operand = self.shared(cursor, operand.clone());
         }
         self.demand(cursor, expr.at, defined(op, &operands), guard);
-        Term::apply(op.clone(), operands, expr.ty.clone())
+        let value: Term = operation(op, operands, &expr.ty);
+        if *op == Op::Select {
+            self.assume_typed(cursor, &value, &expr.ty, guard);
+        }
+        value
+    }
+
+    /// Repeats what the type of a cell says without a quantifier.
+    fn assume_typed(&mut self, cursor: &Cursor, cell: &Term, ty: &Type, guard: &mut Guard) {
+        if ty.has_range() {
+            let typed: Term =
+                Term::and(ty.holds_of(cell).conjuncts().iter().filter(|it| !it.has_quantifier()).cloned());
+            let guarded: Term = self.guard_term(cursor, guard).implies(typed);
+            self.assume(cursor, guarded);
+        }
+    }
+
+    fn sugar(&mut self, cursor: &mut Cursor, sugar: Sugar, operands: &[Expr], expr: &Expr, guard: &mut Guard) -> Term {
+        match sugar {
+            Sugar::Current => return self.current.take().expect("an update has a place"),
+            Sugar::Formula | Sugar::Use(_) => {
+                return self.as_formula(cursor, guard, |formula| formula.truth(&operands[0]));
+            }
+            Sugar::Convert | Sugar::Let => {}
+        }
+        let value: Term = self.guarded(cursor, &operands[0], guard);
+        let value: Term = self.shared(cursor, value);
+        if sugar == Sugar::Let {
+            cursor.environment.locals.push(value);
+            let body: Term = self.guarded(cursor, &operands[1], guard);
+            cursor.environment.locals.pop();
+            return body;
+        }
+        let fits: Term = if operands[0].ty.is_within(&expr.ty) { Term::bool(true) } else { expr.ty.holds_of(&value) };
+        self.demand(cursor, expr.at, fits, guard);
+        value
+    }
+
+    /// A part of code in which nothing stops. Its recursive calls must still make progress.
+    fn as_formula(&mut self, cursor: &Cursor, guard: &mut Guard, lower: impl FnOnce(&mut Formula) -> Term) -> Term {
+        let mut formula: Formula = Formula::new(self.program, &cursor.environment);
+        let term: Term = lower(&mut formula);
+        formula.recursions.retain(|call| self.program.is_cyclic(self.index, call.callee));
+        for call in formula.recursions {
+            let required: Term = self.preconditions[call.callee].substitute(&call.args);
+            let claim: Term = call.always(required.implies(self.descent(cursor, call.callee, &call.args)));
+            let claim: Term = self.guard_term(cursor, guard).implies(claim);
+            self.claim(cursor, descent_at(call.at), claim);
+        }
+        term
+    }
+
+    /// A conditional expression. Arms with calls go into a choice.
+    fn choice(&mut self, cursor: &mut Cursor, parts: &[Expr], guard: &mut Guard) -> Term {
+        let (test, outer): (Term, usize) = (self.guarded(cursor, &parts[0], guard), guard.conditions.len());
+        if parts[1].has_call || parts[2].has_call {
+            let ((slot, result), (then, otherwise)) =
+                (self.fresh(cursor, &temporary("value", &parts[1].ty)), self.split(cursor, test));
+            cursor.paths = 0;
+            for (mut arm, expr) in [(then, &parts[1]), (otherwise, &parts[2])] {
+                let value: Term = self.value(&mut arm, expr);
+                self.push(&arm, Step::Let(slot, value));
+                cursor.paths = cursor.paths.saturating_add(arm.paths);
+            }
+            return result;
+        }
+        let [then, otherwise] = [1, 2].map(|at| {
+            guard.conditions.push(test.signed(at == 1));
+            let value: Term = self.guarded(cursor, &parts[at], guard);
+            guard.truncate(outer);
+            value
+        });
+        Term::ite(test, then, otherwise)
     }
 
     /// Claims that an operation is defined, and ends the paths on which it is not.
@@ -187,13 +282,24 @@ impl Builder<'_> {
 
     fn call(&mut self, cursor: &mut Cursor, callee: usize, args: &[Expr], at: Span, result: &Variable) -> Term {
         let mut args: Vec<Term> = args.iter().map(|arg| self.value(cursor, arg)).collect();
-        if self.item.obligation_at(at).is_some() {
+        let is_pure: bool = self.program.specifications.contains_key(&callee);
+        if is_pure || self.item.obligation_at(at).is_some() {
             args = args.into_iter().map(|arg| self.shared(cursor, arg)).collect();
             self.claim(cursor, at, self.preconditions[callee].substitute(&args));
+        }
+        let ty: &Type = &self.program.items[callee].function().expect("only a function is called").result;
+        if self.program.is_cyclic(self.index, callee) {
+            let required: Term = self.preconditions[callee].substitute(&args);
+            self.claim(cursor, descent_at(at), required.implies(self.descent(cursor, callee, &args)));
+        } else if is_pure {
+            let function: Function = symbol_of(self.program, callee);
+            self.assume(cursor, Symbol::Domain(function).apply(args.clone(), Type::bool()));
+            return self.define(cursor, result, Symbol::Value(function).apply(args, ty.clone()));
         }
         let (_, result) = self.fresh(cursor, result);
         args.push(result.clone());
         self.push(cursor, Step::Call(Atom { relation: callee, args }));
+        self.assume(cursor, ty.holds_of(&result));
         result
     }
 

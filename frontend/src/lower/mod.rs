@@ -2,10 +2,14 @@
 //!
 //! No code is lowered twice, so the rules are linear in the size of the program and an obligation has at most one
 //! claim. Control that comes together within a rule does so after a `Choice`; across rules, at a `Join` relation.
+//!
+//! A run stops where an integer is out of the range that it is given, so every value has its type. The rules assume that of
+//! inputs and choices, and repeat it where a proof would have lost it: at cut points, after calls, and at reads of cells.
 
 mod builder;
 mod expr;
 mod formula;
+mod specifications;
 mod stmt;
 
 use crate::program::{Body, Function, Item, LemmaStep, Program};
@@ -36,17 +40,18 @@ impl Options {
 pub fn lower(program: &Program, options: &Options) -> System {
     let mut system = System { type_names: program.type_names.clone(), ..System::default() };
     for predicate in &program.predicates {
-        let body = entry(&predicate.params).formula(&predicate.body);
+        let body = entry(&predicate.params).formula(program, &predicate.body);
         system.definitions.push(Definition { name: predicate.name.clone(), params: predicate.params.clone(), body });
     }
-    let preconditions: Vec<Term> = program.items.iter().map(precondition).collect();
+    let preconditions: Vec<Term> = program.items.iter().map(|item| precondition(program, item)).collect();
+    system.definitions.extend(specifications::definitions(program, &preconditions));
     for (index, item) in program.items.iter().enumerate() {
         let (relations, rules, obligations) = (system.relations.len(), system.rules.len(), system.obligations.len());
         let sites = item.obligations.iter();
         let unclaimed =
             sites.map(|site| Obligation { item: index, kind: site.kind, at: site.at, span: site.span, contract: None });
         system.obligations.extend(unclaimed);
-        let mut builder = Builder::new(index, item, &preconditions, options, &mut system);
+        let mut builder = Builder::new(index, program, &preconditions, options, &mut system);
         let cursor = builder.start_rule(item.params.clone(), None, entry(&item.params));
         match &item.body {
             Body::Function(function) => builder.function(function, cursor),
@@ -71,11 +76,18 @@ fn entry(params: &[Variable]) -> Environment {
     Environment::numbered(params.iter().map(|param| &param.ty))
 }
 
-/// All that a function requires, over its parameters.
-fn precondition(item: &Item) -> Term {
+/// That some parameters are in their ranges.
+fn typed(params: &[Variable]) -> Term {
+    Term::and(params.iter().zip(entry(params).locals).map(|(param, value)| param.ty.holds_of(&value)))
+}
+
+/// All that a function, or a lemma that may be used, requires of its parameters.
+fn precondition(program: &Program, item: &Item) -> Term {
+    if matches!(&item.body, Body::Lemma(steps) if steps.iter().any(|step| matches!(step, LemmaStep::Let(..)))) {
+        return Term::bool(true);
+    }
     let environment = entry(&item.params);
-    let clauses = item.function().into_iter().flat_map(|function| &function.requires);
-    Term::and(clauses.map(|clause| environment.formula(&clause.formula)))
+    Term::and(item.requires().into_iter().map(|clause| environment.formula(program, &clause.formula)))
 }
 
 /// Calls are built with the index of the callee, whose summary may have no index yet. This puts that in its place.
@@ -99,21 +111,22 @@ impl Builder<'_> {
         for clause in &function.ensures {
             self.contract(
                 clause.keyword,
-                Fact { relation: self.summary, formula: environment.formula(&clause.formula) },
+                Fact { relation: self.summary, formula: environment.formula(self.program, &clause.formula) },
             );
         }
-        self.assume(&cursor, self.preconditions[self.index].clone());
+        self.assume(&cursor, Term::and([typed(&self.item.params), self.preconditions[self.index].clone()]));
         let unfinished = self.block(&function.block, vec![cursor]);
         debug_assert!(unfinished.is_empty(), "every path returns");
     }
 
     fn lemma(&mut self, steps: &[LemmaStep], mut cursor: Cursor) {
+        self.assume(&cursor, typed(&self.item.params));
         for step in steps {
             match step {
-                LemmaStep::Requires(clause) => self.assume(&cursor, cursor.environment.formula(&clause.formula)),
-                LemmaStep::Ensures(clause) => {
-                    self.claim(&cursor, clause.keyword, cursor.environment.formula(&clause.formula));
+                LemmaStep::Requires(clause) => {
+                    self.assume(&cursor, cursor.environment.formula(self.program, &clause.formula))
                 }
+                LemmaStep::Ensures(clause) => self.check(&cursor, clause),
                 LemmaStep::Let(variable, call) => {
                     let result = self.named(&mut cursor, variable, Some(call));
                     cursor.environment.locals.push(result);

@@ -2,10 +2,12 @@
 
 use super::Environment;
 use super::builder::{Builder, Cursor, Flow, Jumps};
-use crate::program::{Arm, Expr, ExprKind, Loop, Stmt, StmtKind};
+use crate::program::{Arm, Clause, Expr, ExprKind, Loop, Stmt, StmtKind};
+use crate::sugar::Sugar;
 use oblige_ir::horn::{Atom, Fact, RelationKind, Step};
 use oblige_ir::op::Op;
 use oblige_ir::span::Span;
+use oblige_ir::symbol::Symbol;
 use oblige_ir::term::Term;
 
 /// With more paths than this before a statement, a join is put there.
@@ -18,6 +20,11 @@ fn is_plain(expr: &Expr) -> bool {
         match &expr.kind {
             ExprKind::Value(_) | ExprKind::Local(_) => Some(left),
             ExprKind::Apply(Op::Div | Op::Rem | Op::Payload(_) | Op::NewArray | Op::Select | Op::Store, _) => None,
+            ExprKind::Apply(op, _)
+                if !matches!(op.symbol(), Some(Symbol::Builtin(_))) && matches!(op, Op::Predicate(_)) =>
+            {
+                None
+            }
             ExprKind::Apply(_, operands) => operands.iter().try_fold(left, |left, operand| spend(operand, left)),
             ExprKind::Permuted(_, operands) => {
                 operands.iter().try_fold(left, |left, (_, operand)| spend(operand, left))
@@ -66,6 +73,7 @@ impl Builder<'_> {
                 let variable = self.scope[place.slot].clone();
                 for cursor in &mut flow {
                     cursor.environment.locals[place.slot] = if place.path.is_empty() {
+                        self.current = Some(cursor.environment.locals[place.slot].clone());
                         self.named(cursor, &variable, value.as_ref())
                     } else {
                         let whole = cursor.environment.locals[place.slot].clone();
@@ -81,9 +89,7 @@ impl Builder<'_> {
                 }
             }
             StmtKind::Check(clause) => {
-                for cursor in &flow {
-                    self.claim(cursor, clause.keyword, cursor.environment.formula(&clause.formula));
-                }
+                flow.iter().for_each(|cursor| self.check(cursor, clause));
             }
             StmtKind::Break => self.jumps.last_mut().expect("`break` is in a loop").breaks.append(&mut flow),
             StmtKind::Continue => self.jumps.last_mut().expect("`continue` is in a loop").continues.append(&mut flow),
@@ -105,6 +111,14 @@ impl Builder<'_> {
             StmtKind::Match(subject, arms) => return self.matching(subject, arms, flow.pop()),
         }
         flow
+    }
+
+    /// A `check`, a lemma's `ensures`, or a `use`.
+    pub(super) fn check(&mut self, cursor: &Cursor, clause: &Clause) {
+        match clause.formula.sugar() {
+            Some((Sugar::Use(lemma), args)) => self.apply_lemma(cursor, clause, lemma, args),
+            _ => self.claim(cursor, clause.keyword, cursor.environment.formula(self.program, &clause.formula)),
+        }
     }
 
     fn join(&mut self, flow: Flow, before: Span) -> Cursor {
@@ -162,7 +176,10 @@ impl Builder<'_> {
         let relation = self.cut(RelationKind::Loop, repetition.keyword);
         let (environment, _) = Environment::at(&self.system.relations[relation], self.item);
         for clause in &repetition.invariants {
-            self.contract(clause.keyword, Fact { relation, formula: environment.formula(&clause.formula) });
+            self.contract(
+                clause.keyword,
+                Fact { relation, formula: environment.formula(self.program, &clause.formula) },
+            );
         }
         let (mut body, mut exits) = (Vec::new(), Vec::new());
         if !flow.is_empty() {

@@ -1,13 +1,16 @@
 //! Parsing expressions and formulas, with one function for each level of precedence.
 
-use super::lexer::{Kind, Token};
-use super::tree::{Expr, ExprKind, Type};
+use super::lexer::Kind;
+use super::tree::{Binder, Expr, ExprKind, Type};
 use super::{MAPS_TO, Parsed, Parser};
 use oblige_ir::diagnostic::Diagnostic;
-use oblige_ir::op::{Cmp, Op, Quantifier, Range};
+use oblige_ir::limits;
+use oblige_ir::op::{Cmp, Op, Quantifier};
 use oblige_ir::span::Span;
+use oblige_ir::symbol::Primitive;
 use oblige_ir::value::Value;
-use oblige_ir::{Int, limits};
+
+const ARROWS: [&str; 2] = ["==>", "→"];
 
 fn comparison(text: &str) -> Option<Cmp> {
     Some(match text {
@@ -23,7 +26,7 @@ fn comparison(text: &str) -> Option<Cmp> {
 
 impl Parser<'_> {
     /// The node that runs from `start` to the last token read.
-    fn node(&mut self, kind: ExprKind, start: Span, at: Span) -> Parsed<Expr> {
+    pub(super) fn node(&mut self, kind: ExprKind, start: Span, at: Span) -> Parsed<Expr> {
         let height = 1 + kind.children().iter().map(|child| child.height).max().unwrap_or(0);
         if height > limits::CHAIN {
             return Err(self.give_up(format!("this applies more than {} operators in a row", limits::CHAIN)));
@@ -37,7 +40,12 @@ impl Parser<'_> {
     }
 
     pub(super) fn expr(&mut self) -> Parsed<Expr> {
-        self.implication(&["==>", "→"])
+        let mut left: Expr = self.implication(&ARROWS)?;
+        while self.at("<==>") {
+            let (start, at, right) = (left.span, self.bump().span, self.implication(&ARROWS)?);
+            left = self.node(ExprKind::Equivalence(vec![left, right]), start, at)?;
+        }
+        Ok(left)
     }
 
     fn implication(&mut self, arrows: &[&str]) -> Parsed<Expr> {
@@ -46,7 +54,7 @@ impl Parser<'_> {
             if !parser.eat_any(arrows) {
                 return Ok(left);
             }
-            let right = parser.expr()?;
+            let right = parser.implication(&ARROWS)?;
             parser.infix(Op::Implies, vec![left, right], at)
         })
     }
@@ -63,29 +71,24 @@ impl Parser<'_> {
     }
 
     fn eat_two_bars(&mut self) -> bool {
-        let second = self.ahead(1);
-        self.at("|")
-            && second.text == "|"
-            && second.span.start == self.peek().span.end
-            && self.eat("|")
-            && self.eat("|")
+        self.at_pair("|", "|") && self.eat("|") && self.eat("|")
     }
 
     fn comparison(&mut self) -> Parsed<Expr> {
-        let (left, operator) = (self.sum()?, self.peek());
+        let (left, operator) = (self.operand()?, self.peek());
         let start = left.span;
         let is_order = |cmp: &Cmp| !matches!(cmp, Cmp::Eq | Cmp::Ne);
         let kind = if self.eat("is") {
             ExprKind::Is(Box::new(left), self.constructor()?)
-        } else if self.eat("in") {
-            ExprKind::Operator(Op::Contains, vec![left, self.sum()?])
+        } else if !self.is_in_let && self.eat("in") {
+            ExprKind::Operator(Op::Contains, vec![left, self.operand()?])
         } else if let Some(first) = comparison(operator.text) {
             self.bump();
-            let (mut links, mut operands) = (vec![first], vec![left, self.sum()?]);
+            let (mut links, mut operands) = (vec![first], vec![left, self.operand()?]);
             while let Some(next) = comparison(self.peek().text).filter(|next| is_order(&first) && is_order(next)) {
                 self.bump();
                 links.push(next);
-                operands.push(self.sum()?);
+                operands.push(self.operand()?);
             }
             if links.len() == 1 {
                 ExprKind::Operator(Op::Compare(first), operands)
@@ -95,14 +98,51 @@ impl Parser<'_> {
         } else {
             return Ok(left);
         };
-        if comparison(self.peek().text).is_some() || self.at_any(&["is", "in"]) {
+        if comparison(self.peek().text).is_some() || self.at("is") || (self.at("in") && !self.is_in_let) {
             let error = Diagnostic::error("syntax", self.peek().span, "only `<`, `<=`, `>` and `>=` can be chained");
             return Err(self.errors.report(error.with_help("add parentheses, or join the comparisons with `&&`")));
         }
         self.node(kind, start, operator.span)
     }
 
-    fn sum(&mut self) -> Parsed<Expr> {
+    /// What a comparison or a range takes.
+    pub(super) fn operand(&mut self) -> Parsed<Expr> {
+        self.bitwise(0)
+    }
+
+    /// The operators on bits from this level on, the loosest first. The levels share one frame of the stack.
+    fn bitwise(&mut self, least: usize) -> Parsed<Expr> {
+        let mut left: Expr = self.sum()?;
+        while let Some((level, op)) = self.bit_operator().filter(|(level, _)| *level >= least) {
+            let mut at: Span = self.bump().span;
+            if matches!(op, Primitive::ShiftLeft | Primitive::ShiftRight) {
+                at = at.to(self.bump().span);
+            }
+            let right: Expr = self.bitwise(level + 1)?;
+            left = self.infix(op.op(), vec![left, right], at)?;
+        }
+        Ok(left)
+    }
+
+    fn bit_operator(&self) -> Option<(usize, Primitive)> {
+        Some(match self.peek().text {
+            "|" if !self.at_pair("|", "|") && !self.at_arm() => (0, Primitive::BitOr),
+            "^" => (1, Primitive::BitXor),
+            "&" => (2, Primitive::BitAnd),
+            "<" if self.at_pair("<", "<") => (3, Primitive::ShiftLeft),
+            ">" if self.at_pair(">", ">") => (3, Primitive::ShiftRight),
+            _ => return None,
+        })
+    }
+
+    /// Whether the `|` that comes next begins an arm of a `match`. No integer begins like a pattern, so the arrow may be missing.
+    fn at_arm(&self) -> bool {
+        let pattern = self.ahead(1);
+        (pattern.kind == Kind::Constructor && !self.is_constant(pattern))
+            || (pattern.text == "_" && MAPS_TO.contains(&self.ahead(2).text))
+    }
+
+    pub(super) fn sum(&mut self) -> Parsed<Expr> {
         let sum = self.left_associative(&[("+", Op::Add), ("-", Op::Sub)], Self::product)?;
         self.refuse_foreign_arrow().map(|()| sum)
     }
@@ -124,8 +164,15 @@ impl Parser<'_> {
         let op = match self.peek().text {
             "-" => Op::Neg,
             "!" => Op::Not,
-            "forall" => return self.quantified(Quantifier::Forall),
-            "exists" => return self.quantified(Quantifier::Exists),
+            "~" => {
+                let (at, operand) = (self.bump().span, self.nested(Self::unary)?);
+                return self.node(ExprKind::Complement(operand.into()), at, at);
+            }
+            "forall" => return self.bound(Binder::Quantifier(Quantifier::Forall)),
+            "exists" => return self.bound(Binder::Quantifier(Quantifier::Exists)),
+            "sum" if self.at_binder() => return self.bound(Binder::Sum),
+            "count" if self.at_binder() => return self.bound(Binder::Count),
+            "let" if !self.at_lemmas_let() => return self.naming(),
             _ => return self.postfix(),
         };
         let (at, operand) = (self.bump().span, self.nested(Self::unary)?);
@@ -134,18 +181,6 @@ impl Parser<'_> {
             _ => ExprKind::Operator(op, vec![operand]),
         };
         self.node(kind, at, at)
-    }
-
-    fn quantified(&mut self, quantifier: Quantifier) -> Parsed<Expr> {
-        let (at, name) = (self.bump().span, self.name()?);
-        if !self.eat("in") {
-            return Err(self.expected_with_help("`in`", "a quantifier is bounded, as in `forall k in 0..n : ...`"));
-        }
-        let first = self.nested(Self::sum)?;
-        let range = if self.eat("..") { Range::Between(first, self.nested(Self::sum)?) } else { Range::Keys(first) };
-        self.expect(":")?;
-        let body = self.expr()?;
-        self.node(ExprKind::Quantified(quantifier, name, Box::new(range), Box::new(body)), at, at)
     }
 
     pub(super) fn postfix(&mut self) -> Parsed<Expr> {
@@ -158,10 +193,14 @@ impl Parser<'_> {
                 ExprKind::Payload(Box::new(expr), self.constructor()?)
             } else if !operator.starts_line && self.eat("[") {
                 // No index is boolean, so here `→` is not an implication.
-                let mut operands = vec![expr, self.implication(&["==>"])?];
-                let op = if self.eat_any(&MAPS_TO) { Op::Store } else { Op::Select };
-                if op == Op::Store {
-                    operands.push(self.expr()?);
+                let mut operands = vec![expr, self.enclosed(|parser| parser.implication(&["==>"]))?];
+                let op: Op = match () {
+                    () if self.eat_any(&MAPS_TO) => Op::Store,
+                    () if self.eat("..") => Primitive::Slice.op(),
+                    () => Op::Select,
+                };
+                if op != Op::Select {
+                    operands.push(self.enclosed(Self::expr)?);
                 }
                 self.close("]", operator)?;
                 ExprKind::Operator(op, operands)
@@ -177,12 +216,16 @@ impl Parser<'_> {
         let kind = match (token.kind, token.text) {
             (Kind::Integer, _) => ExprKind::Literal(Value::Int(self.integer()?)),
             (Kind::String, _) => ExprKind::Literal(Value::String(self.string()?.into())),
+            _ if self.is_constant(token) => ExprKind::Name(self.ident()),
             (Kind::Constructor, _) => self.construction()?,
             (_, "true" | "false") => ExprKind::Literal(Value::Bool(self.bump().text == "true")),
-            (_, "{") => ExprKind::Record(self.fields("=", Self::expr)?),
+            (_, "{") => self.enclosed(Self::braced)?,
+            (_, "[") => self.enclosed(Self::array)?,
+            (_, "if") => self.enclosed(Self::choice)?,
+            (_, "match") => self.enclosed(Self::cases)?,
             (_, "(") => {
                 self.bump();
-                let inner = self.expr()?;
+                let inner = self.enclosed(Self::expr)?;
                 self.close(")", token)?;
                 return Ok(Expr { span: self.since(token.span), ..inner });
             }
@@ -203,6 +246,8 @@ impl Parser<'_> {
         let name = self.ident();
         if !self.at_attached("(") {
             return Ok(ExprKind::Name(name));
+        } else if &*name.name == "wrap" {
+            return Ok(ExprKind::Call(name, self.parenthesised(Self::type_or_expr)?));
         } else if !matches!(&*name.name, "new_array" | "new_map") {
             return Ok(ExprKind::Call(name, self.parenthesised(Self::expr)?));
         }
@@ -211,7 +256,7 @@ impl Parser<'_> {
             ExprKind::NewMap(Type { kind: self.key_and_value()?, span: self.since(name.span) })
         } else {
             let cell = self.ty()?;
-            let mut argument = || self.expect(",").and_then(|()| self.expr());
+            let mut argument = || self.expect(",").and_then(|()| self.enclosed(Self::expr));
             ExprKind::NewArray(cell, vec![argument()?, argument()?])
         };
         self.close(")", opener)?;
@@ -220,46 +265,14 @@ impl Parser<'_> {
 
     fn construction(&mut self) -> Parsed<ExprKind> {
         let (name, next) = (self.ident(), self.peek());
-        if !next.starts_line && next.kind == Kind::Constructor {
+        if !next.starts_line && next.kind == Kind::Constructor && !self.is_constant(next) {
             let error = Diagnostic::error("syntax", next.span, "a constructor's argument needs parentheses here");
             return Err(self.errors.report(error.with_help(format!("write `{} ({} ...)`", name.name, next.text))));
         }
-        let starts_argument = matches!(next.kind, Kind::Integer | Kind::String)
+        let starts_argument = matches!(next.kind, Kind::Integer | Kind::String | Kind::Constructor)
             || self.at_any(&["true", "false", "(", "{"])
-            || (next.is_name() && !self.at_item() && !self.at_assertion());
+            || (next.is_name() && !self.at_item() && !self.at_assertion() && !self.at_use() && !self.at_binder());
         let argument = if starts_argument && !next.starts_line { Some(self.nested(Self::postfix)?) } else { None };
         Ok(ExprKind::Construct(name, argument.map(Box::new)))
-    }
-
-    fn integer(&mut self) -> Parsed<Int> {
-        let Token { text, span, .. } = self.bump();
-        if text.len() > limits::DIGITS {
-            let message = format!("this numeral has more than {} digits", limits::DIGITS);
-            return Err(self.errors.report(Diagnostic::error("limit", span, message)));
-        }
-        let value = text.parse().ok().filter(|_| text.bytes().all(|byte| byte.is_ascii_digit()));
-        value.ok_or_else(|| {
-            let error = Diagnostic::error("syntax", span, format!("`{text}` is not an integer"));
-            self.errors.report(error.with_help("integers are written in decimal digits, and products with `*`"))
-        })
-    }
-
-    fn string(&mut self) -> Parsed<String> {
-        let Token { text, span, .. } = self.bump();
-        let mut characters = text[..text.len() - 1].char_indices().skip(1);
-        let mut value = String::new();
-        while let Some((at, c)) = characters.next() {
-            value.push(match (c == '\\').then(|| characters.next()).flatten() {
-                None => c,
-                Some((_, 'n')) => '\n',
-                Some((_, escaped @ ('"' | '\\'))) => escaped,
-                Some((_, other)) => {
-                    let place = Span::new(span.start + at, span.start + at + 1 + other.len_utf8());
-                    let error = Diagnostic::error("syntax", place, format!("unknown escape `\\{other}`"));
-                    return Err(self.errors.report(error.with_help(r#"the escapes are `\"`, `\\` and `\n`"#)));
-                }
-            });
-        }
-        Ok(value)
     }
 }

@@ -8,7 +8,7 @@ use oblige_ir::diagnostic::Diagnostic;
 const IF: &str = "write `if c then ... elif c then ... else ... end`";
 const WHILE: &str = "write `while c do ... end`";
 const MATCH: &str = "write `match e with | A x -> ... | B -> ... end`";
-const FOR: &str = "write `int i = 0  while i < n do ... i = i + 1 end`";
+const FOR: &str = "write `for i in 0..n do ... end`";
 
 impl Parser<'_> {
     /// The error for a `{` where `keyword` should begin a block.
@@ -27,9 +27,7 @@ impl Parser<'_> {
     pub(super) fn refuse_foreign_statement(&mut self) -> Result<(), Reported> {
         let (first, second) = (self.peek(), self.ahead(1));
         let (message, help) = match (first.text, second.text) {
-            ("for", _) if second.text == "(" || (second.kind == Kind::Word && !self.for_is_a_type) => {
-                ("there is no `for` loop", FOR)
-            }
+            ("for", "(") => ("a `for` goes through a range", FOR),
             ("loop", "{") => ("there is no `loop`", "write `while true do ... end`"),
             ("do", "{") => ("a loop begins with its condition", WHILE),
             ("switch", "(") => ("there is no `switch`", MATCH),
@@ -54,7 +52,7 @@ impl Parser<'_> {
         Err(self.errors.report(error.with_help("implication is written `==>`")))
     }
 
-    /// The error for `+=`, `++` and their like, at the operator.
+    /// The error for `/=`, `++` and their like, at the operator.
     pub(super) fn short_assignment(&mut self, wanted: &str, target: Token) -> Reported {
         let (name, operator) = (if target.is_name() { target.text } else { "n" }, self.peek().text);
         let operand = if self.ahead(1).text == operator || self.ahead(2).text == "1" { "1" } else { "..." };
@@ -71,7 +69,7 @@ impl Parser<'_> {
             "enum" => Some("write `type option = [ None | Some of int ]`"),
             _ if self.ahead(1).kind == Kind::Word
                 && self.ahead(2).text == "("
-                && self.at_any(&["fn", "function", "int", "bool", "void"]) =>
+                && self.at_any(&["fn", "int", "bool", "void"]) =>
             {
                 Some("write `def f(int n) : int = { ... }`")
             }

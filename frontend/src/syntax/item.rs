@@ -1,36 +1,51 @@
 //! Parsing items, their clauses, and types.
 
-use super::lexer::Kind;
-use super::tree::{Claim, Clause, ExprKind, Ident, Item, ItemKind, Type, TypeKind};
+use super::lexer::{Kind, Token};
+use super::tree::{Claim, Clause, Expr, ExprKind, File, Ident, Import, Item, ItemKind, Type, TypeKind, Use};
 use super::{Parsed, Parser};
 use oblige_ir::diagnostic::Diagnostic;
 use oblige_ir::limits;
 
 const ITEM_KEYWORDS: [&str; 5] = ["type", "const", "predicate", "def", "lemma"];
+const LEMMA_LINES: [&str; 5] = ["requires", "ensures", "let", "use", "decreases"];
 
 impl Parser<'_> {
-    pub(super) fn items(&mut self) -> Vec<Item> {
-        let mut items = Vec::new();
+    pub(super) fn file(&mut self) -> File {
+        let mut file: File = File::default();
         while self.peek().kind != Kind::End {
-            match self.item() {
-                Ok(item) => items.push(item),
-                Err(_) => self.recover(self.next, |_| false),
+            let read: Parsed<()> = match self.at_import() {
+                true => self.import().map(|import| file.imports.push(import)),
+                false => self.item().map(|item| file.items.push(item)),
+            };
+            if read.is_err() {
+                self.recover(self.next, |_| false);
             }
         }
-        items
+        file
+    }
+
+    pub(super) fn at_import(&self) -> bool {
+        self.at("import") && self.ahead(1).kind == Kind::String
+    }
+
+    pub(super) fn import(&mut self) -> Parsed<Import> {
+        let (_, span) = (self.bump(), self.peek().span);
+        Ok(Import { path: self.string()?, span })
     }
 
     fn item(&mut self) -> Parsed<Item> {
-        if !self.at_any(&ITEM_KEYWORDS) {
-            let error = self.mismatch("`type`, `const`, `predicate`, `def` or `lemma`");
+        let (first, is_extern) = (self.peek(), self.at("extern") && self.ahead(1).text == "def");
+        self.next += usize::from(is_extern);
+        if !self.at_any(&ITEM_KEYWORDS) && !self.at("function") {
+            let error = self.mismatch("`type`, `const`, `predicate`, `function`, `def`, `lemma` or `import`");
             let error = match self.foreign_item() {
                 Some(help) => error.with_help(help),
-                None => error.suggesting(self.peek().text, ITEM_KEYWORDS),
+                None => error.suggesting(self.peek().text, ITEM_KEYWORDS.into_iter().chain(["function", "import"])),
             };
             return Err(self.errors.report(error));
         }
         let keyword = self.bump();
-        let name = self.name()?;
+        let name = if keyword.text == "const" && self.is_constant(self.peek()) { self.ident() } else { self.name()? };
         let params =
             if matches!(keyword.text, "type" | "const") { Vec::new() } else { self.parenthesised(Self::param)? };
         let kind = match keyword.text {
@@ -41,13 +56,13 @@ impl Parser<'_> {
             "type" => ItemKind::Type(self.expect("=").and_then(|()| self.ty())?),
             "const" => ItemKind::Const(self.expect("=").and_then(|()| self.expr())?),
             "predicate" => ItemKind::Predicate(self.expect("=").and_then(|()| self.expr())?),
+            "def" if is_extern => self.external()?,
             "def" => self.def()?,
-            _ if self.at_any(&["requires", "ensures", "let"]) => {
-                ItemKind::Lemma(self.clauses(&["requires", "ensures", "let"]))
-            }
+            "function" => self.function()?,
+            _ if self.at_any(&LEMMA_LINES) => ItemKind::Lemma(self.clauses(&LEMMA_LINES)),
             _ => return Err(self.expected("`requires`, `ensures` or `let`")),
         };
-        Ok(Item { span: keyword.span.to(name.span), name, params, kind })
+        Ok(Item { span: first.span.to(name.span), name, params, kind })
     }
 
     fn param(&mut self) -> Parsed<(Type, Ident)> {
@@ -58,7 +73,8 @@ impl Parser<'_> {
         Ok((ty, self.name()?))
     }
 
-    fn def(&mut self) -> Parsed<ItemKind> {
+    /// `: type =`
+    fn result(&mut self) -> Parsed<Type> {
         if !self.eat(":") {
             return Err(self.expected_with_help("`:`", "give the result's type, as in `def f(int n) : int = { ... }`"));
         }
@@ -66,7 +82,39 @@ impl Parser<'_> {
         if !self.eat("=") {
             self.expected_with_help("`=`", "a body begins with `= {`");
         }
-        let opener = self.peek();
+        Ok(result)
+    }
+
+    fn external(&mut self) -> Parsed<ItemKind> {
+        let (result, opener) = (self.result()?, self.peek());
+        self.expect("{")?;
+        let clauses: Vec<Clause> = self.clauses(&["requires", "ensures"]);
+        if !self.eat("}") {
+            let error = self.mismatch("`requires`, `ensures` or `}`").with_label(opener.span, "in this contract");
+            return Err(self.errors.report(error.with_help("an `extern def` has no statements")));
+        }
+        Ok(ItemKind::Extern { result, clauses })
+    }
+
+    fn function(&mut self) -> Parsed<ItemKind> {
+        let (result, opener) = (self.result()?, self.peek());
+        let is_field: bool = ["=", "with", "."].contains(&self.ahead(2).text);
+        if !self.at("{") || !["requires", "decreases", "ensures", "return"].contains(&self.ahead(1).text) || is_field {
+            return Ok(ItemKind::Function { result, clauses: Vec::new(), body: self.expr()? });
+        }
+        self.bump();
+        let clauses: Vec<Clause> = self.clauses(&["requires", "decreases"]);
+        if !self.eat("return") {
+            let help: &str = "a `function` is one expression; state what follows from it in a lemma, or write a `def`";
+            return Err(self.expected_with_help("`requires`, `decreases` or `return`", help));
+        }
+        let body: Expr = self.expr()?;
+        self.eat(";");
+        self.close("}", opener).map(|()| ItemKind::Function { result, clauses, body })
+    }
+
+    fn def(&mut self) -> Parsed<ItemKind> {
+        let (result, opener) = (self.result()?, self.peek());
         self.expect("{")?;
         let clauses = self.clauses(&["requires", "ensures"]);
         let mut body = self.block()?;
@@ -97,6 +145,14 @@ impl Parser<'_> {
         match self.peek().text {
             "requires" => self.claim().map(Clause::Requires),
             "ensures" => self.claim().map(Clause::Ensures),
+            "use" => self.application().map(Clause::Use),
+            "decreases" => {
+                let (keyword, mut measure) = (self.bump().span, vec![self.expr()?]);
+                while self.eat(",") {
+                    measure.push(self.expr()?);
+                }
+                Ok(Clause::Decreases(keyword, measure))
+            }
             _ => {
                 self.bump();
                 let name = self.name()?;
@@ -109,6 +165,16 @@ impl Parser<'_> {
                 Ok(Clause::Let(name, call))
             }
         }
+    }
+
+    /// Whether a `use` comes next. Without a name and `(` that word is a name.
+    pub(super) fn at_use(&self) -> bool {
+        self.at("use") && self.ahead(1).is_name() && self.ahead(2).text == "("
+    }
+
+    pub(super) fn application(&mut self) -> Parsed<Use> {
+        let (keyword, lemma, args) = (self.bump().span, self.name()?, self.parenthesised(Self::expr)?);
+        Ok(Use { lemma, args, span: self.since(keyword) })
     }
 
     /// A keyword and the formula after it.
@@ -142,6 +208,7 @@ impl Parser<'_> {
             "{" => self.fields(":", Self::ty).map(TypeKind::Record),
             "[" => self.sum_type(),
             "map" if self.ahead(1).text == "<" => self.map_type(),
+            "int" if self.ahead(1).text == "<" => self.ranged_type(),
             _ if self.peek().is_name() && !self.at_item() => Ok(TypeKind::Named(self.ident())),
             _ => Err(self.not_a_name("a type")),
         }
@@ -163,15 +230,27 @@ impl Parser<'_> {
         self.bump();
         let opener = self.bump();
         let kind = self.key_and_value()?;
+        self.close_angle(opener).map(|()| kind)
+    }
+
+    fn ranged_type(&mut self) -> Parsed<TypeKind> {
+        let (_, opener, low) = (self.bump(), self.bump(), self.sum()?);
+        if !self.eat("..") {
+            return Err(self.expected_with_help("`..`", "write `int<0..10>`, with any other operators in parentheses"));
+        }
+        let high: Expr = self.sum()?;
+        self.close_angle(opener).map(|()| TypeKind::Ranged(low.into(), high.into()))
+    }
+
+    fn close_angle(&mut self, opener: Token) -> Parsed<()> {
         if self.at(">=") && self.peek().span.end - self.peek().span.start == ">=".len() {
             // As in `def f() : map<int, int>= {`: the `=` is left for the caller.
             let token = &mut self.tokens[self.next];
             token.text = "=";
             token.span.start += 1;
-        } else {
-            self.close(">", opener)?;
+            return Ok(());
         }
-        Ok(kind)
+        self.close(">", opener)
     }
 
     /// `key, value`, as the type of a map.

@@ -19,8 +19,8 @@ pub(super) enum Kind {
     Integer,
     #[token("\"", string)]
     String,
-    /// `||` is two of these, since it may also close one length and begin a match arm.
-    #[regex(r"[(){}\[\],;:.@|+\-*/%!<>=]|:=|==|!=|<>|<=|>=|&&|==>|->|\.\.")]
+    /// `||` is two of these, since it may also close one length and begin a match arm. So are `>>`, `|=` and their like.
+    #[regex(r"[(){}\[\],;:.@|&^~+\-*/%!<>=]|:=|==|!=|<>|<=|>=|&&|==>|<==>|->|\.\.")]
     Symbol,
     #[token("//", line_comment)]
     #[token("(*", block_comment)]
@@ -86,6 +86,7 @@ fn spelling(sign: &str) -> Option<&'static str> {
         "¬" => "!",
         "→" | "⟶" => "→",
         "⇒" | "⟹" => "==>",
+        "⇔" | "⟺" | "↔" => "<==>",
         "↦" => "->",
         "−" => "-",
         "×" | "∗" => "*",
@@ -96,8 +97,8 @@ fn spelling(sign: &str) -> Option<&'static str> {
     })
 }
 
-/// The tokens of a text, the last of which is [`Kind::End`].
-pub(super) fn tokens<'a>(text: &'a str, errors: &mut Errors) -> Vec<Token<'a>> {
+/// The tokens of a text that starts at this offset. The last is [`Kind::End`].
+pub(super) fn tokens<'a>(text: &'a str, offset: usize, errors: &mut Errors) -> Vec<Token<'a>> {
     let mut tokens: Vec<Token> = Vec::new();
     let mut previous_end = 0;
     for (kind, range) in Kind::lexer(text).spanned() {
@@ -106,7 +107,7 @@ pub(super) fn tokens<'a>(text: &'a str, errors: &mut Errors) -> Vec<Token<'a>> {
             continue;
         }
         let starts_line = text[previous_end..range.start].contains('\n');
-        let span = Span::new(range.start, range.end);
+        let span = Span::new(offset + range.start, offset + range.end);
         let (kind, text) = spelling(written).map_or((kind.unwrap_or(Kind::Invalid), written), |it| (Kind::Symbol, it));
         let token = Token { kind, text, span, starts_line };
         if tokens.len() == limits::TOKENS {
@@ -115,7 +116,7 @@ pub(super) fn tokens<'a>(text: &'a str, errors: &mut Errors) -> Vec<Token<'a>> {
             tokens.clear();
             break;
         }
-        previous_end = span.end;
+        previous_end = range.end;
         if token.kind == Kind::Invalid {
             if tokens.last().is_some_and(|last| last.kind == Kind::Invalid && !starts_line) {
                 continue;
@@ -129,7 +130,8 @@ pub(super) fn tokens<'a>(text: &'a str, errors: &mut Errors) -> Vec<Token<'a>> {
         }
         tokens.push(token);
     }
-    tokens.push(Token { kind: Kind::End, text: "", span: Span::new(previous_end, previous_end), starts_line: true });
+    let end: usize = offset + previous_end;
+    tokens.push(Token { kind: Kind::End, text: "", span: Span::new(end, end), starts_line: true });
     tokens
 }
 
@@ -150,10 +152,9 @@ fn invalid(token: Token) -> Diagnostic {
     match first {
         '"' => error("this string is not closed on its line").with_help("add `\"`; a line end is written `\\n`"),
         '(' => error("this comment is never closed").with_help("add `*)`; comments nest"),
-        '&' => unexpected.with_help("conjunction is written `&&`"),
         '#' => unexpected.with_help("comments begin with `//`"),
         '/' => error("`/*` does not begin a comment").with_help("write `(* ... *)` or `// ...`"),
-        '?' => unexpected.with_help("choose with a statement: `if c then x = a else x = b end`"),
+        '?' => unexpected.with_help("write `if c then a else b end`"),
         '“' | '”' => unexpected.with_help("strings stand between straight quotes: `\"`"),
         '\'' => unexpected.with_help("strings stand between double quotes"),
         _ if first.is_alphabetic() => unexpected.with_help("names are made of ASCII letters, digits and `_`"),

@@ -3,18 +3,23 @@
 //! After an error the parser skips to the next clause, statement or item and goes on, to report more. It drops what
 //! it could not read, so a tree comes out only if there was no error.
 
+mod compound;
 mod expr;
 mod foreign_syntax;
 mod item;
 mod lexer;
+mod literal;
 mod stmt;
 pub(crate) mod tree;
 
 use crate::errors::{Errors, Reported};
 use lexer::{Kind, Token};
 use oblige_ir::diagnostic::Diagnostic;
+use oblige_ir::source::Source;
 use oblige_ir::span::Span;
-use oblige_ir::{limits, print};
+use oblige_ir::{Name, limits, print};
+use std::collections::BTreeSet;
+use std::ops::Range;
 use tree::Ident;
 
 type Parsed<T> = Result<T, Reported>;
@@ -22,16 +27,46 @@ type Parsed<T> = Result<T, Reported>;
 /// The arrow of a match arm or of an update.
 const MAPS_TO: [&str; 2] = ["->", "→"];
 
-/// Parses a whole program.
-pub(crate) fn parse_file(text: &str) -> Result<Vec<tree::Item>, Vec<Diagnostic>> {
-    let mut parser = Parser::new(text);
-    let items = parser.items();
-    parser.errors.finish(Ok(items))
+/// The names of the constants that begin with a capital. Such a word takes no argument, and begins no match arm.
+pub(crate) type Capitals = BTreeSet<Name>;
+
+/// Parses each file of a program.
+pub(crate) fn parse_files(source: &Source) -> Result<Vec<tree::File>, Vec<Diagnostic>> {
+    let (mut errors, mut capitals): (Errors, Capitals) = Default::default();
+    let lex = |(_, part): (&str, Range<usize>)| lexer::tokens(&source.text()[part.clone()], part.start, &mut errors);
+    let lexed: Vec<Vec<Token>> = source.files().into_iter().map(lex).collect();
+    for tokens in lexed.iter().flat_map(|tokens| tokens.windows(3)) {
+        if tokens[0].text == "const" && tokens[1].kind == Kind::Constructor && tokens[2].text == "=" {
+            capitals.insert(tokens[1].text.into());
+        }
+    }
+    let mut parser: Parser = Parser::new(Vec::new(), errors, &capitals);
+    let parse = |tokens| {
+        (parser.tokens, parser.next) = (tokens, 0);
+        parser.file()
+    };
+    let files: Vec<tree::File> = lexed.into_iter().map(parse).collect();
+    parser.errors.finish(Ok(files))
+}
+
+/// The imports of a text, whatever else is wrong with it.
+pub(crate) fn imports(text: &str) -> Vec<tree::Import> {
+    if !text.contains("import") {
+        return Vec::new();
+    }
+    let capitals: Capitals = Capitals::new();
+    let mut parser: Parser = Parser::new(lexer::tokens(text, 0, &mut Errors::default()), Errors::default(), &capitals);
+    let mut found: Vec<tree::Import> = Vec::new();
+    while parser.peek().kind != Kind::End {
+        if parser.at_import() { found.extend(parser.import()) } else { _ = parser.bump() }
+    }
+    found
 }
 
 /// Parses a text that is one expression or formula.
-pub(crate) fn parse_expr(text: &str) -> Result<tree::Expr, Vec<Diagnostic>> {
-    let mut parser = Parser::new(text);
+pub(crate) fn parse_expr(text: &str, capitals: &Capitals) -> Result<tree::Expr, Vec<Diagnostic>> {
+    let mut errors: Errors = Errors::default();
+    let mut parser = Parser::new(lexer::tokens(text, 0, &mut errors), errors, capitals);
     let expr = parser.expr();
     if expr.is_ok() && parser.peek().kind != Kind::End {
         parser.expected("an operator or the end of the text");
@@ -50,16 +85,31 @@ struct Parser<'a> {
     next: usize,
     depth: usize,
     errors: Errors,
-    /// Whether a type is called `for`, so that the word may begin a declaration.
-    for_is_a_type: bool,
+    capitals: &'a Capitals,
+    /// Whether an `in` ends the value of a `let`, rather than ask for a key.
+    is_in_let: bool,
 }
 
 impl<'a> Parser<'a> {
-    fn new(text: &'a str) -> Parser<'a> {
-        let mut errors = Errors::default();
-        let tokens = lexer::tokens(text, &mut errors);
-        let for_is_a_type = tokens.windows(2).any(|pair| pair[0].text == "type" && pair[1].text == "for");
-        Parser { tokens, next: 0, depth: 0, errors, for_is_a_type }
+    fn new(tokens: Vec<Token<'a>>, errors: Errors, capitals: &'a Capitals) -> Parser<'a> {
+        Parser { tokens, next: 0, depth: 0, errors, capitals, is_in_let: false }
+    }
+
+    fn is_constant(&self, token: Token) -> bool {
+        token.kind == Kind::Constructor && self.capitals.contains(token.text)
+    }
+
+    /// Whether these two tokens come next, with nothing between them.
+    fn at_pair(&self, first: &str, second: &str) -> bool {
+        self.at(first) && self.ahead(1).text == second && self.ahead(1).span.start == self.peek().span.end
+    }
+
+    /// Parses what a later token delimits, so that an `in` there is its own.
+    fn enclosed<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let outer: bool = std::mem::take(&mut self.is_in_let);
+        let result: Parsed<T> = parse(self);
+        self.is_in_let = outer;
+        result
     }
 
     fn ahead(&self, by: usize) -> Token<'a> {
@@ -163,7 +213,7 @@ impl<'a> Parser<'a> {
 
     fn not_a_name(&mut self, wanted: &str) -> Reported {
         if self.peek().kind == Kind::Constructor {
-            return self.expected_with_help(wanted, "only constructors begin with a capital");
+            return self.expected_with_help(wanted, "only constructors and constants begin with a capital");
         }
         self.expected(wanted)
     }
@@ -184,7 +234,7 @@ impl<'a> Parser<'a> {
         self.expect("(")?;
         let mut elements = Vec::new();
         while !self.at(")") && (elements.is_empty() || self.eat(",")) {
-            elements.push(element(self)?);
+            elements.push(self.enclosed(element)?);
         }
         self.close(")", opener)?;
         Ok(elements)
@@ -193,11 +243,20 @@ impl<'a> Parser<'a> {
     /// `{ name separator element; ... }`
     fn fields<T>(&mut self, separator: &str, element: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<(Ident, T)>> {
         let opener = self.bump();
+        self.fields_after(opener, separator, element)
+    }
+
+    fn fields_after<T>(
+        &mut self,
+        opener: Token,
+        separator: &str,
+        element: fn(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<(Ident, T)>> {
         let mut fields = Vec::new();
         while !self.at("}") {
             let name = self.field_name()?;
             self.expect(separator)?;
-            fields.push((name, element(self)?));
+            fields.push((name, self.enclosed(element)?));
             if self.at(",") || (self.peek().kind == Kind::Word && self.ahead(1).text == separator) {
                 self.expected_with_help("`;` or `}`", "fields are separated by `;`");
                 self.eat(",");
@@ -234,9 +293,10 @@ impl<'a> Parser<'a> {
         let named = matches!(name.kind, Kind::Word | Kind::Constructor) && !name.starts_line;
         match self.peek().text {
             "type" | "const" => named && after == "=",
-            "predicate" | "lemma" => named && after == "(",
+            "predicate" | "lemma" | "function" => named && after == "(",
             "def" => named,
-            _ => self.peek().kind == Kind::End,
+            "extern" => named && name.text == "def",
+            _ => self.at_import() || self.peek().kind == Kind::End,
         }
     }
 

@@ -1,11 +1,13 @@
 //! Parsing statements.
 
 use super::lexer::Kind;
-use super::tree::{Arm, Claim, Expr, Stmt, StmtKind};
+use super::tree::{Arm, Claim, Expr, For, Ident, Stmt, StmtKind};
 use super::{MAPS_TO, Parsed, Parser};
 use crate::errors::Reported;
 use oblige_ir::diagnostic::Diagnostic;
 use oblige_ir::limits;
+use oblige_ir::op::Op;
+use oblige_ir::symbol::Primitive;
 
 const BLOCK_ENDS: [&str; 6] = ["end", "else", "elif", "or", "|", "}"];
 const BLOCK_STARTS: [&str; 4] = ["if", "while", "branch", "match"];
@@ -48,6 +50,8 @@ impl Parser<'_> {
         match first.text {
             "if" => self.conditional(),
             "while" => self.repetition(),
+            "for" if self.at_binder() => self.counting(),
+            "use" if self.at_use() => self.application().map(StmtKind::Use),
             "branch" => self.branch(),
             "match" => self.matching(),
             _ if self.eat("skip") => Ok(StmtKind::Skip),
@@ -68,7 +72,7 @@ impl Parser<'_> {
             "invariant" => Err(self.expected_with_help("a statement", "an `invariant` comes before its loop's `do`")),
             "let" => Err(self.expected_with_help("a statement", "declare a variable with its type: `int n = 0`")),
             "{" | "[" => self.declaration(),
-            "map" if second.text == "<" => self.declaration(),
+            "map" | "int" if second.text == "<" => self.declaration(),
             _ if !first.is_name() => Err(self.not_a_name("a statement")),
             _ if matches!(second.kind, Kind::Word | Kind::Constructor) => self.declaration(),
             _ if second.text == "[" && self.ahead(2).text == "]" => self.declaration(),
@@ -91,11 +95,28 @@ impl Parser<'_> {
         let place = self.postfix()?;
         if self.eat("=") || self.eat(":=") {
             Ok(StmtKind::Assign(place, self.right_side()?))
-        } else if self.at_any(&["+", "-", "*", "/", "%"]) {
+        } else if let Some(op) = self.update() {
+            let at = self.bump().span.to(self.bump().span);
+            Ok(StmtKind::Update(place, op, at, self.expr()?))
+        } else if self.at_any(&["+", "-", "*", "/", "%", "<", ">"]) {
             Err(self.short_assignment("`=`", self.tokens[self.next - 1]))
         } else {
             Err(self.expected("`=`"))
         }
+    }
+
+    /// The operation of the `+=` or the like that comes next.
+    fn update(&self) -> Option<Op> {
+        let op: Op = match self.peek().text {
+            "+" => Op::Add,
+            "-" => Op::Sub,
+            "*" => Op::Mul,
+            "&" => Primitive::BitAnd.op(),
+            "|" => Primitive::BitOr.op(),
+            "^" => Primitive::BitXor.op(),
+            _ => return None,
+        };
+        self.at_pair(self.peek().text, "=").then_some(op)
     }
 
     fn right_side(&mut self) -> Parsed<Option<Expr>> {
@@ -146,16 +167,33 @@ impl Parser<'_> {
 
     fn repetition(&mut self) -> Parsed<StmtKind> {
         let opener = self.bump();
-        let header = self.header("do", |parser| {
-            let (condition, mut invariants) = (parser.expr()?, Vec::new());
-            while parser.at("invariant") {
-                invariants.push(parser.claim()?);
-            }
-            Ok((condition, invariants))
-        })?;
+        let header = self.header("do", |parser| Ok((parser.expr()?, parser.invariants()?)))?;
         let body = self.block()?;
         self.close("end", opener)?;
         header.map(|(condition, invariants)| StmtKind::While(condition, invariants, body))
+    }
+
+    fn invariants(&mut self) -> Parsed<Vec<Claim>> {
+        let mut invariants: Vec<Claim> = Vec::new();
+        while self.at("invariant") {
+            invariants.push(self.claim()?);
+        }
+        Ok(invariants)
+    }
+
+    fn counting(&mut self) -> Parsed<StmtKind> {
+        let (opener, counter, _) = (self.bump(), self.ident(), self.bump());
+        let header = self.header("do", |parser| {
+            let low: Expr = parser.operand()?;
+            if !parser.eat("..") {
+                return Err(parser.expected_with_help("`..`", "a `for` goes through integers, as in `for i in 0..|a|`"));
+            }
+            Ok((low, parser.operand()?, parser.invariants()?))
+        })?;
+        let (body, closing) = (self.block()?, self.peek().span);
+        self.close("end", opener)?;
+        header
+            .map(|(low, high, invariants)| StmtKind::For(For { counter, low, high, invariants, body, closing }.into()))
     }
 
     fn branch(&mut self) -> Parsed<StmtKind> {
@@ -180,23 +218,22 @@ impl Parser<'_> {
                 self.eat_any(&MAPS_TO);
             }
             let body = self.block()?;
-            arms.push(arm.map(|arm| Arm { body, ..arm }));
+            arms.push(arm.map(|(pattern, binding)| Arm { pattern, binding, body }));
         }
         self.close("end", opener)?;
         Ok(StmtKind::Match(subject?, arms.into_iter().collect::<Parsed<_>>()?))
     }
 
-    /// An arm up to its `->`.
-    fn pattern(&mut self) -> Parsed<Arm> {
-        let mut arm =
-            Arm { pattern: if self.at("_") { self.ident() } else { self.constructor()? }, binding: None, body: vec![] };
-        if &*arm.pattern.name != "_" && (self.at("(") || self.peek().kind == Kind::Word) {
+    /// An arm up to its `->`: the constructor or `_`, and the name for the payload.
+    pub(super) fn pattern(&mut self) -> Parsed<(Ident, Option<Ident>)> {
+        let (pattern, mut binding) = (if self.at("_") { self.ident() } else { self.constructor()? }, None);
+        if &*pattern.name != "_" && (self.at("(") || self.peek().kind == Kind::Word) {
             let parenthesised = self.eat("(");
-            arm.binding = Some(self.name()?).filter(|binding| &*binding.name != "_");
+            binding = Some(self.name()?).filter(|binding| &*binding.name != "_");
             if parenthesised {
                 self.expect(")")?;
             }
         }
-        if self.eat_any(&MAPS_TO) { Ok(arm) } else { Err(self.expected("`->`")) }
+        if self.eat_any(&MAPS_TO) { Ok((pattern, binding)) } else { Err(self.expected("`->`")) }
     }
 }

@@ -23,6 +23,8 @@ pub(crate) enum ItemKind {
     Const(Expr),
     Predicate(Expr),
     Def { result: Type, clauses: Vec<Clause>, body: Vec<Stmt>, closing: Span },
+    Extern { result: Type, clauses: Vec<Clause> },
+    Function { result: Type, clauses: Vec<Clause>, body: Expr },
     Lemma(Vec<Clause>),
 }
 
@@ -30,6 +32,28 @@ pub(crate) enum Clause {
     Requires(Claim),
     Ensures(Claim),
     Let(Ident, Expr),
+    Decreases(Span, Vec<Expr>),
+    Use(Use),
+}
+
+/// `use lemma(args)`.
+pub(crate) struct Use {
+    pub lemma: Ident,
+    pub args: Vec<Expr>,
+    pub span: Span,
+}
+
+/// An `import`, with the path as it is written.
+pub(crate) struct Import {
+    pub path: String,
+    pub span: Span,
+}
+
+/// What one file holds.
+#[derive(Default)]
+pub(crate) struct File {
+    pub imports: Vec<Import>,
+    pub items: Vec<Item>,
 }
 
 /// A formula after its keyword.
@@ -46,6 +70,7 @@ pub(crate) struct Type {
 
 pub(crate) enum TypeKind {
     Named(Ident),
+    Ranged(Box<Expr>, Box<Expr>),
     Array(Box<Type>),
     Map(Box<Type>, Box<Type>),
     Record(Vec<(Ident, Type)>),
@@ -61,6 +86,10 @@ pub(crate) struct Stmt {
 pub(crate) enum StmtKind {
     Declare(Type, Ident, Option<Expr>),
     Assign(Expr, Option<Expr>),
+    /// `place += value` and its like, with the operator and where it stands.
+    Update(Expr, Op, Span, Expr),
+    Use(Use),
+    For(Box<For>),
     Skip,
     Break,
     Continue,
@@ -74,11 +103,29 @@ pub(crate) enum StmtKind {
     Match(Expr, Vec<Arm>),
 }
 
-pub(crate) struct Arm {
+pub(crate) struct For {
+    pub counter: Ident,
+    pub low: Expr,
+    pub high: Expr,
+    pub invariants: Vec<Claim>,
+    pub body: Vec<Stmt>,
+    /// Where `end` stands.
+    pub closing: Span,
+}
+
+pub(crate) struct Arm<Body = Vec<Stmt>> {
     /// A constructor, or `_`.
     pub pattern: Ident,
     pub binding: Option<Ident>,
-    pub body: Vec<Stmt>,
+    pub body: Body,
+}
+
+/// What is made of the values of a body over a range.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Binder {
+    Quantifier(Quantifier),
+    Sum,
+    Count,
 }
 
 pub(crate) struct Expr {
@@ -107,21 +154,63 @@ pub(crate) enum ExprKind {
     NewArray(Type, Vec<Expr>),
     /// The type of the whole map.
     NewMap(Type),
-    Quantified(Quantifier, Ident, Box<Range<Expr>>, Box<Expr>),
+    /// Each of the names has the one range.
+    Bound(Binder, Vec<Ident>, Box<Range<Expr>>, Box<Expr>),
+    /// `~`.
+    Complement(Box<Expr>),
+    /// `<==>`.
+    Equivalence(Vec<Expr>),
+    /// Each test followed by its arm, and then the last arm.
+    If(Vec<Expr>),
+    Match(Box<Expr>, Vec<Arm<Expr>>),
+    Let(Ident, Box<Expr>, Box<Expr>),
+    With(Box<Expr>, Vec<(Ident, Expr)>),
+    Array(Vec<Expr>),
+    /// As the first argument of `wrap`, unless it is a name.
+    Type(Type),
 }
 
 impl ExprKind {
     pub(crate) fn children(&self) -> Vec<&Expr> {
         match self {
-            ExprKind::Literal(_) | ExprKind::Name(_) | ExprKind::NewMap(_) => Vec::new(),
+            ExprKind::Literal(_) | ExprKind::Name(_) | ExprKind::NewMap(_) | ExprKind::Type(_) => Vec::new(),
             ExprKind::Call(_, all)
             | ExprKind::Operator(_, all)
             | ExprKind::Chain(_, all)
+            | ExprKind::Equivalence(all)
+            | ExprKind::If(all)
+            | ExprKind::Array(all)
             | ExprKind::NewArray(_, all) => all.iter().collect(),
             ExprKind::Record(fields) => fields.iter().map(|(_, value)| value).collect(),
             ExprKind::Construct(_, payload) => payload.as_deref().into_iter().collect(),
-            ExprKind::Field(inner, _) | ExprKind::Payload(inner, _) | ExprKind::Is(inner, _) => vec![inner],
-            ExprKind::Quantified(_, _, range, body) => range.operands().into_iter().chain([&**body]).collect(),
+            ExprKind::Field(inner, _)
+            | ExprKind::Payload(inner, _)
+            | ExprKind::Is(inner, _)
+            | ExprKind::Complement(inner) => vec![inner],
+            ExprKind::Match(subject, arms) => {
+                [&**subject].into_iter().chain(arms.iter().map(|arm| &arm.body)).collect()
+            }
+            ExprKind::Let(_, value, body) => vec![value, body],
+            ExprKind::With(record, fields) => [&**record].into_iter().chain(fields.iter().map(|it| &it.1)).collect(),
+            ExprKind::Bound(_, _, range, body) => range.operands().into_iter().chain([&**body]).collect(),
+        }
+    }
+}
+
+impl Stmt {
+    /// Calls `visit` on each of these statements and on those nested in them.
+    pub(crate) fn walk<'t>(block: &'t [Stmt], visit: &mut impl FnMut(&'t Stmt)) {
+        for stmt in block {
+            visit(stmt);
+            let blocks: Vec<&Vec<Stmt>> = match &stmt.kind {
+                StmtKind::If(arms, otherwise) => arms.iter().map(|(_, block)| block).chain([otherwise]).collect(),
+                StmtKind::While(_, _, body) => vec![body],
+                StmtKind::For(repetition) => vec![&repetition.body],
+                StmtKind::Branch(arms) => arms.iter().collect(),
+                StmtKind::Match(_, arms) => arms.iter().map(|arm| &arm.body).collect(),
+                _ => Vec::new(),
+            };
+            blocks.into_iter().for_each(|block| Stmt::walk(block, visit));
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::strings::near_match;
 use crate::interpret::Oracle;
 use crate::program::Program;
+use dashu_base::BitTest;
 use oblige_ir::Int;
 use oblige_ir::regex::Regex;
 use oblige_ir::types::{Type, TypeKind};
@@ -10,6 +11,7 @@ use oblige_ir::value::Value;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Once one value has this many parts, its remaining containers are empty.
@@ -69,10 +71,14 @@ impl Generator {
     fn draw_until(&mut self, ty: &Type, limit: usize) -> Value {
         self.parts += 1;
         if self.rng.random_ratio(1, 5) {
-            let alike: Vec<&Value> =
-                self.recent.iter().filter(|(other, _)| other == ty).map(|(_, value)| value).collect();
+            let alike: Vec<&Value> = self
+                .recent
+                .iter()
+                .filter(|(other, _)| other == ty && (ty.is_int() || other.is_exactly(ty)))
+                .map(|(_, value)| value)
+                .collect();
             match alike.choose(&mut self.rng) {
-                Some(Value::Int(n)) => return Value::Int(near(n, &mut self.rng)),
+                Some(Value::Int(n)) => return Value::Int(ty.clamp(near(n, &mut self.rng))),
                 Some(&value) => return value.clone(),
                 None => {}
             }
@@ -84,17 +90,34 @@ impl Generator {
         value
     }
 
+    /// An integer at an edge of a range, near a power of two in it, or anywhere in it.
+    fn far(&mut self, ty: &Type) -> Int {
+        let Some(Range { start, end }) = ty.range() else { return Int::ZERO };
+        let (size, step): (Int, Int) = (end - start, self.below(3).saturating_sub(1).into());
+        ty.clamp(match self.below(6) {
+            0 => start + step,
+            1 | 2 => end - 1 - step,
+            3 => near(&(Int::ONE << self.below(size.bit_len())), &mut self.rng),
+            _ => {
+                start
+                    + (0..=size.bit_len() / 64).fold(Int::ZERO, |high, _| (high << 64) + self.rng.random::<u64>())
+                        % size
+            }
+        })
+    }
+
     fn fresh(&mut self, ty: &Type, limit: usize) -> Value {
         let length = self.below(self.scale.min(6) as usize + 1);
         match ty.kind() {
-            TypeKind::Int => Value::Int(match self.below(10) {
+            TypeKind::Int if ty.range().is_some() && self.rng.random_ratio(2, 5) => Value::Int(self.far(ty)),
+            TypeKind::Int => Value::Int(ty.clamp(match self.below(10) {
                 0..2 => {
                     let index = self.below(self.integers.len());
                     near(&self.integers[index], &mut self.rng)
                 }
                 2..4 => -Int::from(self.rng.random_range(0..=self.scale)),
                 _ => Int::from(self.rng.random_range(0..=self.scale)),
-            }),
+            })),
             TypeKind::Bool => Value::Bool(self.rng.random()),
             TypeKind::String if !self.patterns.is_empty() && self.rng.random_ratio(2, 3) => {
                 let index = self.below(self.patterns.len());

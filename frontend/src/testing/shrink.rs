@@ -169,7 +169,9 @@ fn simpler<'a>(value: &'a Value, ty: &'a Type) -> Candidates<'a, Value> {
             let small = [1, -1, 2, -2].map(Int::from).into_iter().filter(move |_| n.bit_len() > 2);
             let distances = std::iter::successors(Some(n / 2), |distance: &Int| Some(distance / 2));
             let nearer = distances.take_while(|distance| !distance.is_zero()).map(move |distance| n - distance);
-            Box::new(small.chain((*n < Int::ZERO).then(|| -n)).chain(nearer).map(Value::Int))
+            Box::new(
+                small.chain((*n < Int::ZERO).then(|| -n)).chain(nearer).map(Value::Int).filter(|it| it.has_type(ty)),
+            )
         }
         (Value::String(text), _) => {
             let replaced = |(at, c): (usize, char), new: &str| [&text[..at], new, &text[at + c.len_utf8()..]].concat();

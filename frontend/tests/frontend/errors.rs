@@ -24,7 +24,7 @@ fn syntax() {
     check("(* a (* b *)", &["1:1 this comment is never closed"]);
     check("const c = 1 = 2 = 3", &["can be chained"]);
     check(
-        "def f() : int = {\n int a = * 2\n while a > do a += 1 end\n return a }\ntype t = 3",
+        "def f() : int = {\n int a = * 2\n while a > do a %= 1 end\n return a }\ntype t = 3",
         &["2:10", "3:12", "3:17", "5:10"],
     );
 }
@@ -37,16 +37,16 @@ fn a_habit_from_another_language_gets_one_error_with_our_spelling() {
         ("while n > 0\n{\n if n > 1 { n = 1 }\n}", "`while c do ... end`"),
         ("match n { A => 1, B => 2 }", "`match e with"),
         ("switch (n) { case 1: break; }", "`match e with"),
-        ("for (int i = 0; i < n; i++) {\n n = 1\n }", "while i < n do"),
-        ("for i in 0..n { n = 1 }", "while i < n do"),
-        ("for i = 0 to n do\n n = 1\n end", "while i < n do"),
+        ("for (int i = 0; i < n; i++) {\n n = 1\n }", "`for i in 0..n do"),
+        ("for i in 0..n { n = 1 }", "`for i in 0..n do"),
+        ("for i = 0 to n do\n n = 1\n end", "`for i in 0..n do"),
         ("loop { break }", "`while true do"),
-        ("n += 2", "`n = n + ...`"),
+        ("n /= 2", "`n = n / ...`"),
         ("n %= 2", "`n = n % ...`"),
         ("n++", "`n = n + 1`"),
         ("--n", "`n = n - 1`"),
         ("/* it's\n old */", "`(* ... *)`"),
-        ("n = n > 0 ? 1 : 2", "`if c then x = a"),
+        ("n = n > 0 ? 1 : 2", "`if c then a else b end`"),
         ("check(n > 1 => n > 0)", "`==>`"),
     ] {
         check(&format!("def f(int n) : int = {{\n{body}\nreturn n\n}}"), &[help]);

@@ -1,12 +1,46 @@
 //! Rewrites the terms that source syntax cannot express.
 //!
-//! These are `Ite`, `With`, and a constructor in a place where nothing tells the checker its type.
+//! That is a constructor in a place where nothing tells the checker its type. An `Ite` or a `With` may put one there, so
+//! they go too.
 
+use crate::guards::{stripped, without_zero};
+use crate::horn::System;
 use crate::op::{Cmp, Op, Range};
+use crate::symbol::Symbol;
 use crate::term::{Term, TermKind};
+
+/// The same term without the built-in functions whose names the program has taken, and without the tests that a function is
+/// defined where a call of it says so.
+pub(super) fn unhidden(term: &Term, system: &System) -> Term {
+    let is_taken = |name: &str| {
+        system.items.iter().any(|it| *it.name == *name) || system.predicates().any(|(_, it)| *it.name == *name)
+    };
+    let term: Term = term.map_parts(|part| unhidden(part, system));
+    match (term.call(), term.application()) {
+        (Some((symbol @ Symbol::Builtin(_), _)), _) if symbol.definition(&[]).is_some_and(|it| is_taken(&it.name)) => {
+            system.unfolded(&term).unwrap_or(term)
+        }
+        (_, Some((Op::And, parts))) if parts.iter().any(is_domain) => {
+            let kept: Term = stripped(&term);
+            Term::and(parts.iter().filter(|part| !is_domain(part) || kept.conjuncts().contains(part)).cloned())
+        }
+        _ => term,
+    }
+}
+
+fn is_domain(formula: &Term) -> bool {
+    matches!(formula.call(), Some((Symbol::Domain(_), _)))
+}
 
 /// An equivalent term without them. An `Ite` remains only at the top of a term that is not a formula.
 pub(super) fn expressible(term: &Term) -> Term {
+    if let Some(sum) = term.as_sum() {
+        let summand: Term = match sum.counted() {
+            Some(formula) => Term::ite(expressible(&stripped(formula)), Term::int(1), Term::int(0)),
+            None => expressible(without_zero(sum.summand)),
+        };
+        return Term::sum(sum.name.clone(), sum.range.map(expressible), summand);
+    }
     match term.kind() {
         TermKind::Apply(op, operands) => apply(op, operands.iter().map(expressible).collect(), term),
         TermKind::Quantified { quantifier, name, range, body } => {

@@ -2,6 +2,8 @@
 
 use crate::horn::{Definition, Variable};
 use crate::op::{Cmp, Op, Quantifier, Range};
+use crate::sum::Sum;
+use crate::symbol::{Primitive, Symbol};
 use crate::term::{Term, TermKind};
 use crate::types::{Type, TypeKind};
 use crate::value::Value;
@@ -14,6 +16,10 @@ enum Level {
     Disjunction,
     Conjunction,
     Comparison,
+    BitOr,
+    BitXor,
+    BitAnd,
+    Shift,
     Sum,
     Product,
     Unary,
@@ -34,12 +40,32 @@ pub(super) fn print_value(value: &Value, ty: &Type, type_names: &[(Name, Type)])
     printer.text
 }
 
+/// For a primitive that is an operator: its level, the next one, and how it is written.
+fn operator(op: &Op) -> Option<(Level, Level, &'static str)> {
+    Some(match op.primitive()? {
+        Primitive::BitOr => (Level::BitOr, Level::BitXor, " | "),
+        Primitive::BitXor => (Level::BitXor, Level::BitAnd, " ^ "),
+        Primitive::BitAnd => (Level::BitAnd, Level::Shift, " & "),
+        Primitive::ShiftLeft => (Level::Shift, Level::Sum, " << "),
+        Primitive::ShiftRight => (Level::Shift, Level::Sum, " >> "),
+        Primitive::Append => (Level::Sum, Level::Product, " + "),
+        _ => return None,
+    })
+}
+
+/// The map whose keys a term counts.
+fn counted_map(term: &Term) -> Option<&Term> {
+    let sum: Sum = term.as_sum().filter(|sum| *sum.summand == Term::int(1))?;
+    if let Range::Keys(map) = sum.range { Some(map) } else { None }
+}
+
 fn level(term: &Term) -> Level {
     match term.kind() {
+        _ if counted_map(term).is_some() => Level::Construction,
         TermKind::Int(n) if *n < Int::ZERO => Level::Unary,
         TermKind::Quantified { .. } => Level::Unary,
         TermKind::Apply(op, operands) => match op {
-            Op::Implies | Op::Ite => Level::Implication,
+            Op::Implies => Level::Implication,
             Op::Or => Level::Disjunction,
             Op::And if operands.windows(2).all(|pair| chains(&pair[0], &pair[1]).is_some()) => Level::Comparison,
             Op::And => Level::Conjunction,
@@ -47,8 +73,9 @@ fn level(term: &Term) -> Level {
             Op::Add | Op::Sub | Op::Concat => Level::Sum,
             Op::Mul | Op::Div | Op::Rem => Level::Product,
             Op::Neg | Op::Not => Level::Unary,
-            Op::Construct(_) | Op::Length => Level::Construction,
-            _ => Level::Postfix,
+            Op::Construct(_) | Op::Length | Op::Ite => Level::Construction,
+            _ if matches!(op.symbol(), Some(Symbol::Domain(_))) => Level::Comparison,
+            _ => operator(op).map_or(Level::Postfix, |(level, ..)| level),
         },
         _ => Level::Postfix,
     }
@@ -102,7 +129,8 @@ impl Printer<'_> {
     /// needs parentheses unless it comes `last`.
     fn term(&mut self, term: &Term, wanted: Level, last: bool) {
         let is_open = matches!(term.kind(), TermKind::Quantified { .. }) && (!last || wanted > Level::Comparison);
-        let needed = level(term) < wanted || is_open;
+        let is_sum: bool = term.as_sum().is_some() && counted_map(term).is_none();
+        let needed = level(term) < wanted || is_open || is_sum;
         self.parenthesised(needed, |this| match term.kind() {
             TermKind::Var(index) => this.text.push_str(&this.vars[*index].name),
             TermKind::Bound(index) => this.text.push_str(&this.bound[this.bound.len() - 1 - index]),
@@ -110,7 +138,9 @@ impl Printer<'_> {
             TermKind::Bool(b) => this.write(&b.to_string()),
             TermKind::String(text) => this.write(&super::string(text)),
             TermKind::Apply(op, operands) => this.apply(op, operands, term, last || needed),
-            TermKind::Quantified { quantifier, name, range, body } => this.quantified(*quantifier, name, range, body),
+            TermKind::Quantified { quantifier, name, range, body } => {
+                this.binder(if *quantifier == Quantifier::Forall { "forall" } else { "exists" }, name, range, body)
+            }
         });
     }
 
@@ -152,7 +182,7 @@ impl Printer<'_> {
             Op::Mul => binary(Product, " * ", Unary),
             Op::Div => binary(Product, " / ", Unary),
             Op::Rem => binary(Product, " % ", Unary),
-            Op::Compare(cmp) => binary(Sum, symbol(*cmp), Sum),
+            Op::Compare(cmp) => binary(BitOr, symbol(*cmp), BitOr),
             Op::Implies => binary(Disjunction, " ==> ", Implication),
             Op::Contains => self.infix((&operands[1], Sum), " in ", (&operands[0], Sum), last),
             Op::Neg | Op::Not => {
@@ -185,12 +215,44 @@ impl Printer<'_> {
             Op::Matches(regex) => {
                 self.call("matches", &[], &[operands[0].clone(), Term::string(regex.to_string().into())])
             }
-            Op::Predicate(index) => {
-                self.call(&crate::builtin::definition(self.definitions, *index).name, &[], operands)
+            Op::Predicate(index) => match operator(op) {
+                Some((left, right, symbol)) => binary(left, symbol, right),
+                None => self.symbol(Symbol::of(*index), operands, whole),
+            },
+            Op::Ite => {
+                ["if ", " then ", " else "].iter().zip(operands).for_each(|(word, term)| self.inner(word, term));
+                self.write(" end");
             }
-            // Only outside any formula, where the text is for reading.
-            Op::Ite => ["if ", " then ", " else "].iter().zip(operands).for_each(|(word, term)| self.inner(word, term)),
             Op::With(_) => unreachable!("it was rewritten to a record"),
+        }
+    }
+
+    /// One that is no operator.
+    fn symbol(&mut self, symbol: Symbol, operands: &[Term], whole: &Term) {
+        let name: &str = symbol.definition(self.definitions).map_or("", Definition::written_name);
+        match (symbol, counted_map(whole), whole.as_sum()) {
+            (_, Some(map), _) => {
+                self.write("|");
+                self.suffixed(map, "|", "");
+            }
+            (_, _, Some(sum)) => match sum.counted() {
+                Some(formula) => self.binder("count", sum.name, sum.range, formula),
+                None => self.binder("sum", sum.name, sum.range, sum.summand),
+            },
+            (Symbol::Primitive(Primitive::Slice), ..) => {
+                self.suffixed(&operands[0], "[", "");
+                self.infix((&operands[1], Level::BitOr), "..", (&operands[2], Level::BitOr), false);
+                self.write("]");
+            }
+            (Symbol::Primitive(Primitive::Permutation), ..) => self.call("permutation", &[], operands),
+            (Symbol::Primitive(_), ..) => self.write("the call makes progress"),
+            // An undefined comparison is false.
+            (Symbol::Domain(_), ..) => {
+                self.call(name, &[], operands);
+                self.write(" = ");
+                self.call(name, &[], operands);
+            }
+            _ => self.call(name, &[], operands),
         }
     }
 
@@ -224,12 +286,12 @@ impl Printer<'_> {
         self.write(if ty.is_unit() { "{}" } else { " }" });
     }
 
-    fn quantified(&mut self, quantifier: Quantifier, hint: &str, range: &Range<Term>, body: &Term) {
+    fn binder(&mut self, keyword: &str, hint: &str, range: &Range<Term>, body: &Term) {
         let stem = if super::is_name(hint) { hint } else { "k" };
         let is_free = |name: &String| !self.bound.contains(name) && self.vars.iter().all(|var| *var.name != **name);
         let mut candidates = std::iter::once(stem.to_string()).chain((1..).map(|number| format!("{stem}{number}")));
         let name = candidates.find(is_free).unwrap_or_default();
-        self.write(&format!("{} {name} in ", if quantifier == Quantifier::Forall { "forall" } else { "exists" }));
+        self.write(&format!("{keyword} {name} in "));
         match range {
             Range::Between(low, high) => self.infix((low, Level::Sum), "..", (high, Level::Sum), false),
             Range::Keys(map) => self.term(map, Level::Sum, false),

@@ -12,7 +12,12 @@ use crate::value::Value;
 
 /// A term over these variables, with as few parentheses as it needs.
 pub fn term(term: &Term, vars: &[Variable], system: &System) -> String {
-    formula::print(&expressible::expressible(term), vars, &system.definitions, &system.type_names)
+    formula::print(
+        &expressible::expressible(&expressible::unhidden(term, system)),
+        vars,
+        &system.definitions,
+        &system.type_names,
+    )
 }
 
 /// A value of a type. A container is written as a new one with its cells then set: `new_array(int, 2, 0)[1 -> 7]`.
@@ -26,8 +31,9 @@ pub fn ty(ty: &Type, type_names: &[(Name, Type)]) -> String {
     let members = |separator: &str, show: &dyn Fn(&Member) -> String| {
         ty.members_as_written().into_iter().map(|(_, member)| show(member)).collect::<Vec<_>>().join(separator)
     };
-    match (ty.kind(), type_names.iter().find(|(_, named)| named == ty)) {
-        (TypeKind::Int, _) => "int".into(),
+    match (ty.kind(), type_names.iter().find(|(_, named)| named.is_exactly(ty))) {
+        (TypeKind::Int, _) if ty.range().is_none() => "int".into(),
+        (TypeKind::Int, None) => ranged(ty, type_names),
         (TypeKind::Bool, _) => "bool".into(),
         (TypeKind::String, _) => "string".into(),
         (TypeKind::Array(cell), _) => inner(cell) + "[]",
@@ -42,6 +48,15 @@ pub fn ty(ty: &Type, type_names: &[(Name, Type)]) -> String {
             format!("[ {} ]", members(" | ", &constructor))
         }
     }
+}
+
+/// A word by its name, unless a declaration hides that.
+fn ranged(ty: &Type, type_names: &[(Name, Type)]) -> String {
+    let is_name = |word: &&str| {
+        Type::word(word).is_some_and(|it| it.is_exactly(ty)) && type_names.iter().all(|(name, _)| **name != **word)
+    };
+    let bounds = || ty.range().map(|range| format!("int<{}..{}>", range.start, range.end));
+    Type::WORDS.into_iter().find(is_name).map(String::from).or_else(bounds).unwrap_or_default()
 }
 
 /// A string literal.

@@ -15,7 +15,8 @@ pub(super) struct Finding<'a> {
     number: usize,
     /// The verdict or the severity, which is also a class of the style sheet.
     pub(super) word: &'static str,
-    pub(super) line: usize,
+    /// An offset in the line that it belongs to.
+    pub(super) at: usize,
     pub(super) span: Span,
     headline: String,
     subject: Subject<'a>,
@@ -31,13 +32,19 @@ pub(super) fn findings(file: &Annotated) -> Vec<Finding<'_>> {
     let open = file.report.obligations.iter().enumerate().filter(|(_, it)| it.decision.verdict != Verdict::Proved);
     let obligations = open.map(|(index, it)| {
         let subject: Subject = Subject::Obligation(it, file.traces.get(&index));
-        (it.decision.verdict.word(), it.line, it.span, it.headline(), subject)
+        (it.decision.verdict.word(), it.at, it.span, it.headline(), subject)
     });
     let messages = file.report.diagnostics.iter();
-    let messages = messages
-        .map(|it| (severity_word(it.severity), it.line, it.diagnostic.span, it.message.clone(), Subject::Message(it)));
-    let finding =
-        |(number, (word, line, span, headline, subject))| Finding { number, word, line, span, headline, subject };
+    let messages = messages.map(|it| {
+        (
+            severity_word(it.severity),
+            it.diagnostic.span.start,
+            it.diagnostic.span,
+            it.message.clone(),
+            Subject::Message(it),
+        )
+    });
+    let finding = |(number, (word, at, span, headline, subject))| Finding { number, word, at, span, headline, subject };
     let mut findings: Vec<Finding> = obligations.chain(messages).enumerate().map(finding).collect();
     findings.sort_by_key(|finding| finding.span.start);
     findings
@@ -54,10 +61,10 @@ pub(super) fn badge(out: &mut Markup, word: &str, text: &str) {
 
 impl Finding<'_> {
     /// Its entry in the list above the source.
-    pub(super) fn link(&self, out: &mut Markup, id: &str) {
+    pub(super) fn link(&self, out: &mut Markup, id: &str, file: &Annotated) {
         out.with("a", &[("href", &format!("#{id}-n{}", self.number))], |out| {
             out.with("b", &[("class", self.word)], |out| out.text(self.word));
-            out.leaf("span.where", &format!("line {}", self.line));
+            out.leaf("span.where", &file.source.line_at(self.at));
             out.element("span", |out| out.prose(&self.headline));
         });
     }
@@ -109,7 +116,7 @@ fn decision(out: &mut Markup, obligation: &ObligationReport, trace: Option<&Trac
 fn diagnostic(out: &mut Markup, file: &Annotated, message: &Message) {
     row(out, "code", |out| out.leaf("code", message.code));
     for (span, text) in &message.diagnostic.labels {
-        row(out, &format!("line {}", file.source.position(span.start).0), |out| out.prose(text));
+        row(out, &file.source.line_at(span.start), |out| out.prose(text));
     }
     message.help.iter().for_each(|help| row(out, "help", |out| out.prose(help)));
 }
@@ -124,9 +131,9 @@ fn bindings(out: &mut Markup, bindings: &[(String, String)]) {
 
 fn steps(out: &mut Markup, id: &str, file: &Annotated, obligation: &ObligationReport, trace: &Trace) {
     let place = |out: &mut Markup, span: Span, depth: usize| {
-        let line: usize = file.source.position(span.start).0;
+        let (line, shown): (usize, usize) = (file.source.joined_line(span.start), file.source.position(span.start).0);
         out.element("td", |out| {
-            out.with("a", &[("href", &format!("#{id}-L{line}"))], |out| out.text(&line.to_string()))
+            out.with("a", &[("href", &format!("#{id}-L{line}"))], |out| out.text(&shown.to_string()))
         });
         out.element("td", |out| {
             out.element("div.nested", |out| {

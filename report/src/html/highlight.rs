@@ -5,7 +5,7 @@ use std::ops::Range;
 
 const KEYWORDS: &str = "any assert assume bool branch break check const continue def do elif else end ensures exists \
     false forall if in int invariant is lemma let map match of old or predicate requires return skip string then true \
-    type while with";
+    type while with decreases extern for function import use";
 
 /// For each byte of a text, the element that shows it, if any.
 pub(super) struct Colours(Vec<Colour>);

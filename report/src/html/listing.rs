@@ -5,6 +5,7 @@ use super::facts;
 use super::highlight::Colours;
 use super::markup::Markup;
 use crate::{Annotated, Inferred, ObligationReport, Verdict};
+use oblige_ir::source::Source;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
@@ -22,8 +23,11 @@ struct Notes<'a> {
 pub(super) fn write(out: &mut Markup, id: &str, file: &Annotated, findings: &[Finding]) {
     let text: &str = file.source.text();
     let mut notes: BTreeMap<usize, Notes> = BTreeMap::new();
-    file.report.obligations.iter().for_each(|it| notes.entry(it.line).or_default().obligations.push(it));
-    findings.iter().for_each(|it| notes.entry(it.line).or_default().findings.push(it));
+    file.report
+        .obligations
+        .iter()
+        .for_each(|it| notes.entry(file.source.joined_line(it.at)).or_default().obligations.push(it));
+    findings.iter().for_each(|it| notes.entry(file.source.joined_line(it.at)).or_default().findings.push(it));
     file.inferred.iter().for_each(|it| notes.entry(it.line).or_default().inferred.push(it));
     // For each byte, the place of its finding's word in `words`. The first stands for no finding.
     let (mut underlines, mut words): (Vec<u8>, Vec<&str>) = (vec![0; text.len()], vec![""]);
@@ -48,10 +52,13 @@ pub(super) fn write(out: &mut Markup, id: &str, file: &Annotated, findings: &[Fi
         let mut start: usize = 0;
         for (number, line) in (1..).zip(text.split('\n')) {
             let notes: Notes = notes.remove(&number).unwrap_or_default();
-            if start < text.len() {
+            let import: Option<(usize, &Source)> = file.source.import_at(start);
+            import.iter().filter(|(at, _)| *at == start).for_each(|(_, it)| out.leaf("h2.imported", it.name()));
+            let is_past_its_end: bool = line.is_empty() && file.source.name_at(start) != file.source.name_at(start + 1);
+            if start < text.len() && !is_past_its_end {
                 out.with("div.line", &[("id", &format!("{id}-L{number}"))], |out| {
                     out.element("span.margin", |out| margin(out, &notes.obligations));
-                    out.leaf("span.number", &number.to_string());
+                    out.leaf("span.number", &file.source.position(start).0.to_string());
                     out.element("code", |out| code(out, start..start + line.trim_end_matches('\r').len()));
                 });
             }

@@ -87,9 +87,15 @@ fn section(out: &mut Markup, id: &str, file: &Annotated, solver: &str) {
             CertificateStatus::Unknown => format!("{solver} could not check all of the certificate."),
         };
         out.leaf("p.status", &status);
+        for assumption in &report.assumed {
+            out.element("p.status", |out| {
+                out.text(&format!("Assumed, at {}: ", file.source.line_at(assumption.span.start)));
+                highlight::code(out, &assumption.text);
+            });
+        }
         let findings: Vec<cards::Finding> = cards::findings(file);
         if !findings.is_empty() {
-            out.element("nav.findings", |out| findings.iter().for_each(|finding| finding.link(out, id)));
+            out.element("nav.findings", |out| findings.iter().for_each(|finding| finding.link(out, id, file)));
         }
         listing::write(out, id, file, &findings);
     });

@@ -135,16 +135,14 @@ fn with_gaps(development: Development, source: &Source, system: &System) -> Expo
     let mut gaps: String = String::new();
     for (relation, count) in &development.dropped {
         let relation = &system.relations[*relation];
-        let (item, line) = (&system.items[relation.item].name, source.position(relation.span.start).0);
-        gaps += &format!(
-            "left out: {item}, line {line}, {count} of the proved facts: the search for a Coq proof gave up\n"
-        );
+        let (item, line) = (&system.items[relation.item].name, source.line_at(relation.span.start));
+        gaps += &format!("left out: {item}, {line}, {count} of the proved facts: the search for a Coq proof gave up\n");
     }
     for (index, why) in &development.left_out {
         let obligation = &system.obligations[*index];
-        let (item, line) = (&system.items[obligation.item].name, source.position(obligation.at.start).0);
+        let (item, line) = (&system.items[obligation.item].name, source.line_at(obligation.at.start));
         let kind: String = format!("{:?}", obligation.kind).to_lowercase();
-        gaps += &format!("left out: {item}, line {line}, {kind}: {why}\n");
+        gaps += &format!("left out: {item}, {line}, {kind}: {why}\n");
     }
     if development.was_hurried {
         gaps += "the time limit cut the export short: a longer `--timeout` may leave out less\n";

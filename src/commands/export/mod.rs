@@ -112,10 +112,11 @@ fn conditions(target: &'static ToFolder) -> Result<Status, Failure> {
 
 fn clauses(file: &'static Path, target: &Path, limit: Limit) -> Result<Status, Failure> {
     let compiled: Arc<Compiled> = read(file, limit)?.compiled;
-    let is_the_program = || target.canonicalize().is_ok_and(|target| file.canonicalize().is_ok_and(|it| it == target));
-    if !is_standard_output(target) && is_the_program() {
+    let is_target = |name: &str| target.canonicalize().is_ok_and(|it| Path::new(name).canonicalize().ok() == Some(it));
+    if !is_standard_output(target) && compiled.source.files().iter().any(|(name, _)| is_target(name)) {
         return Err(Failure::Usage(format!("`{}` is the program itself: choose another output", target.display())));
     }
+    let omission: Option<&str> = oblige_export::horn::omission(&compiled.system);
     let script: Option<String> = limit.result(move || oblige_export::horn::script(&compiled.system))?;
     let script: String = script.ok_or(Failure::Late(NOTHING_WRITTEN))?;
     if is_standard_output(target) {
@@ -123,6 +124,7 @@ fn clauses(file: &'static Path, target: &Path, limit: Limit) -> Result<Status, F
     } else {
         files::write_named(target, &script)?;
     }
+    omission.map_or(Ok(()), |it| remark(target, &format!("the export is {it}\n")))?;
     Ok(Status::Success)
 }
 

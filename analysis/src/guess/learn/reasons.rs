@@ -73,7 +73,11 @@ impl<'a> Reasons<'a> {
             (Op::Predicate(index), args) => {
                 self.note(&formula.signed(truth), source);
                 let args: Vec<Term> = args.iter().map(|arg| self.scene.resolved(arg)).collect();
-                self.explain(&self.scene.system.definition(*index).body.substitute(&args), truth, source).or(Some(()))
+                self.scene
+                    .system
+                    .body(*index)
+                    .and_then(|body| self.explain(&body.substitute(&args), truth, source))
+                    .or(Some(()))
             }
             (Op::Compare(_), sides @ [left, _]) if left.ty().is_bool() => {
                 sides.iter().try_for_each(|side| self.explain(side, self.scene.is(side, true), source))

@@ -3,13 +3,14 @@
 use crate::guess::carry::{Ways, ways};
 use crate::guess::shape::tidied;
 use oblige_ir::derivation::{Breach, Route};
+use oblige_ir::evaluate;
 use oblige_ir::evaluate::Fuel;
 use oblige_ir::horn::{Atom, Definition, Rule, Step, System};
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
 use oblige_ir::simplify::{field, simplified};
+use oblige_ir::symbol::Symbol;
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::value::Value;
-use oblige_ir::{builtin, evaluate};
 
 /// A value with more nodes than this becomes a variable.
 const LARGEST_VALUE: usize = 300;
@@ -94,10 +95,10 @@ impl<'a> Scene<'a> {
                 let truth = |(at, part): (usize, &Term)| Some(self.truth(part, vars, bound, fuel)? != is_denied(at));
                 settled(*op != Op::And, parts.iter().enumerate().map(truth).collect())
             }
-            TermKind::Apply(Op::Predicate(index), args) => {
+            TermKind::Apply(Op::Predicate(index), args) if self.system.body(*index).is_some() => {
                 let args: Vec<Value> =
                     args.iter().map(|arg| fuel.evaluate(arg, vars, bound, definitions)).collect::<Option<_>>()?;
-                self.truth(&self.system.definition(*index).body, &args, &mut Vec::new(), fuel)
+                self.truth(self.system.body(*index)?, &args, &mut Vec::new(), fuel)
             }
             _ => Some(fuel.evaluate(formula, vars, bound, definitions)? == Value::Bool(true)),
         }
@@ -185,8 +186,8 @@ impl<'a> Scene<'a> {
         let Some((op, operands)) = term.application() else { return term };
         match (op, operands) {
             (Op::Field(index), [record]) => field(record, *index),
-            (Op::Predicate(index), args) if builtin::position(*index).is_some() && term.is_closed() => {
-                self.resolve(&self.system.definition(*index).body.substitute(args))
+            (Op::Predicate(index), args) if matches!(Symbol::of(*index), Symbol::Builtin(_)) && term.is_closed() => {
+                self.resolve(&self.system.body(*index).expect("it is defined").substitute(args))
             }
             (Op::Ite, [test, then, otherwise]) if test.is_closed() => {
                 let holds: bool = self.is(test, true);

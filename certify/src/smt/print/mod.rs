@@ -7,11 +7,12 @@ mod arrays;
 use super::division;
 use super::names::{Sorts, sanitise};
 use super::strings::{self, combine};
+use oblige_ir::Int;
 use oblige_ir::horn::{Definition, Variable};
 use oblige_ir::op::{Op, Quantifier, Range};
+use oblige_ir::symbol::Symbol;
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::{Member, Type};
-use oblige_ir::{Int, builtin};
 use std::collections::HashMap;
 
 /// In a term of more nodes than the first number, a repeated part of more than the second is printed once.
@@ -28,6 +29,8 @@ pub(super) struct Printer<'a> {
     /// The symbol of each variable of the query.
     constants: Vec<String>,
     predicates: HashMap<usize, String>,
+    /// The unknown functions, by what they stand for and the types of their arguments.
+    functions: HashMap<(Term, Vec<Type>), String>,
     /// The parts of the current term that a `let` has named.
     abbreviations: HashMap<Term, String>,
     /// For masked arrays: the text of some value of each type of cells.
@@ -45,12 +48,13 @@ pub(super) struct Printer<'a> {
 impl<'a> Printer<'a> {
     pub fn new(definitions: &'a [Definition]) -> Printer<'a> {
         let (sorts, constants, predicates, abbreviations, blanks, updaters, text) = Default::default();
-        let (hides_remainders, has_remainders, updates) = Default::default();
+        let (hides_remainders, has_remainders, updates, functions) = Default::default();
         Printer {
             definitions,
             sorts,
             constants,
             predicates,
+            functions,
             abbreviations,
             blanks,
             updaters,
@@ -161,6 +165,7 @@ impl<'a> Printer<'a> {
             return name.clone();
         }
         match term.kind() {
+            _ if term.as_sum().is_some() => self.sum(term, vars, bound),
             TermKind::Var(index) => vars[*index].clone(),
             TermKind::Bound(index) => bound[bound.len() - 1 - index].clone(),
             TermKind::Int(value) if *value < Int::ZERO => format!("(- {})", -value),
@@ -171,6 +176,11 @@ impl<'a> Printer<'a> {
                 let texts: Vec<String> = operands.iter().map(|operand| self.print(operand, vars, bound)).collect();
                 if self.hides_remainders && bound.is_empty() && division::hidden(term).is_some() {
                     return format!("({} {})", self.remainder(), texts.join(" "));
+                }
+                if let Some(symbol) = op.symbol().filter(|it| !matches!(it, Symbol::Predicate(_) | Symbol::Builtin(_)))
+                {
+                    let name: String = self.unknown_function(symbol, operands, term.ty());
+                    return if texts.is_empty() { name } else { format!("({name} {})", texts.join(" ")) };
                 }
                 self.apply(op, texts, operands.first().unwrap_or(term).ty(), term.ty())
             }
@@ -277,11 +287,57 @@ impl<'a> Printer<'a> {
         symbol
     }
 
+    /// A function of which the solver knows only its sorts.
+    fn unknown_function(&mut self, symbol: Symbol, operands: &[Term], result: &Type) -> String {
+        let name: String =
+            symbol.definition(self.definitions).map_or_else(|| format!("{symbol:?}"), |it| it.name.to_string());
+        let name: &str = name.trim_start_matches("Primitive(").trim_end_matches(')');
+        self.declared(
+            &name.replace('.', "_"),
+            Term::int(symbol.index()),
+            Vec::from_iter(operands.iter().map(|it| it.ty().clone())),
+            result,
+        )
+    }
+
+    fn declared(&mut self, name: &str, key: Term, types: Vec<Type>, result: &Type) -> String {
+        let key: (Term, Vec<Type>) = (key, types);
+        if !self.functions.contains_key(&key) {
+            let sorts: Vec<String> = key.1.iter().map(|ty| self.sort(ty)).collect();
+            let (symbol, result) = (format!("{}!f{}", sanitise(name), self.functions.len()), self.sort(result));
+            self.text += &format!("(declare-fun {symbol} ({}) {result})\n", sorts.join(" "));
+            self.functions.insert(key.clone(), symbol);
+        }
+        self.functions[&key].clone()
+    }
+
+    /// A sum under a quantifier, as an unknown function of all the variables that it mentions.
+    fn sum(&mut self, sum: &Term, vars: &[String], bound: &mut Vec<String>) -> String {
+        fn collect(term: &Term, depth: usize, found: &mut Vec<Term>) {
+            let outer: Term = match term.kind() {
+                TermKind::Bound(index) if *index >= depth => Term::bound(index - depth, term.ty().clone()),
+                TermKind::Var(_) => term.clone(),
+                TermKind::Quantified { range, body, .. } => {
+                    range.operands().into_iter().for_each(|end| collect(end, depth, found));
+                    return collect(body, depth + 1, found);
+                }
+                _ => return term.parts().into_iter().for_each(|part| collect(part, depth, found)),
+            };
+            found.extend((!found.contains(&outer)).then_some(outer));
+        }
+        let mut free: Vec<Term> = Vec::new();
+        collect(sum, 0, &mut free);
+        let name: String = self.declared("sum", sum.clone(), free.iter().map(|it| it.ty().clone()).collect(), sum.ty());
+        let args: String = free.iter().map(|it| format!(" {}", self.print(it, vars, bound))).collect();
+        if args.is_empty() { name } else { format!("({name}{args})") }
+    }
+
     fn predicate(&mut self, index: usize) -> String {
         if let Some(symbol) = self.predicates.get(&index) {
             return symbol.clone();
         }
-        let Definition { name, params, body } = builtin::definition(self.definitions, index);
+        let Definition { name, params, body } =
+            Symbol::of(index).definition(self.definitions).expect("it is no primitive");
         let vars: Vec<String> =
             params.iter().enumerate().map(|(at, p)| format!("{}!a{at}", sanitise(&p.name))).collect();
         let params: Vec<String> =

@@ -52,14 +52,14 @@ impl Random {
     fn within(&mut self, ty: &Type, cells: usize) -> Value {
         let length: usize = self.below(cells + 1).max(self.below(cells + 1));
         match ty.kind() {
-            TypeKind::Int => Value::Int(match self.below(16) {
+            TypeKind::Int => Value::Int(ty.clamp(match self.below(16) {
                 0 => -Int::from(self.below(self.spread) + 1),
                 1 => {
                     let at: usize = self.below(self.constants.len());
                     self.constants[at].clone() + self.below(3) - 1
                 }
                 _ => self.below(self.spread + 1).into(),
-            }),
+            })),
             TypeKind::Bool => Value::Bool(self.rng.random()),
             TypeKind::String => Value::String(["", "a", "b", "c", "ab"][self.below(5)].into()),
             TypeKind::Record(fields) => {
@@ -115,7 +115,7 @@ impl Random {
                     _ => self.mutate(&mut Arc::make_mut(cells)[at], cell),
                 }
             }
-            (Value::Int(number), _) if self.below(2) == 0 => *number += Int::from(2 * self.below(2)) - 1,
+            (Value::Int(number), _) if self.below(2) == 0 => *number = ty.clamp(&*number + 2 * self.below(2) - 1),
             _ => *value = self.value(ty),
         }
     }

@@ -52,7 +52,7 @@ impl Repair<'_> {
     pub fn tighten(&mut self, formula: &Term) -> Option<()> {
         let parts: &[Term] = formula.conjuncts();
         match parts.get(self.random.below(parts.len().max(1)))?.application()? {
-            (Op::Predicate(index), args) => self.tighten(&self.system.definition(*index).body.substitute(args)),
+            (Op::Predicate(index), args) => self.tighten(&self.system.body(*index)?.substitute(args)),
             (Op::Compare(cmp), [left, right]) if left.ty().is_int() => {
                 let gap: i32 = i32::from(*cmp == Cmp::Gt) - i32::from(*cmp == Cmp::Lt);
                 self.compare(Cmp::Eq, left, &Linear::of(right).plus(&Term::int(gap), &Int::ONE).term())
@@ -84,7 +84,10 @@ impl Repair<'_> {
         };
         let wanted = |at: usize| truth != (*op == Op::Not || (*op == Op::Implies && at == 0));
         match op {
-            Op::Predicate(index) => self.make(&self.system.definition(*index).body.substitute(operands), truth, pass),
+            Op::Predicate(index) => match self.system.body(*index) {
+                Some(body) => self.make(&body.substitute(operands), truth, pass),
+                None => self.is(formula, truth).then_some(()),
+            },
             Op::Not | Op::And | Op::Or | Op::Implies if (*op == Op::And) == truth => {
                 operands.iter().enumerate().for_each(|(at, operand)| _ = self.make(operand, wanted(at), pass));
                 Some(())

@@ -4,9 +4,9 @@
 //! type, as the index of its constructor. What cannot be said so is left out: the union only ever holds too much.
 
 use oblige_analysis::numeric::{Constraint, Dim, Int, Linear, Numeric};
-use oblige_ir::builtin;
 use oblige_ir::horn::Definition;
 use oblige_ir::op::{Cmp, Op};
+use oblige_ir::symbol::Symbol;
 use oblige_ir::term::{Term, TermKind};
 use oblige_ir::types::TypeKind;
 
@@ -71,9 +71,10 @@ impl Reader<'_> {
             TermKind::Apply(Op::And, parts) => parts.iter().fold(cases, |cases, part| self.assume(cases, part)),
             TermKind::Apply(Op::Or, parts) => self.either(cases, parts),
             TermKind::Apply(Op::Implies, parts) => self.either(cases, &[parts[0].opposite(), parts[1].clone()]),
-            TermKind::Apply(Op::Predicate(at), args) => {
-                self.assume(cases, &builtin::definition(self.definitions, *at).body.substitute(args))
-            }
+            TermKind::Apply(Op::Predicate(at), args) => match Symbol::of(*at).body(self.definitions) {
+                Some(body) => self.assume(cases, &body.substitute(args)),
+                None => self.leave_out(cases),
+            },
             TermKind::Apply(Op::Compare(cmp), sides) => self.compare(cases, *cmp, &sides[0], &sides[1]),
             TermKind::Apply(Op::Is(index), subject) => self.numeric(cases, Cmp::Eq, &subject[0], &Term::int(*index)),
             TermKind::Apply(Op::Not, inner) => self.deny(cases, &inner[0]),
@@ -87,9 +88,10 @@ impl Reader<'_> {
             TermKind::Apply(Op::And | Op::Or | Op::Implies | Op::Not | Op::Compare(_), _) | TermKind::Bool(_) => {
                 self.assume(cases, &formula.opposite())
             }
-            TermKind::Apply(Op::Predicate(at), args) => {
-                self.deny(cases, &builtin::definition(self.definitions, *at).body.substitute(args))
-            }
+            TermKind::Apply(Op::Predicate(at), args) => match Symbol::of(*at).body(self.definitions) {
+                Some(body) => self.deny(cases, &body.substitute(args)),
+                None => self.leave_out(cases),
+            },
             TermKind::Apply(Op::Is(index), subject) => self.numeric(cases, Cmp::Ne, &subject[0], &Term::int(*index)),
             _ if is_path(formula) => self.numeric(cases, Cmp::Eq, formula, &Term::int(0)),
             _ => self.leave_out(cases),

@@ -88,6 +88,7 @@ impl Document<'_> {
     /// The lemmas for the clauses of an item's relations, and for its claims.
     pub(super) fn steps(&mut self, item: usize, claims: &Claims) {
         let (theory, system, vocabulary) = (self.theory, self.system, self.vocabulary);
+        self.equation_step(item);
         for relation in system.items[item].relations.clone() {
             for (at, clause) in theory.clauses.deriving[relation].iter().enumerate() {
                 let (proof, vars): (Proof, &[Variable]) = theory.preservation(relation, at);

@@ -82,6 +82,16 @@ impl Text {
 }
 
 impl Parts<'_> {
+    /// Whether the program or a proof has this piece of text.
+    pub fn has(&self, piece: &str) -> bool {
+        let lemmas = self.steps.iter().map(|step| &step.lemma).chain(&self.lemmas).map(|it| &it.text);
+        [&self.program, &self.invariants, &self.theorems]
+            .into_iter()
+            .map(|it| &it.text)
+            .chain(lemmas)
+            .any(|it| it.contains(piece))
+    }
+
     /// Some steps, each after those of its lemmas that have not been written yet.
     fn written(&self, steps: &[Step]) -> Text {
         let (mut text, mut done): (Text, BTreeSet<usize>) = Default::default();

@@ -5,6 +5,7 @@ mod induction;
 mod layout;
 mod printer;
 mod program;
+mod recursion;
 mod theorems;
 
 use super::claims::Claims;
@@ -15,7 +16,7 @@ use super::vocabulary::{Vocabulary, keyword};
 use super::{Development, File, library};
 use layout::{Parts, Step, Text};
 use oblige_ir::front_end::{Comments, Declared};
-use oblige_ir::horn::System;
+use oblige_ir::horn::{ObligationKind, System};
 use oblige_ir::span::Span;
 use printer::Printer;
 use std::collections::BTreeSet;
@@ -74,20 +75,24 @@ pub(super) fn write(mut theory: Theory, claims: &Claims, runs: &[Vec<Vec<Inferen
         it.facts();
     });
     let invariants: Text = document.part(Document::invariants);
-    (0..system.items.len())
-        .filter(|item| !theory.clauses.is_too_large[*item])
-        .for_each(|item| document.steps(item, claims));
+    (0..system.items.len()).filter(|item| !theory.clauses.omits(*item)).for_each(|item| document.steps(item, claims));
     let inductions: Text = document.part(|it| theory.clauses.groups.iter().for_each(|group| it.induction(group)));
     let (theorems, runs): (Text, Text) =
         (document.part(|it| it.theorems(claims)), document.part(|it| it.examples(runs)));
     let development: Development = document.gaps();
     let Document { printer, steps, out: gaps, .. } = document;
-    let (module, library) = (theory.input.module, library::modules(vocabulary, printer.uses_languages));
+    let (module, library) = (theory.input.module, Vec::new());
     let (notations, lemmas) = (format!("{}{}", library::NOTATIONS, vocabulary.readers()), printer.lemmas);
-    let parts: Parts =
+    let mut parts: Parts =
         Parts { module, library, program, notations, invariants, steps, lemmas, inductions, theorems, runs, gaps };
+    parts.library = library::modules(vocabulary, |piece| parts.has(piece) || development.stubs.contains(piece));
     let File { text, origins, .. } = parts.single();
     Development { text, origins, split: parts.split(), ..development }
+}
+
+/// Coq reads quotes and its own marks even in a comment.
+fn harmless(text: &str) -> String {
+    text.replace('"', "''").replace("(*", "( *").replace("*)", "* )")
 }
 
 impl Document<'_> {
@@ -97,32 +102,32 @@ impl Document<'_> {
         std::mem::take(&mut self.out)
     }
 
-    fn line(&self, span: Span) -> usize {
-        self.theory.input.front.source().position(span.start).0
+    /// A line in words, for a comment.
+    fn line(&self, span: Span) -> String {
+        harmless(&self.theory.input.front.source().line_at(span.start))
     }
 
-    /// The source's comment on a declaration, with its line end. Coq would read quotes and its own marks even there.
+    /// The source's comment on a declaration, with its line end.
     fn comment(&self, kind: Declared, name: &str) -> String {
         let Some(lines) = self.comments.get(&(kind, name.into())) else { return String::new() };
-        let text: String = lines.join("\n    ").replace('"', "''").replace("(*", "( *").replace("*)", "* )");
-        format!("(** {text} *)\n")
+        format!("(** {} *)\n", harmless(&lines.join("\n    ")))
     }
 
     /// An obligation in words.
     fn describe(&self, obligation: usize) -> String {
         let obligation = &self.system.obligations[obligation];
-        let (line, column) = self.theory.input.front.source().position(obligation.at.start);
-        format!("the `{}` obligation at line {line}, column {column}", keyword(obligation.kind))
+        let (_, column) = self.theory.input.front.source().position(obligation.at.start);
+        format!("the `{}` obligation at {}, column {column}", keyword(obligation.kind), self.line(obligation.at))
     }
 
     /// Lists what is left out, and gives a development that has only that.
     fn gaps(&mut self) -> Development {
         let input = self.theory.input;
-        let is_too_large = |at: usize| self.theory.clauses.is_too_large[self.system.obligations[at].item];
-        let why = |at: usize| match input.proved[at] {
+        let obstacle = |at: usize| self.theory.clauses.obstacles[self.system.obligations[at].item];
+        let why = |at: usize| match input.proved[at].map(|_| obstacle(at)) {
             _ if input.refuted[at] => "it is refuted",
             None => "it is not proved",
-            Some(_) if is_too_large(at) => "an expression that it depends on has too many paths",
+            Some(Some(why)) => why,
             Some(_) if self.theory.was_hurried => {
                 "it is proved, but the search for a Coq proof gave up or ran out of time"
             }
@@ -130,7 +135,9 @@ impl Document<'_> {
         };
         let missing = (0..self.system.obligations.len()).filter(|at| !self.stated.contains(at));
         let left_out: Vec<(usize, String)> = missing.map(|at| (at, why(at).into())).collect();
-        let open = left_out.iter().map(|(at, _)| *at).filter(|at| !input.refuted[*at] && !is_too_large(*at));
+        let has_statement =
+            |at: usize| obstacle(at).is_none() && self.system.obligations[at].kind != ObligationKind::Termination;
+        let open = left_out.iter().map(|(at, _)| *at).filter(|at| !input.refuted[*at] && has_statement(*at));
         let mut stubs: String = open.map(|obligation| self.stub(obligation)).collect();
         if !stubs.is_empty() {
             let strings = if self.vocabulary.has_strings {

@@ -1,9 +1,11 @@
 //! Proofs as Coq text, with the lemmas that they need. A term that a proof repeats gets a name.
 
+use super::recursion;
+use crate::coq::formula::implies;
 use crate::coq::print::{Scope, applied, level};
 use crate::coq::proof::{Name, Proof, Word};
 use crate::coq::step::Lemma;
-use crate::coq::theory::Theory;
+use crate::coq::theory::{Theorem, Theory};
 use oblige_ir::horn::Variable;
 use oblige_ir::term::{Term, TermKind};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -21,9 +23,9 @@ pub(super) struct Printer<'t> {
     /// The positions of the lemmas that have been written.
     schemas: HashMap<Term, usize>,
     shared: HashMap<usize, usize>,
+    theorems: HashMap<usize, usize>,
     /// Each comes after those that it uses.
     pub lemmas: Vec<Written>,
-    pub uses_languages: bool,
 }
 
 /// A text, and the positions of the lemmas that it uses.
@@ -49,7 +51,13 @@ struct Writer<'w, 't> {
 
 impl<'t> Printer<'t> {
     pub fn new(theory: &'t Theory<'t>) -> Printer<'t> {
-        Printer { theory, schemas: HashMap::new(), shared: HashMap::new(), lemmas: Vec::new(), uses_languages: false }
+        Printer {
+            theory,
+            schemas: HashMap::new(),
+            shared: HashMap::new(),
+            theorems: HashMap::new(),
+            lemmas: Vec::new(),
+        }
     }
 
     /// The name of one of the hypotheses that a proof is given.
@@ -100,7 +108,6 @@ impl<'t> Printer<'t> {
             let position: usize =
                 self.declare(&self.theory.vocabulary.parameters(&vars).for_proofs(), statement, script);
             self.schemas.insert(statement.clone(), position);
-            self.uses_languages |= tactic.contains("Lang.");
         }
         self.schemas[statement]
     }
@@ -119,6 +126,28 @@ impl<'t> Printer<'t> {
     }
 }
 
+impl Printer<'_> {
+    /// Writes one of the theory's theorems, and gives its position.
+    pub fn theorem(&mut self, index: usize) -> usize {
+        if !self.theorems.contains_key(&index) {
+            let theorem: &Theorem = &self.theory.theorems[index];
+            let (scope, hypotheses) =
+                (self.theory.vocabulary.parameters(&theorem.params).for_proofs(), theorem.hypotheses());
+            let names: Vec<String> = (0..hypotheses.len()).map(Printer::hypothesis).collect();
+            let script: Written =
+                self.proof(&theorem.proved.proof, &scope, &theorem.proved.vars, names.len()).after_intros(&names);
+            let step: Term = hypotheses.into_iter().rfold(theorem.statement.clone(), |rest, it| implies(it, rest));
+            let mut position: usize = self.declare(&scope, &step, script);
+            if !names.is_empty() {
+                let text: String = format!("exact ({})", recursion::induction(&scope, theorem, &lemma_name(position)));
+                position = self.declare(&scope, &theorem.statement, Written { text, uses: [position].into() });
+            }
+            self.theorems.insert(index, position);
+        }
+        self.theorems[&index]
+    }
+}
+
 impl Written {
     /// The script that proves a goal by this term, once its premises are introduced.
     pub fn after_intros(self, patterns: &[String]) -> Written {
@@ -127,7 +156,7 @@ impl Written {
     }
 }
 
-fn lemma_name(position: usize) -> String {
+pub(super) fn lemma_name(position: usize) -> String {
     format!("f'{}", position + 1)
 }
 
@@ -139,7 +168,8 @@ fn count<'t>(term: &'t Term, counts: &mut HashMap<&'t Term, usize>, order: &mut 
     let seen: &mut usize = counts.entry(term).or_default();
     *seen += 1;
     if *seen == 1 {
-        term.parts().into_iter().for_each(|part| count(part, counts, order));
+        // What binds the variable of a sum is no term.
+        term.as_sum().map_or(term, |sum| sum.binder).parts().into_iter().for_each(|part| count(part, counts, order));
         order.push(term);
     }
 }
@@ -195,6 +225,8 @@ impl Writer<'_, '_> {
                 Word::Text(text) => text.clone(),
                 Word::Term(term) => self.scope.term(term, level::ARGUMENT),
                 Word::Abstraction(term) => self.scope.abstraction(term),
+                Word::Summand(sum) => self.scope.summand(sum.as_sum().expect("it is a sum"), &mut Vec::new()),
+                Word::Theorem(index) => used(self.printer.theorem(*index)),
                 Word::Schema(statement, tactic) => used(self.printer.schema(statement, tactic)),
                 Word::Shared(index) => used(self.printer.lemma(*index)),
                 Word::Opener(predicate) => format!("{}'open", self.scope.vocabulary.predicates[*predicate]),

@@ -8,6 +8,7 @@ use crate::coq::vocabulary::{Alias, Datatype};
 use oblige_ir::builtin;
 use oblige_ir::front_end::Declared;
 use oblige_ir::horn::{Atom, RelationKind, Variable};
+use oblige_ir::symbol::Symbol;
 use oblige_ir::term::Term;
 use oblige_ir::types::TypeKind;
 
@@ -52,10 +53,16 @@ impl<'a> Document<'a> {
             }
         }
         let builtins = builtin::all().filter(|(index, _)| !self.vocabulary.predicates[*index].is_empty());
-        for (index, definition) in builtins.chain(self.system.definitions.iter().enumerate()) {
-            let decision = if definition.body.ty().is_bool() { self.decision(index) } else { String::new() };
-            self.out
-                .paragraph(&(self.comment(Declared::Callable, &definition.name) + &self.definition(index) + &decision));
+        let (definitions, system) = (self.theory.definitions, self.system);
+        let own =
+            definitions.order.iter().filter(|at| !matches!(definitions.symbol(**at), Some(Symbol::Conclusion(_))));
+        for (index, definition) in builtins.chain(own.map(|at| (*at, &system.definitions[*at]))) {
+            let text: String = match self.theory.predicates[index].body() {
+                None => self.recursive(index),
+                Some(body) if body.is_proposition() => self.definition(index) + &self.decision(index),
+                Some(_) => self.definition(index),
+            };
+            self.out.paragraph(&(self.comment(Declared::Callable, &definition.name) + &text));
         }
         for group in &self.theory.clauses.groups {
             let relations: Vec<String> = group.iter().map(|relation| self.relation(*relation)).collect();
@@ -154,7 +161,7 @@ impl<'a> Document<'a> {
             return String::new();
         };
         let (scope, name) = (self.vocabulary.parameters(params), &self.vocabulary.predicates[predicate]);
-        let ty = if body.ty().is_bool() { "Prop".into() } else { self.vocabulary.ty(body.ty()) };
+        let ty = if body.is_proposition() { "Prop".into() } else { self.vocabulary.ty(body.ty()) };
         format!("Definition {name}{} : {ty} :=\n  {}.\n", scope.all_binders(), scope.layout(body, level::ANY, 2))
     }
 
@@ -173,9 +180,12 @@ impl<'a> Document<'a> {
     fn note(&self, index: usize) -> String {
         let relation = &self.system.relations[index];
         let meaning = match relation.kind {
-            RelationKind::Summary => "a run of the function returns this result, at line",
-            RelationKind::Loop => "a run is about to test the loop at line",
-            RelationKind::Join | RelationKind::Point => "a run reaches the statement at line",
+            _ if self.theory.input.front.externs().contains(&relation.item) => {
+                "the contract allows this result. That the function keeps to it is assumed, at"
+            }
+            RelationKind::Summary => "a run of the function returns this result, at",
+            RelationKind::Loop => "a run is about to test the loop at",
+            RelationKind::Join | RelationKind::Point => "a run reaches the statement at",
         };
         let atom = applied(&self.vocabulary.relations[index], &self.vocabulary.parameters(&relation.params).names);
         let comment: String = match relation.kind {

@@ -9,7 +9,7 @@ use crate::coq::clause::{Clause, Premise};
 use crate::coq::formula::{all, not, proposition};
 use crate::coq::print::{Scope, applied, level};
 use oblige_ir::front_end::Declared;
-use oblige_ir::horn::{Fact, RelationKind};
+use oblige_ir::horn::{Fact, ObligationKind, RelationKind};
 use oblige_ir::term::Term;
 use std::collections::BTreeSet;
 
@@ -17,9 +17,17 @@ impl<'a> Document<'a> {
     pub(super) fn theorems(&mut self, claims: &Claims) {
         self.out.heading("Theorems");
         for (index, item) in self.system.items.iter().enumerate() {
-            if self.theory.clauses.is_too_large[index] {
+            if self.theory.clauses.omits(index) {
                 continue;
             }
+            self.equation_theorem(index);
+            let is_settled = |at: &usize| {
+                self.system.obligations[*at].kind == ObligationKind::Termination
+                    && self.theory.input.proved[*at].is_some()
+            };
+            self.stated.extend(
+                item.obligations.clone().filter(|_| self.theory.terminating.contains(&index)).filter(is_settled),
+            );
             item.relations.clone().for_each(|relation| self.summary(relation));
             self.contracts(index);
             for obligation in item.obligations.clone().filter(|obligation| claims.checks.contains_key(obligation)) {

@@ -68,7 +68,7 @@ Module Dec.
     | |- Decision (?P -> ?Q) => simple notypeclasses refine (implies P Q _ _)
     | |- Decision (forall x, @?R x -> @?P x) => simple notypeclasses refine (all R P _ _)
     | |- Decision (exists x, @?R x /\ @?P x) => simple notypeclasses refine (some R P _ _)
-    | |- _ => progress cbv beta
+    | |- Decision ?P => first [is_var P; cbv delta [P] | progress cbv beta]
     end.
   #[global] Hint Extern 1 (Decision _) => step : typeclass_instances.
 

@@ -18,7 +18,7 @@ pub(super) struct Module {
 }
 
 /// Each after those that it needs.
-const MODULES: [Module; 8] = [
+const MODULES: [Module; 13] = [
     Module { name: "Dec", text: include_str!("dec.v"), needs: &[] },
     Module { name: "Int", text: include_str!("int.v"), needs: &[] },
     Module { name: "Rule", text: include_str!("rule.v"), needs: &["Dec"] },
@@ -27,20 +27,29 @@ const MODULES: [Module; 8] = [
     Module { name: "Str", text: include_str!("strings.v"), needs: &["Dec"] },
     Module { name: "Lang", text: include_str!("languages.v"), needs: &["Dec", "Str"] },
     Module { name: "Keys", text: include_str!("keys.v"), needs: &["Map", "Str"] },
+    Module { name: "Bits", text: include_str!("bits.v"), needs: &["Int"] },
+    Module { name: "Seq", text: include_str!("sequences.v"), needs: &["Dec", "Int", "Array"] },
+    Module { name: "Sum", text: include_str!("sums.v"), needs: &["Dec", "Int", "Map"] },
+    Module { name: "Perm", text: include_str!("permutations.v"), needs: &["Dec", "Int", "Array", "Map", "Sum"] },
+    Module { name: "Rec", text: include_str!("recursion.v"), needs: &["Dec"] },
 ];
 
-/// Those that a program and its proofs need.
-pub(super) fn modules(vocabulary: &Vocabulary, uses_languages: bool) -> Vec<&'static Module> {
+/// Those that a program and its proofs need, given whether their text has some piece.
+pub(super) fn modules(vocabulary: &Vocabulary, is_written: impl Fn(&str) -> bool) -> Vec<&'static Module> {
     let has = |is_map: bool| vocabulary.containers.iter().any(|ty| matches!(ty.kind(), TypeKind::Map(..)) == is_map);
-    let is_needed = |module: &&Module| match module.name {
+    let is_wanted = |module: &&Module| match module.name {
         "Array" => has(false),
         "Map" => has(true),
         "Str" => vocabulary.has_strings,
-        "Lang" => uses_languages,
         "Keys" => has(true) && vocabulary.has_strings,
-        _ => true,
+        "Dec" | "Int" | "Rule" => true,
+        name => is_written(&format!("{name}.")),
     };
-    MODULES.iter().filter(is_needed).collect()
+    let wanted: Vec<&Module> = MODULES.iter().filter(is_wanted).collect();
+    MODULES
+        .iter()
+        .filter(|module| wanted.iter().any(|it| it.name == module.name || it.needs.contains(&module.name)))
+        .collect()
 }
 
 impl Module {

@@ -19,6 +19,10 @@ pub(super) enum Word {
     Term(Term),
     /// The body of a quantified formula, as a function.
     Abstraction(Term),
+    /// The summand of this sum, as a function.
+    Summand(Term),
+    /// One of [`super::theory::Theory::theorems`].
+    Theorem(usize),
     /// A lemma about a formula's variables, and the tactic that proves it.
     Schema(Term, Cow<'static, str>),
     /// One of [`super::step::Shared`].
@@ -183,7 +187,7 @@ impl Proof {
             _ => None,
         };
         let words = self.words().iter().filter_map(|word| match word {
-            Word::Term(term) | Word::Abstraction(term) => Some(term),
+            Word::Term(term) | Word::Abstraction(term) | Word::Summand(term) => Some(term),
             _ => None,
         });
         words.chain(formula).collect()

@@ -7,7 +7,8 @@ use super::nodes::Link;
 use super::sat::Literal;
 use super::{Axiom, Search};
 use crate::coq::formula::{
-    Meaning, all, any, compare, equal, implies, indices, instance, is_reflection, is_true, not, same_parts, within,
+    self, Meaning, all, any, compare, equal, implies, indices, instance, is_reflection, is_true, not, same_parts,
+    within,
 };
 use crate::coq::normal::is_built;
 use crate::coq::proof::{Word, by};
@@ -86,8 +87,7 @@ impl Search<'_> {
         let mut seen: HashSet<Term> = HashSet::new();
         let mut next = 0;
         while let Some(term) = found.get(next).cloned() {
-            let operands = term.application().into_iter().flat_map(|(_, operands)| operands);
-            found.extend(operands.filter(|it| !it.is_proposition() && seen.insert((*it).clone())).cloned());
+            found.extend(formula::operands(&term).into_iter().filter(|it| seen.insert(it.clone())));
             next += 1;
         }
         found
@@ -209,6 +209,7 @@ impl Search<'_> {
                 _ => vec![(compare(Cmp::Le, &zero, term), by("Array.length_nonneg", [subject]))],
             },
             Some((Op::Select, [container, key])) => self.read(term, container, key).into_iter().collect(),
+            Some((Op::Predicate(_), _)) => self.of_call(term),
             _ => Vec::new(),
         }
     }

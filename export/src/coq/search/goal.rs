@@ -65,7 +65,9 @@ impl Sequent<'_> {
                 .map(|part| self.goal(part, first_witness, means))
                 .collect::<Option<Vec<Proof>>>()
                 .map(Proof::all),
-            TermKind::Apply(Op::Predicate(index), args) if predicates.quantifies(&goal) => {
+            TermKind::Apply(Op::Predicate(index), args)
+                if predicates.quantifies(&goal) && predicates.meaning(&goal).is_some() =>
+            {
                 self.goal(&predicates[*index].body()?.substitute(args), first_witness, means)
             }
             _ => {

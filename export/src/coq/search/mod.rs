@@ -19,6 +19,7 @@ mod render;
 mod sat;
 mod simplex;
 mod strings;
+mod symbols;
 
 pub(super) use goal::{Sequent, by_contradiction};
 
@@ -27,11 +28,14 @@ use super::facts::{Knowledge, Level};
 use super::formula::{Predicate, Table};
 use super::normal::Normaliser;
 use super::proof::{Name, Proof, Supply, Word};
+use super::theory::Calls;
 use super::vocabulary::Vocabulary;
 use arithmetic::{Arithmetic, Constraint};
 use model::Model;
 use nodes::{Link, Node, Rule, Shape};
 use oblige_certify::solver::{Budget, Session};
+use oblige_ir::horn::Definition;
+use oblige_ir::laws::Depth;
 use oblige_ir::term::Term;
 use oblige_ir::triggers::Trigger;
 use sat::{Literal, Sat};
@@ -44,6 +48,7 @@ pub(super) struct Means<'m, 'a> {
     pub vocabulary: &'m Vocabulary,
     pub predicates: &'m Table<Predicate>,
     pub knowledge: &'m [Knowledge],
+    pub calls: &'m HashMap<usize, Calls>,
     pub session: &'m mut Session<'a>,
     pub budget: Budget,
 }
@@ -106,6 +111,8 @@ struct Search<'s> {
     vocabulary: &'s Vocabulary,
     predicates: &'s Table<Predicate>,
     knowledge: &'s [Knowledge],
+    calls: &'s HashMap<usize, Calls>,
+    definitions: &'s [Definition],
     effort: &'s Effort,
     supply: &'s mut Supply,
     /// The variables from here on are witnesses.
@@ -152,6 +159,8 @@ fn refute(sequent: &mut Sequent, first_witness: usize, means: &mut Means) -> Opt
         vocabulary: means.vocabulary,
         predicates: means.predicates,
         knowledge: means.knowledge,
+        calls: means.calls,
+        definitions: &means.input.front.system().definitions,
         effort: sequent.effort,
         supply: sequent.supply,
         first_witness,
@@ -227,16 +236,23 @@ impl Search<'_> {
             return true;
         }
         let candidates: Vec<instances::Candidate> = self.candidates(&model, atoms);
+        let (wanted, most): (Vec<symbols::Wanted>, usize) =
+            (self.wanted(&model, Depth::Words), self.effort.limits().cost);
         self.add_instances(&model, &candidates, 1)
+            || self.add_wanted(&wanted, 0)
             || self.add_multiples(&model)
             || self.unfold(atoms)
-            || self.add_instances(&model, &candidates, self.effort.limits().cost)
+            || self.add_wanted(&wanted, 1)
+            || self.add_instances(&model, &candidates, most)
             || self.add_remainders(&model, true)
             || self.add_remainders(&model, false)
+            || self.add_wanted(&wanted, 2)
+            || self.add_wanted(&self.wanted(&model, Depth::Fields), 2)
             || self.add_spellings(atoms)
             || (self.arithmetic.has_products() && self.separate(atoms, constraints, true))
             || self.add_residues(&model)
             || self.add_products(constraints, session, budget)
+            || self.add_wanted(&wanted, most)
             || (self.effort.is_patient && self.take_apart(atoms, true))
             || self.add_concatenations(atoms)
     }

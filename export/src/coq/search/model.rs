@@ -3,7 +3,7 @@
 use super::Search;
 use super::arithmetic::is_ring;
 use super::sat::Literal;
-use crate::coq::formula::code;
+use crate::coq::formula::{self, Meaning, code};
 use dashu_base::DivRemEuclid;
 use oblige_ir::Int;
 use oblige_ir::op::{Cmp, Op};
@@ -94,15 +94,13 @@ impl Model {
             return *at;
         }
         let view: Term = search.normaliser.view(term).clone();
-        for operand in view.application().into_iter().flat_map(|it| it.1).filter(|it| !it.is_proposition()) {
-            self.add(operand, host, search);
+        for operand in formula::operands(&view) {
+            self.add(&operand, host, search);
         }
         let value: Option<Value> = match term.ty().kind() {
             TypeKind::Int | TypeKind::String => Some(Value::Int(search.arithmetic.value(&code(term)))),
             TypeKind::Bool if term.is_proposition() => self.truths.get(term).copied().map(Value::Truth),
-            TypeKind::Bool => {
-                term.as_bool().or(self.truths.get(&crate::coq::formula::is_true(term)).copied()).map(Value::Truth)
-            }
+            TypeKind::Bool => term.as_bool().or(self.truths.get(&formula::is_true(term)).copied()).map(Value::Truth),
             _ => None,
         };
         let at: usize = self.entries.len();
@@ -121,7 +119,8 @@ impl Model {
 
     /// For the view of an entry, unless it is a sum, a product or a choice.
     pub fn key(&self, term: &Term) -> Option<Key> {
-        let (op, operands): (&Op, &[Term]) = term.application().filter(|(op, _)| !is_ring(op) && **op != Op::Ite)?;
+        let (op, operands): (&Op, &[Term]) =
+            term.application().filter(|(op, _)| !is_ring(op) && **op != Op::Ite && term.as_sum().is_none())?;
         Some((op.clone(), term.ty().clone(), operands.iter().map(|it| self.entry(it).value.clone()).collect()))
     }
 
@@ -152,9 +151,10 @@ impl Model {
             TermKind::Apply(op, operands) => (op, operands),
             _ => return None,
         };
-        if let Op::Predicate(index) = op {
+        if let Some(meaning) = search.predicates.meaning(term) {
             *calls = calls.checked_sub(1)?;
-            return self.evaluate(&search.predicates[*index].body()?.substitute(operands), search, calls);
+            let Meaning::Body(body) = meaning else { return None };
+            return self.evaluate(&body.substitute(operands), search, calls);
         }
         let values: Vec<Option<Value>> = operands.iter().map(|it| self.evaluate(it, search, calls)).collect();
         let is = |at: usize, truth: bool| values[at] == Some(Value::Truth(truth));

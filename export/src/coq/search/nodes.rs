@@ -64,6 +64,9 @@ pub(super) enum Link {
     Witnesses(Vec<Term>),
 }
 
+/// The truth values of a connective and its operands that a rule excludes.
+type Signs = [Option<bool>; 3];
+
 const T: Option<bool> = Some(true);
 const F: Option<bool> = Some(false);
 
@@ -100,8 +103,12 @@ impl Search<'_> {
     }
 
     /// The same for a true formula.
-    pub(super) fn attach(&mut self, atom: Literal, (formula, proof): Axiom) -> bool {
-        self.generation = self.nodes[atom.node].generation;
+    pub(super) fn attach(&mut self, atom: Literal, axiom: Axiom) -> bool {
+        self.attach_at(atom, axiom, self.nodes[atom.node].generation)
+    }
+
+    pub(super) fn attach_at(&mut self, atom: Literal, (formula, proof): Axiom, generation: usize) -> bool {
+        self.generation = generation;
         let node: usize = self.fact(&formula, Proof::Lemma(proof));
         self.follow(atom, node)
     }
@@ -171,7 +178,7 @@ impl Search<'_> {
     /// Adds the nogoods that define a connective.
     fn add_rules(&mut self, node: usize) {
         use Rule::*;
-        let (operands, rules): (Vec<usize>, &[(Rule, [Option<bool>; 3])]) = match self.nodes[node].shape {
+        let (operands, rules): (Vec<usize>, &[(Rule, Signs)]) = match self.nodes[node].shape {
             Shape::Atom => return,
             Shape::Constant => match self.nodes[node].term.application() {
                 Some((Op::And, _)) => (vec![], &[(Truth, [F, None, None])]),

@@ -67,6 +67,7 @@ impl Translator<'_, '_> {
             Meaning::Facts(relation) => Term::and(
                 knowledge[*relation].usable(self.level).map(|(_, it)| self.plain(&it.formula.substitute(args))),
             ),
+            Meaning::Opaque => unreachable!("the export's own predicates have a meaning"),
             Meaning::Witnessed { .. } if self.unfolded == MOST_UNFOLDED => Term::bool(true),
             Meaning::Witnessed { body, .. } => {
                 self.unfolded += 1;

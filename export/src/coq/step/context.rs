@@ -85,7 +85,7 @@ impl Context {
                     bindings.push(Binding::Split(hypothesis.name, Some(*relation), names));
                     return parts.into_iter().for_each(|part| self.add(part, tools));
                 }
-                Meaning::Witnessed { .. } => {}
+                Meaning::Witnessed { .. } | Meaning::Opaque => {}
             },
             _ => {}
         }
@@ -103,6 +103,12 @@ impl Context {
     pub fn grant(&mut self, formula: Term, name: Name, proof: Proof) {
         self.bindings[0].push(Binding::Let(name, formula.clone(), proof));
         self.push(Hypothesis { is_whole: true, ..Hypothesis::given(formula, name) });
+    }
+
+    /// The same for one that searches may look into.
+    pub fn assume(&mut self, formula: Term, name: Name, proof: Proof, tools: &mut Tools) {
+        self.bindings[0].push(Binding::Let(name, formula.clone(), proof));
+        self.add(Hypothesis::given(formula, name), tools);
     }
 
     /// Looks into the cases that are known outright, up to a level.

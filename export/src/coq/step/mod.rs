@@ -55,6 +55,14 @@ impl Step {
         self.context.grant(formula, self.supply.name(), proof);
     }
 
+    /// The same for one that searches may look into.
+    pub fn assume(&mut self, formula: Term, proof: Proof, predicates: &Table<Predicate>, knowledge: &[Knowledge]) {
+        let name: Name = self.supply.name();
+        let mut tools: Tools =
+            Tools { predicates, knowledge, normaliser: &mut self.normaliser, supply: &mut self.supply };
+        self.context.assume(formula, name, proof, &mut tools);
+    }
+
     /// A proof from [`Step::prove`], or one made of those, with no names but those of the premises.
     pub fn closed(&self, proof: Proof) -> Proof {
         self.context.bound(proof, false).0

@@ -4,9 +4,13 @@
 //! sought again without it, so nothing is ever stated that Coq would refuse.
 
 mod cases;
+mod theorems;
+
+pub(super) use theorems::{Calls, Theorem};
 
 use super::Verified;
 use super::clause::{Clause, Clauses};
+use super::definitions::Definitions;
 use super::facts::{FactId, Knowledge, Level};
 use super::formula::{Meaning, Predicate, Table, all, proposition, test, value};
 use super::proof::{Mentions, Proof, Word, by};
@@ -19,6 +23,7 @@ use oblige_ir::builtin;
 use oblige_ir::frame::Frame;
 use oblige_ir::horn::{Atom, Definition, RelationKind, System, Variable};
 use oblige_ir::op::Op;
+use oblige_ir::symbol::Symbol;
 use oblige_ir::term::Term;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::time::Instant;
@@ -36,6 +41,7 @@ pub(super) struct Proved {
 
 pub(super) struct Theory<'a> {
     pub input: &'a Verified<'a>,
+    pub definitions: &'a Definitions,
     pub clauses: &'a Clauses,
     pub vocabulary: Vocabulary,
     pub predicates: Table<Predicate>,
@@ -45,6 +51,16 @@ pub(super) struct Theory<'a> {
     /// The fact that each predicate of some cases belongs to.
     pub owners: HashMap<usize, FactId>,
     pub shared: Shared,
+    /// What is proved of recursive functions, and of lemmas that are used or take an induction.
+    pub theorems: Vec<Theorem>,
+    /// By the position of a recursive function's value.
+    pub calls: HashMap<usize, Calls>,
+    /// By item: the theorems about its parameters that take an induction.
+    inductions: HashMap<usize, Vec<usize>>,
+    /// By the position of a conclusion.
+    conclusions: HashMap<usize, usize>,
+    /// The items whose recursion Coq is shown to end.
+    pub terminating: BTreeSet<usize>,
     /// Whether a search has failed for lack of time.
     pub was_hurried: bool,
     /// By relation and clause.
@@ -58,29 +74,46 @@ pub(super) struct Theory<'a> {
 
 impl<'a> Theory<'a> {
     /// Nothing is proved yet.
-    pub fn new(input: &'a Verified<'a>, clauses: &'a Clauses, frames: &[Option<Frame>]) -> Theory<'a> {
+    pub fn new(
+        input: &'a Verified<'a>,
+        definitions: &'a Definitions,
+        clauses: &'a Clauses,
+        frames: &[Option<Frame>],
+    ) -> Theory<'a> {
         let system: &System = input.front.system();
-        let predicate = |definition: &Definition| {
-            let body: Term =
-                if definition.body.ty().is_bool() { proposition(&definition.body) } else { value(&definition.body) };
-            Predicate { params: definition.params.clone(), meaning: Meaning::Body(body) }
+        let predicate = |definition: &Definition, symbol: Option<Symbol>, body: &Term| {
+            let meaning: Meaning = match symbol {
+                Some(Symbol::Value(function)) if function.is_recursive => Meaning::Opaque,
+                Some(symbol) if body.ty().is_bool() && symbol.op().is_proposition() => Meaning::Body(proposition(body)),
+                _ => Meaning::Body(value(body)),
+            };
+            Predicate { params: definition.params.clone(), meaning }
         };
+        let own = |(at, it): (usize, &Definition)| predicate(it, definitions.symbol(at), definitions.body(system, at));
         let predicates: Table<Predicate> = Table {
-            own: system.definitions.iter().map(predicate).collect(),
-            builtins: builtin::all().map(|(_, definition)| predicate(definition)).collect(),
+            own: system.definitions.iter().enumerate().map(own).collect(),
+            builtins: builtin::all().map(|(index, it)| predicate(it, Some(Symbol::of(index)), &it.body)).collect(),
+            primitive: Predicate { params: Vec::new(), meaning: Meaning::Opaque },
         };
         let numbers = |relation: usize| [0, 1].map(|which| predicates.own.len() + 2 * relation + which);
         let knowledge: Vec<Knowledge> = frames
             .iter()
             .enumerate()
-            .map(|(at, frame)| Knowledge::new(input, at, frame.as_ref(), numbers(at)))
+            .map(|(at, frame)| Knowledge::new(input, at, definitions, frame.as_ref(), numbers(at)))
             .collect();
         let vocabulary = Vocabulary::new(system, knowledge.iter().flat_map(|it| &it.facts).map(|known| &known.formula));
         let (cases, owners, shared, steps, proofs, users) = Default::default();
+        let (theorems, calls, inductions, conclusions, terminating) = Default::default();
         let (session, was_hurried): (Session, bool) = (input.pool.session(), false);
         let mut theory: Theory = Theory {
             input,
+            definitions,
             clauses,
+            theorems,
+            calls,
+            inductions,
+            conclusions,
+            terminating,
             vocabulary,
             predicates,
             knowledge,
@@ -124,6 +157,7 @@ impl<'a> Theory<'a> {
 
     /// Proves all that it can of what the file is to state of an item's relations.
     pub fn prove_item(&mut self, item: usize) {
+        self.prove_theorems(item);
         let relations = self.input.front.system().items[item].relations.clone();
         self.establish(&relations.flat_map(|relation| self.wanted(relation)).collect());
     }
@@ -153,7 +187,15 @@ impl<'a> Theory<'a> {
     }
 
     fn step(&self, clause: &Clause) -> Step {
-        Step::new(&self.input.front.system().rules[clause.rule].vars, clause, &self.predicates, &self.knowledge)
+        self.step_over(&self.input.front.system().rules[clause.rule].vars, clause)
+    }
+
+    fn step_over(&self, vars: &[Variable], clause: &Clause) -> Step {
+        let mut step: Step = Step::new(vars, clause, &self.predicates, &self.knowledge);
+        self.granted(clause)
+            .into_iter()
+            .for_each(|(formula, proof)| step.assume(formula, proof, &self.predicates, &self.knowledge));
+        step
     }
 
     fn preserve(&mut self, (relation, fact): FactId, at: usize) -> Option<(Proof, BTreeSet<FactId>)> {
@@ -175,8 +217,8 @@ impl<'a> Theory<'a> {
     fn attempt(&mut self, step: &mut Step, goal: &Term, reach: Level) -> Option<(Proof, BTreeSet<FactId>)> {
         let (mut budget, now): (Budget, Instant) = (self.input.options.budget, Instant::now());
         budget.deadline = budget.deadline.map(|deadline| now + deadline.saturating_duration_since(now) / GOAL_SHARE);
-        let Theory { input, vocabulary, predicates, knowledge, session, shared, .. } = self;
-        let mut means: Means = Means { input, vocabulary, predicates, knowledge, session, budget };
+        let Theory { input, vocabulary, predicates, knowledge, calls, session, shared, .. } = self;
+        let mut means: Means = Means { input, vocabulary, predicates, knowledge, calls, session, budget };
         let Some(proof) = step.prove(goal, reach, shared, &mut means) else {
             self.was_hurried |= budget.expired();
             return None;
@@ -192,7 +234,10 @@ impl<'a> Theory<'a> {
 
     /// Proves a goal from a clause's premises, and the facts that this takes.
     pub fn prove(&mut self, clause: &Clause, goal: &Term, reach: Level) -> Option<Proved> {
-        let mut step: Step = self.step(clause);
+        self.prove_from(self.step(clause), goal, reach)
+    }
+
+    fn prove_from(&mut self, mut step: Step, goal: &Term, reach: Level) -> Option<Proved> {
         let mut earlier: BTreeSet<BTreeSet<FactId>> = BTreeSet::new();
         loop {
             let (proof, uses) =

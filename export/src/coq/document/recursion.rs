@@ -1,0 +1,120 @@
+//! Recursive functions and inductions. The module `Rec` has both for one argument, so the parameters go into a tuple.
+
+use super::Document;
+use super::layout::Step;
+use super::printer::{Written, lemma_name};
+use crate::coq::formula::value;
+use crate::coq::print::{Scope, applied, level};
+use crate::coq::proof::Word;
+use crate::coq::theory::Theorem;
+use oblige_ir::horn::Definition;
+use oblige_ir::term::Term;
+
+fn tuple(parts: impl DoubleEndedIterator<Item = impl AsRef<str>>) -> String {
+    parts.rfold("tt".into(), |rest, part| format!("({}, {rest})", part.as_ref()))
+}
+
+/// A function of the tuple and of some more, whose body has the parameters by their names.
+fn on_tuple(scope: &Scope, more: &str, body: &str) -> String {
+    let ty = scope
+        .vars
+        .iter()
+        .rfold("unit".into(), |rest: String, it| format!("({} * {rest})", scope.vocabulary.ty(&it.ty)));
+    let part = |(at, name): (usize, &String)| {
+        format!("let {name} := Rec.head {}p'0{} in ", "(Rec.tail ".repeat(at), ")".repeat(at))
+    };
+    format!("(fun (p'0 : {ty}){more} => {}{body})", scope.names.iter().enumerate().map(part).collect::<String>())
+}
+
+fn measure(scope: &Scope, measure: &[Term]) -> String {
+    let parts: Vec<String> =
+        measure.iter().map(|it| on_tuple(scope, "", &scope.term(&value(it), level::ANY))).collect();
+    format!("[{}]", parts.join("; "))
+}
+
+/// The proof of a theorem from the lemma for its step.
+pub(super) fn induction(scope: &Scope, theorem: &Theorem, step: &str) -> String {
+    let instance = |args: &Vec<Term>| format!("(h'0 {})", tuple(args.iter().map(|it| scope.term(it, level::ANY))));
+    format!(
+        "Rec.induction {} {} {} {}",
+        measure(scope, &theorem.measure),
+        on_tuple(scope, "", &scope.term(&theorem.statement, level::ANY)),
+        on_tuple(scope, " h'0", &applied(&applied(step, &scope.names), theorem.instances.iter().map(instance))),
+        tuple(scope.names.iter())
+    )
+}
+
+impl Document<'_> {
+    /// The definition of a recursive function, and the lemma that unfolds it.
+    pub(super) fn recursive(&self, position: usize) -> String {
+        let Definition { params, body, .. } = &self.system.definitions[position];
+        let (scope, name): (Scope, &str) =
+            (self.vocabulary.parameters(params), &self.vocabulary.predicates.own[position]);
+        let (binders, result, own) = (scope.all_binders(), self.vocabulary.ty(body.ty()), tuple(scope.names.iter()));
+        let arrows: String = params.iter().map(|it| self.vocabulary.ty(&it.ty) + " -> ").collect();
+        let unrolled: String = applied(&format!("{name}'body (fun{binders} => g'0 {own})"), &scope.names);
+        let arguments: String = format!(
+            "{} {}\n    (fun g'0 => {})",
+            measure(&scope, &self.theory.definitions.recursions[&position].measure),
+            self.vocabulary.simplest(body.ty()),
+            on_tuple(&scope, "", &unrolled)
+        );
+        format!(
+            "Definition {name}'body ({name} : {arrows}{result}){binders} : {result} :=\n  {}.\n\
+             (* The function with that body: see `{name}_equation`. *)\n\
+             Definition {name}{binders} : {result} :=\n  Rec.value {arguments} {own}.\n\
+             Lemma {name}'unfold{binders} : {} = {}.\n\
+             Proof. refine (Rec.unfolded {arguments} _ {own}). Rec.pointwise {name}'body. Qed.\n\
+             #[global] Strategy 1000 [{name}].",
+            scope.term(&value(body), level::ANY),
+            applied(name, &scope.names),
+            scope.term(&self.theory.guarded(position), level::SUM),
+        )
+    }
+
+    /// The position of an item's recursive function, its equation, and the theorem that proves that.
+    fn equation(&self, item: usize) -> Option<(usize, &Term, usize)> {
+        let (position, _) = self.theory.definitions.recursions.iter().find(|(_, it)| it.item == item)?;
+        let (equation, Word::Theorem(theorem)) = &self.theory.calls.get(position)?.unfolding else { return None };
+        Some((*position, equation, *theorem))
+    }
+
+    /// The equation of a function under this suffix, and its parameters.
+    fn stated_equation(&self, item: usize, suffix: &str) -> Option<(String, usize)> {
+        let (position, equation, theorem) = self.equation(item)?;
+        let scope: Scope = self.vocabulary.parameters(&self.system.items[item].params);
+        let forall: String = scope.forall(&Vec::from_iter(0..scope.vars.len()), "\n  ");
+        Some((
+            format!(
+                "{}{suffix} : {forall}{}.",
+                self.vocabulary.predicates.own[position],
+                scope.term(equation, level::ANY)
+            ),
+            theorem,
+        ))
+    }
+
+    /// Proves the equation of a recursive function among the steps.
+    pub(super) fn equation_step(&mut self, item: usize) {
+        let Some((statement, theorem)) = self.stated_equation(item, "'equation") else { return };
+        let used: usize = self.printer.theorem(theorem);
+        let text: String = format!("Lemma {statement}\nProof. exact {}. Qed.", lemma_name(used));
+        self.steps.push(Step {
+            item,
+            span: self.system.items[item].span,
+            lemma: Written { text, uses: [used].into() },
+        });
+    }
+
+    /// States it among the theorems.
+    pub(super) fn equation_theorem(&mut self, item: usize) {
+        let (Some((statement, _)), Some((position, ..))) =
+            (self.stated_equation(item, "_equation"), self.equation(item))
+        else {
+            return;
+        };
+        let name: &str = &self.vocabulary.predicates.own[position];
+        self.out
+            .about(self.system.items[item].span, &format!("Theorem {statement}\nProof. exact {name}'equation. Qed."));
+    }
+}

@@ -1,0 +1,55 @@
+//! The forms that only the typed program has. Each is written as the call of a predicate with an index of its own.
+
+use crate::program::{Expr, ExprKind};
+use oblige_ir::op::Op;
+use oblige_ir::symbol::FIRST_PRIVATE;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sugar {
+    /// Its operand, which must be in the range of the expression's type.
+    Convert,
+    /// A value, and a body that has it in the next slot.
+    Let,
+    /// In the right side of `+=` and its like, the value at the place. It is the first thing evaluated there.
+    Current,
+    /// A formula in code.
+    Formula,
+    /// In the place of a claim's formula: the lemma with this index, applied to terms.
+    Use(usize),
+}
+
+const PLAIN: [Sugar; 4] = [Sugar::Convert, Sugar::Let, Sugar::Current, Sugar::Formula];
+
+impl Sugar {
+    pub(crate) fn of(op: &Op) -> Option<Sugar> {
+        let Op::Predicate(index) = op else { return None };
+        let number: usize = index.checked_sub(FIRST_PRIVATE)?;
+        Some(PLAIN.get(number).copied().unwrap_or_else(|| Sugar::Use(number - PLAIN.len())))
+    }
+
+    pub(crate) fn apply(self, operands: Vec<Expr>) -> ExprKind {
+        let number: usize = match self {
+            Sugar::Use(lemma) => PLAIN.len() + lemma,
+            _ => PLAIN.iter().take_while(|it| **it != self).count(),
+        };
+        ExprKind::Apply(Op::Predicate(FIRST_PRIVATE + number), operands)
+    }
+}
+
+impl Expr {
+    pub(crate) fn sugar(&self) -> Option<(Sugar, &[Expr])> {
+        let ExprKind::Apply(op, operands) = &self.kind else { return None };
+        Some((Sugar::of(op)?, operands))
+    }
+
+    /// Whether this is the right side of `+=` or its like.
+    pub(crate) fn is_update(&self) -> bool {
+        match (self.sugar(), &self.kind) {
+            (Some((Sugar::Convert, [inner])), _) => inner.is_update(),
+            (_, ExprKind::Apply(_, operands)) => {
+                matches!(operands.first().and_then(Expr::sugar), Some((Sugar::Current, _)))
+            }
+            _ => false,
+        }
+    }
+}
