@@ -7,6 +7,7 @@ use When::*;
 use oblige_analysis::Options;
 use oblige_analysis::numeric::Numeric;
 use oblige_ir::horn::{Item, ObligationKind, RelationKind, Step, System};
+use oblige_ir::symbol::Symbol;
 use std::collections::BTreeSet;
 
 /// What follows the analysis of everything with [`Analysis::Plain`]: cheap steps first. Each works only on what bears on
@@ -15,6 +16,7 @@ use std::collections::BTreeSet;
 pub(crate) const PLAN: &[(&str, When, Action)] = &[
     ("tests and shallow unrolling", Always,     Test),
     ("tests and shallow unrolling", Always,     TestWithinRequires),
+    ("further analyses",            Words,      Analyse(Analysis::Bits)),
     ("guesses",                     Cells,      GuessFromGoals),
     ("further proofs",              Annotated,  Insist),
     ("tests and shallow unrolling", Always,     Unroll(Some(BUDGETS.shallow_depth))),
@@ -51,6 +53,8 @@ pub(crate) enum When {
     Cells,
     /// Those without a quantifier. The others are beyond these steps.
     Plain,
+    /// Those of functions that operate on bits.
+    Words,
     /// Both `Plain` and `Cells`.
     PlainCells,
 }
@@ -94,6 +98,8 @@ pub(crate) enum Analysis {
     Fallback,
     /// Like the next two, with congruences. It keeps more cases and widens later.
     MoreCases,
+    /// Known bits, with intervals and congruences.
+    Bits,
     /// Loops split on their own tests.
     SplitOnTests,
     /// Cases kept apart by equalities and by path.
@@ -115,12 +121,16 @@ impl When {
             Plain | PlainCells => items.iter().flat_map(|item| quantified(system, *item)).collect(),
             _ => BTreeSet::new(),
         };
+        let is_on_bits = |symbol: Symbol| matches!(symbol, Symbol::Primitive(it) if it.is_on_bits());
+        let has_bits = |item: &usize| matches!(self, Words) && system.applies(system.terms_of(*item), is_on_bits);
+        let with_bits: BTreeSet<usize> = items.iter().copied().filter(has_bits).collect();
         open.retain(|obligation| {
             let item: usize = system.obligations[*obligation].item;
             match self {
                 Always | Auto => true,
                 Hurried | Cells => with_cells.contains(&item),
                 Annotated => with_cells.contains(&item) && is_annotated(system, &system.items[item]),
+                Words => with_bits.contains(&item),
                 Plain => !quantified.contains(obligation),
                 PlainCells => with_cells.contains(&item) && !quantified.contains(obligation),
             }
@@ -155,11 +165,12 @@ impl Analysis {
             (_, Analysis::Fallback) => Numeric::intervals(),
             (Domain::Exactly(domain), _) => domain.clone(),
             (Domain::Auto, Analysis::Plain) => Numeric::polyhedra(),
+            (Domain::Auto, Analysis::Bits) => Numeric::named("bits").expect("that is a domain"),
             (Domain::Auto, _) => Numeric::named("polyhedra,affine-congruence").expect("these are domains"),
         });
         (it.fuel, it.fuel_per_node) = (BUDGETS.analysis.fuel, BUDGETS.analysis.fuel_per_node);
         match self {
-            Analysis::Plain => {}
+            Analysis::Plain | Analysis::Bits => {}
             Analysis::Fallback => (it.cases, it.disjuncts, it.delay, it.contents) = (4, 1, 0, false),
             Analysis::MoreCases => (it.cases, it.disjuncts, it.delay) = (128, 12, 3),
             Analysis::SplitOnTests => (it.cases, it.disjuncts, it.tests) = (64, 12, 6),

@@ -396,3 +396,27 @@ pub(crate) fn arrange<'a, T, E>(
     results.sort_by_key(|(position, _)| *position);
     Ok(results.into_iter().map(|(_, result)| result).collect())
 }
+
+impl Expr {
+    pub(crate) fn sugar(&self) -> Option<(Sugar, &[Expr])> {
+        let ExprKind::Apply(op, operands) = &self.kind else { return None };
+        Some((Sugar::of(op)?, operands))
+    }
+
+    /// Whether this is the right side of `+=` or its like.
+    pub(crate) fn is_update(&self) -> bool {
+        match (self.sugar(), &self.kind) {
+            (Some((Sugar::Convert, [inner])), _) => inner.is_update(),
+            (_, ExprKind::Apply(_, operands)) => {
+                matches!(operands.first().and_then(Expr::sugar), Some((Sugar::Current, _)))
+            }
+            _ => false,
+        }
+    }
+}
+
+impl Sugar {
+    pub(crate) fn apply(self, operands: Vec<Expr>) -> ExprKind {
+        ExprKind::Apply(self.op(), operands)
+    }
+}

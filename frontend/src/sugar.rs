@@ -1,6 +1,5 @@
 //! The forms that only the typed program has. Each is written as the call of a predicate with an index of its own.
 
-use crate::program::{Expr, ExprKind};
 use oblige_ir::op::Op;
 use oblige_ir::symbol::FIRST_PRIVATE;
 
@@ -27,29 +26,11 @@ impl Sugar {
         Some(PLAIN.get(number).copied().unwrap_or_else(|| Sugar::Use(number - PLAIN.len())))
     }
 
-    pub(crate) fn apply(self, operands: Vec<Expr>) -> ExprKind {
+    pub(crate) fn op(self) -> Op {
         let number: usize = match self {
             Sugar::Use(lemma) => PLAIN.len() + lemma,
             _ => PLAIN.iter().take_while(|it| **it != self).count(),
         };
-        ExprKind::Apply(Op::Predicate(FIRST_PRIVATE + number), operands)
-    }
-}
-
-impl Expr {
-    pub(crate) fn sugar(&self) -> Option<(Sugar, &[Expr])> {
-        let ExprKind::Apply(op, operands) = &self.kind else { return None };
-        Some((Sugar::of(op)?, operands))
-    }
-
-    /// Whether this is the right side of `+=` or its like.
-    pub(crate) fn is_update(&self) -> bool {
-        match (self.sugar(), &self.kind) {
-            (Some((Sugar::Convert, [inner])), _) => inner.is_update(),
-            (_, ExprKind::Apply(_, operands)) => {
-                matches!(operands.first().and_then(Expr::sugar), Some((Sugar::Current, _)))
-            }
-            _ => false,
-        }
+        Op::Predicate(FIRST_PRIVATE + number)
     }
 }

@@ -48,12 +48,23 @@ pub struct Features {
     pub arrays: bool,
     /// Maps and quantifiers over their keys; strings and regular expressions.
     pub maps_and_strings: bool,
+    /// Ranged types, and operations on bits.
+    pub words: bool,
+    /// Sums, counts, conditional expressions, a recursive `function`, and a lemma that is used.
+    pub specifications: bool,
 }
 
 impl Features {
-    /// The whole language.
+    /// The whole core language. `words` and `specifications` are set apart, so that a seed keeps its program.
     pub fn all() -> Features {
-        Features { nonlinear: true, huge_constants: true, recursion: true, arrays: true, maps_and_strings: true }
+        Features {
+            nonlinear: true,
+            huge_constants: true,
+            recursion: true,
+            arrays: true,
+            maps_and_strings: true,
+            ..Features::default()
+        }
     }
 }
 

@@ -6,6 +6,7 @@
 pub mod bits;
 #[doc(hidden)]
 pub mod builtin;
+mod calls;
 pub mod decode;
 #[doc(hidden)]
 pub mod derivation;

@@ -114,6 +114,26 @@ fn a_used_lemma_is_proved_by_induction_and_is_no_premise() {
 }
 
 #[test]
+fn functions_that_call_each_other_are_left_out_and_the_rest_compiles() {
+    let export = Export::of(
+        "function even(int n) : bool = if n <= 0 then true else odd(n - 1) end
+         function odd(int n) : bool = if n <= 0 then false else even(n - 1) end",
+    );
+    export.audit().unwrap();
+    assert!(export.report.contains("functions that call each other"), "{}", export.report);
+}
+
+#[test]
+fn ranges_without_zero_and_tests_of_large_terms_are_closed() {
+    Export::checked("def f(int<5..9>[] a, map<int, int<5..9>> m) : int<5..9>[] = { return a }");
+    Export::checked(
+        "type o = [ P of int | N ]
+         function make(int n) : o = if n > 0 then P n else N end
+         def f() : bool = { return (match make(4294967295) with | P v -> v | N -> 4294967295 end) - (-256) != 4294967551 }",
+    );
+}
+
+#[test]
 fn what_rests_on_an_endless_function_is_not_stated() {
     let export = Export::of(
         "function bad(int n) : int = bad(n) + 1\ndef f(int n) : int = { ensures result = n  int m = bad(n)  return n }",

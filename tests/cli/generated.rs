@@ -44,6 +44,21 @@ fn the_analysis_is_sound_on_the_whole_language() {
 }
 
 #[test]
+fn words_and_specifications_are_analysed_soundly() {
+    let test = || {
+        let mut features = Features::default();
+        features.words = true;
+        for_all(30, features, |text| fuzz::check_analysis(text, &settings("bits")));
+        features.specifications = true;
+        for seed in 0..20 {
+            fuzz::check_seed(seed, features, |text| fuzz::check_analysis(text, &settings("bits")))
+                .unwrap_or_else(|it| panic!("{it}"));
+        }
+    };
+    std::thread::Builder::new().stack_size(oblige::STACK_SIZE).spawn(test).unwrap().join().unwrap();
+}
+
+#[test]
 fn a_false_invariant_or_summary_is_noticed() {
     let text = "def f(int n) : int = { ensures result < 3  int i = 0
         while i < n invariant i < 3 do i = i + 1 end  return i }";

@@ -2,8 +2,8 @@
 
 use crate::harness::{Folder, check, list, repository};
 
-const LIBRARY: &str = "// A library.\ndef half(int n) : int = {\n  ensures result >= 0\n  return n / 2\n}\n";
-const MAIN: &str = "import \"lib/b.obl\"\ndef twice(int n) : int = {\n  ensures result <= n\n  return 2 * half(n)\n}\n";
+const LIBRARY: &str = "// A library.\ndef copy(int n) : int = {\n  ensures result >= 0\n  return n\n}\n";
+const MAIN: &str = "import \"lib/b.obl\"\ndef again(int n) : int = {\n  ensures result <= n\n  return copy(n)\n}\n";
 const EXTERN: &str =
     "extern def read() : int = {\n  ensures result > 0\n}\ndef f() : int = { ensures result > 1  return read() + 1 }\n";
 
@@ -17,7 +17,7 @@ fn with_library(text: &str) -> Folder {
 #[test]
 fn the_sample_programs_get_their_verdicts() {
     check(&std::fs::read_to_string(repository("tests/programs/modules/device.obl")).unwrap(), &[]);
-    let mailbox = repository("tests/programs/modules/mailbox.obl");
+    let mailbox = repository("tests/programs/modules/post/mailbox.obl");
     let output = Folder::with("").oblige(&["verify", mailbox.to_str().unwrap()]);
     output.expect(1, "4 proved, 1 refuted");
 }
@@ -34,7 +34,7 @@ fn every_format_names_the_file_and_the_line_of_an_imported_obligation() {
     let log = folder.oblige(&["verify", "a.obl", "--format", "sarif"]).json();
     let place = &log["runs"][0]["results"][0]["locations"][0]["physicalLocation"];
     assert!(place["artifactLocation"]["uri"] == "lib/b.obl" && place["region"]["startLine"] == 3, "{place}");
-    folder.oblige(&["export", "coq", "a.obl", "-o", "out"]).expect(0, "half, line 3 of lib/b.obl");
+    folder.oblige(&["export", "coq", "a.obl", "-o", "out"]).expect(0, "copy, line 3 of lib/b.obl");
     folder.oblige(&["export", "horn", "a.obl", "-o", "lib/b.obl"]).expect(2, "is the program itself");
 }
 
@@ -44,8 +44,8 @@ fn a_bad_import_is_a_located_error() {
     for (library, message, place) in [
         ("\nimport \"../a.obl\"", "imports go round", "lib/b.obl:2:"),
         ("\nimport \".\"", "not a regular file", "lib/b.obl:2:"),
-        ("\n\ndef half(int n) : int = { return m }", "`m`", "lib/b.obl:3:34"),
-        (&format!("{LIBRARY}def twice() : int = {{ return 0 }}"), "twice", "lib/b.obl:6:"),
+        ("\n\ndef copy(int n) : int = { return m }", "`m`", "lib/b.obl:3:34"),
+        (&format!("{LIBRARY}def again() : int = {{ return 0 }}"), "again", "lib/b.obl:6:"),
     ] {
         with_library(library).oblige(&["verify", "a.obl"]).expect(2, message).expect(2, place);
     }
@@ -55,7 +55,7 @@ fn a_bad_import_is_a_located_error() {
 fn an_edit_to_an_imported_file_is_not_hidden_by_the_cache() {
     let folder = with_library(LIBRARY);
     assert_eq!(folder.verify(&[]).verdicts(), ["proved", "refuted"]);
-    folder.write("lib/b.obl", LIBRARY.replace("n / 2", "abs(n)"));
+    folder.write("lib/b.obl", LIBRARY.replace("return n", "return abs(n)"));
     assert_eq!(folder.verify(&[]).verdicts(), ["refuted", "proved"]);
 }
 

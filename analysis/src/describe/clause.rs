@@ -1,10 +1,11 @@
 //! One case as a short list of facts.
 
 use super::{arithmetic, strings};
-use crate::numeric::{Constraint, ConstraintKind, Linear, Numeric};
+use crate::numeric::{Constraint, ConstraintKind, Linear, Numeric, Tristate};
 use crate::strings::Language;
 use crate::structure::{Case, Constructors, Disequality, Leaf, Leaves, Paths, Shape, State, width};
 use oblige_ir::op::Cmp;
+use oblige_ir::symbol::Primitive;
 use oblige_ir::term::Term;
 use oblige_ir::types::Type;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -21,6 +22,7 @@ pub(super) struct Clause {
     different: Vec<Disequality>,
     languages: Vec<(Leaf, Language)>,
     numeric: Vec<Constraint>,
+    bits: Vec<(Leaf, Tristate)>,
 }
 
 impl Clause {
@@ -56,6 +58,7 @@ impl Clause {
             different: case.disequalities().to_vec(),
             languages: case.languages().iter().map(|(&leaf, language)| (leaf, language.clone())).collect(),
             numeric: arithmetic::solved(paths, case.constraints()),
+            bits: case.known_bits().clone().into_iter().collect(),
         }
     }
 
@@ -65,6 +68,7 @@ impl Clause {
         self.different.extend(other.different);
         self.languages.extend(other.languages);
         self.numeric.extend(other.numeric);
+        self.bits.extend(other.bits);
     }
 
     /// Takes out of the clauses of some cases the facts that hold in all of them.
@@ -104,6 +108,7 @@ impl Clause {
         self.equal.retain(|&(copy, original)| leaves.contains(copy) || leaves.contains(original));
         self.different.retain(|pair| pair.leaves.iter().any(|&leaf| leaves.contains(leaf)));
         self.languages.retain(|(leaf, _)| leaves.contains(*leaf));
+        self.bits.retain(|(leaf, _)| leaves.contains(*leaf));
         self.numeric.retain(|constraint| constraint.expr.dims().any(|leaf| leaves.contains(leaf)));
     }
 
@@ -120,6 +125,7 @@ impl Clause {
         self.different.retain(|pair| !always(Leaves::of(pair.leaves), &|case| case.proves_different(*pair)));
         self.languages
             .retain(|(leaf, language)| !always(Leaves::of([*leaf]), &|case| language.includes(&case.language(*leaf))));
+        self.bits.retain(|(leaf, bits)| !always(Leaves::of([*leaf]), &|case| case.has_bits(*leaf, bits)));
         self.numeric.retain(|constraint| !known.entails(constraint));
         let plain = known.flattened();
         let context: Vec<Constraint> =
@@ -133,7 +139,11 @@ impl Clause {
         let different =
             self.different.iter().map(|it| Term::compare(Cmp::Ne, paths.term(it.leaves[1]), paths.term(it.leaves[0])));
         let languages = self.languages.iter().map(|(leaf, language)| strings::membership(&paths.term(*leaf), language));
-        Term::and(tags.chain(equal).chain(different).chain(languages).chain(arithmetic::formulas(paths, &self.numeric)))
+        let bits = self.bits.iter().map(|(leaf, bits)| {
+            Primitive::BitAnd.of(&[&paths.term(*leaf), &Term::int(bits.mask())]).equals(&Term::int(bits.ones().clone()))
+        });
+        let numbers = arithmetic::formulas(paths, &self.numeric).into_iter().chain(bits);
+        Term::and(tags.chain(equal).chain(different).chain(languages).chain(numbers))
     }
 }
 

@@ -43,6 +43,12 @@ pub trait Domain: Clone + Debug + PartialEq + Send + Sync + 'static {
         Congruence::TOP
     }
 
+    /// Whether the analysis is to keep known bits beside values of this domain.
+    #[doc(hidden)]
+    fn wants_bits(&self) -> bool {
+        false
+    }
+
     /// Whether nothing is known.
     fn is_top(&self) -> bool {
         self.constraints().is_empty()

@@ -51,6 +51,10 @@ impl Numeric {
         self.0.is_top()
     }
 
+    pub(crate) fn wants_bits(&self) -> bool {
+        self.0.wants_bits()
+    }
+
     /// See [`Domain::assume`].
     pub fn assume(&mut self, constraint: &Constraint) {
         self.assume_all(std::slice::from_ref(constraint));
@@ -191,6 +195,7 @@ trait Erased: Any + Debug + Send + Sync {
     fn same(&self, other: &Numeric) -> bool;
     fn is_bottom(&self) -> bool;
     fn is_top(&self) -> bool;
+    fn wants_bits(&self) -> bool;
     fn assume_all(&mut self, constraints: &[Constraint]);
     fn assign(&mut self, dim: Dim, expr: &Linear);
     fn backward_assign(&mut self, dim: Dim, expr: &Linear);
@@ -231,6 +236,9 @@ impl<D: Domain> Erased for D {
     }
     fn is_bottom(&self) -> bool {
         Domain::is_bottom(self)
+    }
+    fn wants_bits(&self) -> bool {
+        Domain::wants_bits(self)
     }
     fn is_top(&self) -> bool {
         Domain::is_top(self)

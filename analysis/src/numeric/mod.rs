@@ -23,6 +23,7 @@
 //! ```
 
 mod affine;
+mod bits;
 mod congruence;
 mod constraint;
 mod domain;
@@ -40,6 +41,7 @@ mod product;
 mod registry;
 #[cfg(test)]
 mod tests;
+mod tristate;
 pub(crate) mod work;
 
 pub use affine::AffineCongruences;
@@ -57,6 +59,7 @@ pub use pentagons::Pentagons;
 pub use polyhedra::Polyhedra;
 pub use product::Product;
 pub use registry::UnknownDomain;
+pub(crate) use tristate::Tristate;
 
 /// The name of an integer variable.
 pub type Dim = u32;

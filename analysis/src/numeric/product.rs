@@ -114,6 +114,10 @@ impl Domain for Product {
         self.parts[0].is_bottom()
     }
 
+    fn wants_bits(&self) -> bool {
+        self.parts.iter().any(Numeric::wants_bits)
+    }
+
     fn is_top(&self) -> bool {
         self.parts.iter().all(Numeric::is_top)
     }

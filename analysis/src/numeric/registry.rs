@@ -3,7 +3,7 @@
 use super::{Numeric, Product};
 
 macro_rules! domains {
-    ($($name:literal => $domain:ty,)*) => {
+    ($($name:literal => $top:expr,)*) => {
         impl Numeric {
             /// The names that [`Numeric::named`] knows.
             pub const NAMES: &[&str] = &[$($name),*];
@@ -11,7 +11,7 @@ macro_rules! domains {
 
         fn top(name: &str) -> Result<Numeric, UnknownDomain> {
             match name {
-                $($name => Ok(Numeric::new(<$domain>::default())),)*
+                $($name => Ok($top),)*
                 _ => Err(UnknownDomain { name: name.into() }),
             }
         }
@@ -19,18 +19,19 @@ macro_rules! domains {
 }
 
 domains! {
-    "sign" => super::Signs,
-    "constant" => super::Constants,
-    "interval" => super::Intervals,
-    "congruence" => super::Congruences,
-    "affine-congruence" => super::AffineCongruences,
-    "pentagon" => super::Pentagons,
-    "zone" => super::Zones,
-    "octagon" => super::Octagons,
-    "hexagon" => super::Hexagons,
-    "strict-hexagon" => super::StrictHexagons,
-    "tvpi" => super::Tvpi,
-    "polyhedra" => super::Polyhedra,
+    "sign" => Numeric::new(super::Signs::default()),
+    "constant" => Numeric::new(super::Constants::default()),
+    "interval" => Numeric::new(super::Intervals::default()),
+    "congruence" => Numeric::new(super::Congruences::default()),
+    "bits" => super::bits::top(),
+    "affine-congruence" => Numeric::new(super::AffineCongruences::default()),
+    "pentagon" => Numeric::new(super::Pentagons::default()),
+    "zone" => Numeric::new(super::Zones::default()),
+    "octagon" => Numeric::new(super::Octagons::default()),
+    "hexagon" => Numeric::new(super::Hexagons::default()),
+    "strict-hexagon" => Numeric::new(super::StrictHexagons::default()),
+    "tvpi" => Numeric::new(super::Tvpi::default()),
+    "polyhedra" => Numeric::new(super::Polyhedra::default()),
 }
 
 /// A name that is not among [`Numeric::NAMES`].

@@ -1,7 +1,7 @@
 //! A case as a list of single facts, which can be denied one by one. That gives the difference of two cases.
 
 use super::{Case, Constructors, Disequality, Leaf};
-use crate::numeric::Constraint;
+use crate::numeric::{Constraint, Tristate};
 use crate::strings::Language;
 use oblige_ir::types::{Type, TypeKind};
 
@@ -16,12 +16,13 @@ pub(crate) enum Atom {
     Different(Disequality),
     Member(Leaf, Language),
     Numeric(Constraint),
+    Bits(Leaf, Tristate),
 }
 
 impl Atom {
     pub(crate) fn leaves(&self) -> Vec<Leaf> {
         match self {
-            Atom::Constructor(leaf, _) | Atom::Member(leaf, _) => vec![*leaf],
+            Atom::Constructor(leaf, _) | Atom::Member(leaf, _) | Atom::Bits(leaf, _) => vec![*leaf],
             Atom::Equal(leaves, _) | Atom::Different(Disequality { leaves, .. }) => leaves.to_vec(),
             Atom::Numeric(constraint) => constraint.expr.dims().collect(),
         }
@@ -34,7 +35,7 @@ impl Atom {
             Atom::Equal(leaves, ty) if matches!(ty.kind(), TypeKind::String) => {
                 vec![Atom::Different(Disequality { leaves: *leaves, of_integers: false })]
             }
-            Atom::Equal(..) => return None,
+            Atom::Equal(..) | Atom::Bits(..) => return None,
             Atom::Different(pair) => vec![Atom::Equal(pair.leaves, pair.ty())],
             Atom::Member(leaf, language) => vec![Atom::Member(*leaf, language.complement())],
             Atom::Numeric(constraint) => constraint.complement()?.into_iter().map(Atom::Numeric).collect(),
@@ -55,6 +56,7 @@ impl Case {
         atoms.extend(self.disequalities.iter().copied().map(Atom::Different));
         atoms.extend(self.languages.iter().map(|(&leaf, language)| Atom::Member(leaf, language.clone())));
         atoms.extend(self.constraints().into_iter().map(Atom::Numeric));
+        atoms.extend(self.bits.iter().map(|(&leaf, bits)| Atom::Bits(leaf, bits.clone())));
         atoms
     }
 
@@ -67,6 +69,7 @@ impl Case {
                 Atom::Different(pair) => case.assume_different(*pair),
                 Atom::Member(leaf, language) => case.confine(*leaf, language),
                 Atom::Numeric(constraint) => case.assume(constraint),
+                Atom::Bits(leaf, bits) => case.assume_bits(*leaf, bits),
             }
         }
         case
@@ -79,6 +82,7 @@ impl Case {
             Atom::Different(pair) => self.proves_different(*pair),
             Atom::Member(leaf, language) => language.includes(&self.language(*leaf)),
             Atom::Numeric(constraint) => self.entails(constraint),
+            Atom::Bits(leaf, bits) => self.has_bits(*leaf, bits),
         }
     }
 

@@ -1,7 +1,7 @@
 //! One case: the reduced product of constructor constraints, structural equalities, languages and a numeric domain.
 
 use super::{Constructors, Disequality, Leaf, length_of, member_of};
-use crate::numeric::{Arithmetic, Constraint, ConstraintKind, Interval, Linear, Numeric};
+use crate::numeric::{Arithmetic, Constraint, ConstraintKind, Interval, Linear, Numeric, Tristate};
 use crate::strings::Language;
 use oblige_ir::Int;
 use oblige_ir::types::{Type, TypeKind};
@@ -27,6 +27,8 @@ pub(crate) struct Case {
     /// Sorted.
     pub(super) disequalities: Vec<Disequality>,
     pub(super) numeric: Numeric,
+    /// Of the least leaves of integers, if the numeric domain asks for them.
+    pub(super) bits: BTreeMap<Leaf, Tristate>,
 }
 
 /// Two or more places that hold equal values.
@@ -45,6 +47,7 @@ impl Case {
             languages: BTreeMap::new(),
             disequalities: Vec::new(),
             numeric: numeric.top(),
+            bits: BTreeMap::new(),
         }
     }
 
@@ -57,6 +60,7 @@ impl Case {
             && self.classes.is_empty()
             && self.languages.is_empty()
             && self.disequalities.is_empty()
+            && self.bits.is_empty()
             && self.numeric.is_top()
     }
 
@@ -87,7 +91,7 @@ impl Case {
         self.numeric.groups()
     }
 
-    fn canonical(&self, linear: &Linear) -> Linear {
+    pub(super) fn canonical(&self, linear: &Linear) -> Linear {
         linear.renamed(|leaf| self.representative(leaf))
     }
 
@@ -111,7 +115,8 @@ impl Case {
     pub(crate) fn integers(&self) -> Vec<Leaf> {
         let classes =
             self.classes.iter().filter(|class| class.ty.is_int()).flat_map(|class| class.members.iter().copied());
-        let leaves: BTreeSet<Leaf> = self.numeric.groups().into_iter().flatten().chain(classes).collect();
+        let leaves: BTreeSet<Leaf> =
+            self.numeric.groups().into_iter().flatten().chain(classes).chain(self.bits.keys().copied()).collect();
         leaves.into_iter().collect()
     }
 
@@ -131,12 +136,16 @@ impl Case {
             Some(other) => self.unify(leaf, other, &Type::int()),
             None => self.numeric.assign(leaf, &value),
         }
+        if self.numeric.wants_bits() {
+            self.assume_bits(leaf, &self.bits_of(&value));
+        }
     }
 
     /// Assumes `result = left op right`.
     pub(crate) fn assume_result(&mut self, result: Leaf, op: Arithmetic, left: &Linear, right: &Linear) {
         let (result, left, right) = (self.representative(result), self.canonical(left), self.canonical(right));
         self.numeric.assume_result(result, op, &left, &right);
+        self.bits_of_result(op, &left, &right).iter().for_each(|bits| self.assume_bits(result, bits));
     }
 
     /// Assumes that the value at `leaf` has one of these constructors.
@@ -171,6 +180,7 @@ impl Case {
             TypeKind::Int => {
                 self.merge_dimensions(a.min(b), a.max(b));
                 self.merge_classes(a, b, ty);
+                self.bits.remove(&a.max(b)).iter().for_each(|bits| self.assume_bits(a, bits));
                 self.reduce_disequalities();
             }
             TypeKind::String => {
@@ -286,8 +296,11 @@ impl Case {
         self.classes.sort_by_key(|class| class.members[0]);
         self.disequalities = self.canonical_disequalities(disequalities.into_iter());
         if !heirs.is_empty() {
-            self.numeric.rename(|leaf| heirs.iter().find(|(old, _)| *old == leaf).map_or(leaf, |(_, heir)| *heir));
+            let heir = |leaf: Leaf| heirs.iter().find(|(old, _)| *old == leaf).map_or(leaf, |(_, heir)| *heir);
+            self.numeric.rename(heir);
+            self.bits = std::mem::take(&mut self.bits).into_iter().map(|(leaf, bits)| (heir(leaf), bits)).collect();
         }
+        self.bits.retain(|&leaf, _| !dead(leaf));
         self.numeric.forget(dead);
     }
 
@@ -310,6 +323,7 @@ impl Case {
             languages: self.languages.iter().map(|(&leaf, language)| (to(leaf), language.clone())).collect(),
             disequalities: self.disequalities.iter().map(|pair| pair.moved(to)).collect(),
             numeric,
+            bits: self.bits.iter().map(|(&leaf, bits)| (to(leaf), bits.clone())).collect(),
         }
     }
 
@@ -317,6 +331,7 @@ impl Case {
     pub(crate) fn conjoin(&mut self, other: &Case) {
         self.tags.extend(other.tags.iter().map(|(&leaf, allowed)| (leaf, allowed.clone())));
         self.languages.extend(other.languages.iter().map(|(&leaf, language)| (leaf, language.clone())));
+        self.bits.extend(other.bits.clone());
         self.disequalities.extend(&other.disequalities);
         self.disequalities.sort_unstable();
         if !other.classes.is_empty() {
@@ -334,7 +349,7 @@ impl Case {
     pub(crate) fn links(&self) -> Vec<Vec<Leaf>> {
         let mut links: Vec<Vec<Leaf>> = self.numeric.groups();
         links.extend(self.classes.iter().map(|class| class.members.clone()));
-        links.extend(self.tags.keys().chain(self.languages.keys()).map(|&leaf| vec![leaf]));
+        links.extend(self.tags.keys().chain(self.languages.keys()).chain(self.bits.keys()).map(|&leaf| vec![leaf]));
         links.extend(self.disequalities.iter().map(|pair| pair.leaves.to_vec()));
         links
     }

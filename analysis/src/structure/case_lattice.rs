@@ -2,7 +2,7 @@
 
 use super::case::Class;
 use super::{Atom, Case, Constructors, Leaf, member_of};
-use crate::numeric::{Constraint, Linear, Numeric};
+use crate::numeric::{Constraint, Linear, Numeric, Tristate};
 use crate::strings::Language;
 use oblige_ir::types::{Type, TypeKind};
 use std::collections::{BTreeMap, HashMap};
@@ -46,8 +46,8 @@ impl Case {
     }
 
     fn same_but_for_constructors(&self, other: &Case) -> bool {
-        (&self.classes, &self.languages, &self.disequalities)
-            == (&other.classes, &other.languages, &other.disequalities)
+        (&self.classes, &self.languages, &self.disequalities, &self.bits)
+            == (&other.classes, &other.languages, &other.disequalities, &other.bits)
             && self.numeric.same(&other.numeric)
     }
 
@@ -62,6 +62,7 @@ impl Case {
                 .iter()
                 .all(|(leaf, mine)| other.languages.get(leaf).is_some_and(|theirs| mine.includes(theirs)))
             && self.disequalities.iter().all(|pair| other.proves_different(*pair))
+            && self.bits.iter().all(|(leaf, bits)| other.has_bits(*leaf, bits))
             && (self.numeric.is_top() || self.includes_numbers(other))
     }
 
@@ -88,6 +89,7 @@ impl Case {
     pub(crate) fn join(&self, other: &Case) -> Case {
         let mut joined: Case = self.common_structure(other);
         joined.numeric = self.numeric_for(&joined).join(&other.numeric_for(&joined));
+        joined.combine_bits([self, other], Tristate::join);
         joined
     }
 
@@ -111,6 +113,7 @@ impl Case {
         }
         widened.languages = self.combined_languages(next, |old, new| old.widen(new, thresholds.is_some()));
         widened.numeric = old.widen(&new, &kept);
+        widened.combine_bits([self, next], Tristate::widen);
         widened
     }
 

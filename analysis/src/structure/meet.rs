@@ -17,6 +17,7 @@ impl Case {
                 other.numeric.constraints().iter().map(|it| both.canonical_constraint(it)).collect();
             both.numeric.assume_all(&constraints);
         }
+        other.bits.iter().for_each(|(&leaf, bits)| both.assume_bits(leaf, bits));
         other.languages.iter().for_each(|(&leaf, language)| both.intersect(leaf, language));
         both.disequalities.extend(&other.disequalities);
         both.reduce_disequalities();

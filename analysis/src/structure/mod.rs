@@ -10,6 +10,7 @@
 //! - a [`State`] is a conjunction of factors over disjoint leaves, so independent case splits never multiply.
 
 mod atom;
+mod bits;
 mod case;
 mod case_lattice;
 mod constructors;

@@ -95,6 +95,9 @@ impl Machine<'_> {
             return self.split(state, left, (right, cmp == Cmp::Eq), (right, cmp != Cmp::Eq));
         }
         let outer: Vec<Operation> = std::mem::take(&mut self.operations);
+        [(left, right), (right, left)]
+            .into_iter()
+            .for_each(|(masked, number)| self.test_bits(state, cmp, masked, number));
         let (a, b) = (self.evaluate(state, left), self.evaluate(state, right));
         let at_least = |a: &Symbolic, b: &Symbolic, gap: i32| {
             Constraint::non_negative(a.clone().into_linear() - b.clone().into_linear() - Linear::constant(gap))

@@ -4,9 +4,10 @@
 use super::machine::Machine;
 use super::symbolic::Symbolic;
 use crate::containers::{Container, Memory};
-use crate::numeric::{Constraint, Linear};
+use crate::numeric::{Constraint, Linear, Tristate};
+use crate::structure::{Leaf, Leaves};
 use dashu_base::BitTest;
-use oblige_ir::op::Range;
+use oblige_ir::op::{Cmp, Range};
 use oblige_ir::sum::Sum;
 use oblige_ir::symbol::Primitive;
 use oblige_ir::term::Term;
@@ -68,11 +69,44 @@ impl Machine<'_> {
             let (a, b): (Linear, Linear) = (self.linear(state, left), self.linear(state, right));
             let arguments: Vec<Symbolic> = vec![Symbolic::Int(a.clone()), Symbolic::Int(b.clone())];
             let value: Linear = self.with_arguments(arguments, |machine| machine.linear(state, &arithmetic));
-            return self.bounded(state, op, &a, &b, value);
+            let value: Linear = self.bounded(state, op, &a, &b, value);
+            return self.with_bits(state, op, &a, &b, value);
         }
         let (a, b): (Linear, Linear) = (self.linear(state, left), self.linear(state, right));
         let result: Linear = self.unknown(&Type::int()).into_linear();
-        self.bounded(state, op, &a, &b, result)
+        let result: Linear = self.bounded(state, op, &a, &b, result);
+        self.with_bits(state, op, &a, &b, result)
+    }
+
+    /// The same value with its known bits, if the domain keeps any.
+    fn with_bits(&mut self, state: &mut Memory, op: Primitive, a: &Linear, b: &Linear, value: Linear) -> Linear {
+        let combine: fn(&Tristate, &Tristate) -> Tristate = match op {
+            _ if !state.scalars.limits().numeric.wants_bits() => return value,
+            Primitive::BitAnd => Tristate::and,
+            Primitive::BitOr => Tristate::or,
+            Primitive::BitXor => Tristate::xor,
+            _ => return value,
+        };
+        let result: Leaf = self.allocate(&Type::int());
+        state.scalars.define(result, &value);
+        let leaves: Leaves = Leaves::of(a.dims().chain(b.dims()).chain([result]));
+        state.scalars.update(&leaves, |case| case.assume_bits(result, &combine(&case.bits_of(a), &case.bits_of(b))));
+        Linear::dim(result)
+    }
+
+    /// Learns the bits of a word from a comparison of `word & mask` with a number.
+    pub(super) fn test_bits(&mut self, state: &mut Memory, cmp: Cmp, masked: &Term, number: &Term) {
+        let (Some((Primitive::BitAnd, [a, b])), Some(number)) = (masked.primitive(), number.as_int()) else { return };
+        let Some((word, mask)) = b.as_int().map(|mask| (a, mask)).or_else(|| Some((b, a.as_int()?))) else { return };
+        let ones: Int = match cmp {
+            _ if !state.scalars.limits().numeric.wants_bits() => return,
+            Cmp::Eq => number.clone(),
+            Cmp::Ne if bits::exponent(mask).is_some() && (number.is_zero() || number == mask) => mask - number,
+            _ => return,
+        };
+        if let Some(leaf) = self.linear(state, word).as_dim() {
+            state.scalars.update(&Leaves::of([leaf]), |case| case.assume_bits(leaf, &Tristate::new(&ones, !mask)));
+        }
     }
 
     /// Assumes the bounds that a result has from the signs and sizes of its operands.

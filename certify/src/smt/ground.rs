@@ -3,8 +3,8 @@
 //! A quantified formula is replaced by a flag. Read each flag as the truth of its formula, and each witness as an
 //! element that falsifies it if there is one: then everything asserted here is true of any real counterexample.
 
+use super::applications::Symbols;
 use super::print::Printer;
-use super::symbols::Symbols;
 use super::{Vars, axioms, division};
 use crate::trust::Trust;
 use oblige_ir::linear::Linear;

@@ -4,6 +4,7 @@
 //! values of that type, so that `=` is the language's equality at any depth. A script adds to its formulas only
 //! statements that are true of those values, so `unsat` is sound however few of them it adds.
 
+mod applications;
 mod axioms;
 mod division;
 mod fill;

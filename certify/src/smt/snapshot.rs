@@ -3,9 +3,9 @@
 //! An array or a map is known here by a number, and by those of its cells that the query reads. Nothing here is trusted:
 //! it only decides which true lemmas are added.
 
+use super::applications::anonymous;
 use super::ground::{Builder, is_opaque};
 use super::printed::Reader;
-use super::symbols::anonymous;
 use crate::solver::{Budget, Session};
 use crate::trust::Trust;
 use oblige_ir::Int;

@@ -3,6 +3,7 @@
 //! A sum becomes a variable. A recursive function is unfolded once at each of the query's own calls, and further as models
 //! call for it. A function that is not yet trusted gets nothing at all.
 
+use super::applications::anonymous;
 use super::ground::Builder;
 use super::instances::Lemma;
 use super::snapshot::Snapshot;
@@ -14,47 +15,12 @@ use oblige_ir::term::Term;
 use oblige_ir::types::Type;
 use oblige_ir::value::Value;
 use oblige_ir::{Int, evaluate};
-use std::collections::HashMap;
 
 /// How many terms have their laws stated unasked.
 const MOST_MET: usize = 2_000;
 
 /// What it costs to tell the value of a call at the arguments of a model.
 const POINT: usize = 3;
-
-#[derive(Clone, Default)]
-pub(super) struct Symbols {
-    /// Each sum with its variable, oldest first; and the same by sum and by variable.
-    pub sums: Vec<(Term, Term)>,
-    pub names: HashMap<Term, Term>,
-    pub named: HashMap<Term, Term>,
-    /// The applications of the other symbols.
-    pub calls: Vec<Term>,
-    /// Whether the body of a function is being asserted, whose own calls then wait for a model.
-    is_unfolding: bool,
-    unfoldings: Vec<Term>,
-}
-
-impl Symbols {
-    pub fn is_empty(&self) -> bool {
-        self.sums.is_empty() && self.calls.is_empty()
-    }
-
-    /// Whether some operation on bits is more than arithmetic.
-    pub fn has_words(&self) -> bool {
-        self.calls.iter().any(is_on_words)
-    }
-}
-
-pub(super) fn is_on_words(term: &Term) -> bool {
-    term.primitive().is_some_and(|(op, _)| op.is_on_bits()) && oblige_ir::bits::linearised(term).is_none()
-}
-
-/// One spelling for the sums that differ in the name of their variable.
-pub(super) fn anonymous(term: &Term) -> Option<Term> {
-    let sum = term.as_sum()?;
-    Some(Term::sum("k".into(), sum.range.clone(), sum.summand.clone()))
-}
 
 impl Builder<'_> {
     /// The variable that stands for a closed sum.

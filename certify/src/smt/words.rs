@@ -4,9 +4,9 @@
 //! at which nothing overflows. If they contradict each other, then so they do of all integers of that size, and that is a
 //! lemma. Whether the unknowns have that size is left to the query.
 
+use super::applications::is_on_words;
 use super::ground::Builder;
 use super::snapshot::Snapshot;
-use super::symbols::is_on_words;
 use crate::solver::{Answer, Budget, Script, Session, Start};
 use dashu_base::{BitTest, RemEuclid};
 use oblige_ir::Int;

@@ -26,6 +26,8 @@ pub(super) struct Definitions {
     pub order: Vec<usize>,
     /// By the position of the value.
     pub recursions: BTreeMap<usize, Recursion>,
+    /// By item: why a recursive function gets no definition.
+    pub undefined: BTreeMap<usize, &'static str>,
     /// By position: why it cannot be stated.
     obstacles: BTreeMap<usize, &'static str>,
     /// By position.
@@ -46,14 +48,20 @@ fn mentioned(term: &Term) -> Vec<usize> {
 
 impl Definitions {
     pub fn new(input: &Verified) -> Definitions {
-        let (system, (order, recursions, obstacles)): (&System, _) = (input.front.system(), Default::default());
+        let (system, (order, recursions, undefined, obstacles)): (&System, _) =
+            (input.front.system(), Default::default());
         let symbols: Vec<Option<Symbol>> = system.symbols();
-        let mut all: Definitions = Definitions { order, recursions, obstacles, symbols };
+        let mut all: Definitions = Definitions { order, recursions, undefined, obstacles, symbols };
+        let groups: Vec<Vec<usize>> = system.components().into_iter().filter(|items| items.len() > 1).collect();
         for (position, item) in system.owners().into_iter().enumerate() {
             let Some(item) = item.filter(|_| all.symbols[position] == Some(recursive(position))) else { continue };
-            match recursion(input, position, item) {
+            let is_alone: bool = groups.iter().all(|items| !items.contains(&item));
+            match if is_alone { recursion(input, position, item) } else { Err(TOO_TANGLED) } {
                 Ok(recursion) => _ = all.recursions.insert(position, recursion),
-                Err(why) => all.obstacles.extend([(position, why), (position + 1, why)]),
+                Err(why) => {
+                    all.obstacles.extend([(position, why), (position + 1, why)]);
+                    all.undefined.insert(item, why);
+                }
             }
         }
         let mut graph: DiGraphMap<usize, ()> = DiGraphMap::new();

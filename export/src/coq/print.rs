@@ -182,6 +182,8 @@ impl Vocabulary {
     pub fn for_container(&self, name: &str, container: &Type) -> String {
         let cell: &Type = container.cell().expect("it is a container");
         let default: String = match cell.members() {
+            // Whatever its range, as in the library.
+            [] if cell.is_int() => "0".into(),
             [] => self.simplest(cell),
             _ => format!("{}'default", self.datatype(cell).name),
         };

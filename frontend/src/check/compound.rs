@@ -1,7 +1,7 @@
 //! Checking the expressions that bind names, choose, or build a value from several parts.
 
 use super::expr::{Typed, widened};
-use super::operator::needs_context;
+use super::operator::{needs_context, sum};
 use super::{Checked, Checker, Mode};
 use crate::errors::Reported;
 use crate::program::{Expr, ExprKind};
@@ -9,19 +9,11 @@ use crate::sugar::Sugar;
 use crate::syntax::tree::{self, Binder, Ident};
 use oblige_ir::diagnostic::Diagnostic;
 use oblige_ir::limits;
-use oblige_ir::op::{Op, Quantifier, Range};
+use oblige_ir::op::{Op, Range};
 use oblige_ir::span::Span;
-use oblige_ir::symbol::Primitive;
 use oblige_ir::types::{Type, TypeKind};
 use oblige_ir::value::Value;
 use std::sync::Arc;
-
-/// The sum of a summand that has the element in the next slot.
-pub(super) fn sum(name: &str, range: Range<Expr>, summand: Expr) -> ExprKind {
-    let span: Span = summand.span;
-    let binder: ExprKind = ExprKind::Quantified(Quantifier::Forall, name.into(), range.into(), summand.into());
-    ExprKind::Apply(Primitive::Sum.op(), vec![Expr::made(binder, Type::bool(), span)])
-}
 
 fn either(test: Expr, then: Expr, otherwise: Expr) -> Expr {
     let (ty, span): (Type, Span) = (widened(&then.ty), test.span.to(otherwise.span));

@@ -1,13 +1,12 @@
 //! The typing rules of operators.
 
-use super::compound::sum;
 use super::expr::{Typed, widened};
 use super::{Checked, Checker};
 use crate::program::{Expr, ExprKind};
 use crate::syntax::tree;
 use oblige_ir::diagnostic::Diagnostic;
 use oblige_ir::horn::ObligationKind;
-use oblige_ir::op::{Cmp, Op, Range};
+use oblige_ir::op::{Cmp, Op, Quantifier, Range};
 use oblige_ir::span::Span;
 use oblige_ir::symbol::Primitive;
 use oblige_ir::types::{Type, TypeKind};
@@ -23,6 +22,13 @@ pub(super) fn needs_context(expr: &tree::Expr) -> bool {
         tree::ExprKind::Let(_, _, body) => needs_context(body),
         _ => false,
     }
+}
+
+/// The sum of a summand that has the element in the next slot.
+pub(super) fn sum(name: &str, range: Range<Expr>, summand: Expr) -> ExprKind {
+    let span: Span = summand.span;
+    let binder: ExprKind = ExprKind::Quantified(Quantifier::Forall, name.into(), range.into(), summand.into());
+    ExprKind::Apply(Primitive::Sum.op(), vec![Expr::made(binder, Type::bool(), span)])
 }
 
 impl Checker<'_> {

@@ -1,8 +1,8 @@
 //! Lowering expressions in code, where an undefined operation stops the run.
 
 use super::builder::{Builder, Cursor};
+use super::formula::symbol_of;
 use super::formula::{Formula, operation};
-use super::specifications::symbol_of;
 use crate::program::{Access, Expr, ExprKind, arrange, descent_at};
 use crate::sugar::Sugar;
 use oblige_ir::guards::defined;

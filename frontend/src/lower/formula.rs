@@ -3,14 +3,13 @@
 //! Each comparison or test is conjoined with the conditions under which its operands are defined. A condition is left
 //! out if what stands to its left already states it, so printing a term and lowering it again adds nothing.
 
-use super::specifications::symbol_of;
 use crate::program::{Expr, ExprKind, Program, arrange};
 use crate::sugar::Sugar;
 use oblige_ir::guards::{defined, oriented};
 use oblige_ir::op::{Cmp, Op, Quantifier, Range};
 use oblige_ir::simplify::simplified;
 use oblige_ir::span::Span;
-use oblige_ir::symbol::Symbol;
+use oblige_ir::symbol::{Function, Symbol};
 use oblige_ir::term::Term;
 use oblige_ir::types::Type;
 use oblige_ir::{Name, bits};
@@ -323,4 +322,9 @@ impl<'a> Formula<'a> {
         let summand: Term = if guards.is_empty() { value } else { Term::ite(Term::and(guards), value, Term::int(0)) };
         Term::sum(name.clone(), range, summand.binding(index))
     }
+}
+
+pub(super) fn symbol_of(program: &Program, function: usize) -> Function {
+    let specification = &program.specifications[&function];
+    Function { position: specification.position, is_recursive: specification.cycle.is_some() }
 }

@@ -5,14 +5,9 @@ use super::{entry, typed};
 use crate::program::{Body, Clause, Expr, Item, LemmaStep, Program, descent_at};
 use oblige_ir::horn::Definition;
 use oblige_ir::span::Span;
-use oblige_ir::symbol::{Function, Primitive, Role, Symbol};
+use oblige_ir::symbol::{Primitive, Role, Symbol};
 use oblige_ir::term::Term;
 use oblige_ir::types::Type;
-
-pub(super) fn symbol_of(program: &Program, function: usize) -> Function {
-    let specification = &program.specifications[&function];
-    Function { position: specification.position, is_recursive: specification.cycle.is_some() }
-}
 
 /// Those that follow the predicates, given what each item requires.
 pub(super) fn definitions(program: &Program, preconditions: &[Term]) -> Vec<Definition> {

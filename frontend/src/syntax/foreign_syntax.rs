@@ -7,15 +7,19 @@ use oblige_ir::diagnostic::Diagnostic;
 
 const IF: &str = "write `if c then ... elif c then ... else ... end`";
 const WHILE: &str = "write `while c do ... end`";
+const LOOP: &str = "write `while c do ... end`, or `for i in 0..n do ... end`";
 const MATCH: &str = "write `match e with | A x -> ... | B -> ... end`";
 const FOR: &str = "write `for i in 0..n do ... end`";
+
+/// How many tokens of another language's loop are looked at.
+const LONGEST_HEADER: usize = 24;
 
 impl Parser<'_> {
     /// The error for a `{` where `keyword` should begin a block.
     pub(super) fn braced_block(&mut self, keyword: &str) -> Reported {
         let help = match keyword {
             "then" => IF,
-            "do" => WHILE,
+            "do" => LOOP,
             _ => MATCH,
         };
         let reported = self.expected_with_help(&format!("`{keyword}`"), help);
@@ -27,7 +31,7 @@ impl Parser<'_> {
     pub(super) fn refuse_foreign_statement(&mut self) -> Result<(), Reported> {
         let (first, second) = (self.peek(), self.ahead(1));
         let (message, help) = match (first.text, second.text) {
-            ("for", "(") => ("a `for` goes through a range", FOR),
+            ("for", _) if second.text == "(" || self.counts_to() => ("a `for` goes through a range", FOR),
             ("loop", "{") => ("there is no `loop`", "write `while true do ... end`"),
             ("do", "{") => ("a loop begins with its condition", WHILE),
             ("switch", "(") => ("there is no `switch`", MATCH),
@@ -41,6 +45,12 @@ impl Parser<'_> {
         let reported = self.errors.report(Diagnostic::error("syntax", first.span, message).with_help(help));
         self.skip_foreign_block();
         Err(reported)
+    }
+
+    /// Whether `for i = 0 to n do` comes next. With a type called `for`, a declaration begins alike.
+    fn counts_to(&self) -> bool {
+        let mut rest = (3..LONGEST_HEADER).map(|at| self.ahead(at).text);
+        self.ahead(2).text == "=" && rest.find(|text| ["do", "while", "for"].contains(text)) == Some("do")
     }
 
     /// Fails if `=>` comes next.

@@ -5,8 +5,10 @@ use oblige_frontend::interpret::{self, Budget, Oracle, Outcome, Replay};
 use oblige_frontend::lower::{Options, lower};
 use oblige_frontend::testing::Generator;
 use oblige_ir::evaluate;
+use oblige_ir::horn::ObligationKind;
 use oblige_ir::horn::{Atom, Step, System};
 use oblige_ir::span::Span;
+use oblige_ir::symbol::Symbol;
 use oblige_ir::term::Term;
 use oblige_ir::value::Value;
 use std::collections::BTreeSet;
@@ -35,6 +37,8 @@ struct Horn<'a> {
     system: &'a System,
     oracle: Replay<'a>,
     violated: BTreeSet<Span>,
+    /// Whether a recursive function was too costly to compute, or never ended.
+    is_exhausted: std::cell::Cell<bool>,
 }
 
 /// A derived tuple, or `None` for a path that ends.
@@ -42,11 +46,21 @@ type End = Option<(usize, Vec<Value>)>;
 
 impl Horn<'_> {
     fn holds(&self, formula: &Term, vars: &[Value]) -> bool {
-        evaluate::term(formula, vars, &self.system.definitions).expect("a formula is total") == Value::Bool(true)
+        let value = self.value(formula, vars);
+        assert!(value.is_some() || self.is_exhausted.get(), "a formula is total");
+        value == Some(Value::Bool(true))
+    }
+
+    fn value(&self, term: &Term, vars: &[Value]) -> Option<Value> {
+        let value = evaluate::term(term, vars, &self.system.definitions);
+        if value.is_none() && self.system.applies(vec![term], Symbol::is_recursive) {
+            self.is_exhausted.set(true);
+        }
+        value
     }
 
     fn values(&self, terms: &[Term], vars: &[Value]) -> Vec<Value> {
-        let value = |term| evaluate::term(term, vars, &self.system.definitions).unwrap_or(Value::simplest(term.ty()));
+        let value = |term| self.value(term, vars).unwrap_or(Value::simplest(term.ty()));
         terms.iter().map(value).collect()
     }
 
@@ -78,6 +92,8 @@ impl Horn<'_> {
                 Step::Let(var, _) => vars[*var] = self.values(step.terms(), vars).remove(0),
                 Step::Any(var) => vars[*var] = self.oracle.value(&declared[*var].ty).unwrap(),
                 Step::Assume(formula) if !self.holds(formula, vars) => return Err(None),
+                // No single state decides it.
+                Step::Claim(index, _) if self.system.obligations[*index].kind == ObligationKind::Termination => {}
                 Step::Claim(index, formula) if !self.holds(formula, vars) => {
                     self.violated.insert(self.system.obligations[*index].at);
                 }
@@ -119,15 +135,29 @@ fn rules_and_interpreter_agree() {
                     let run = interpret::run(&program, index, &inputs, &mut random, Budget::of_steps(3_000));
                     let expected = match run.outcome {
                         Outcome::OutOfBudget => continue,
+                        _ if run.violations.iter().any(|it| it.kind == ObligationKind::Termination) => continue,
                         Outcome::Returned(value) => item.function().map(|_| value),
                         Outcome::Stopped(..) => None,
                     };
-                    let mut horn =
-                        Horn { system: &system, oracle: Replay::new(&run.choices), violated: BTreeSet::new() };
-                    assert_eq!(horn.item(index, inputs.clone()), expected, "{} on {inputs:?}", item.name);
+                    let mut horn = Horn {
+                        system: &system,
+                        oracle: Replay::new(&run.choices),
+                        violated: BTreeSet::new(),
+                        is_exhausted: false.into(),
+                    };
+                    let result = horn.item(index, inputs.clone());
+                    if horn.is_exhausted.get() {
+                        continue;
+                    }
+                    assert_eq!(result, expected, "{} on {inputs:?}", item.name);
+                    // To its callers a pure function is a term, and its obligations are its own.
+                    let is_seen = |at: &Span| {
+                        let owner = system.obligations.iter().find(|it| it.at == *at).unwrap().item;
+                        owner == index || !system.owners().contains(&Some(owner))
+                    };
                     assert_eq!(
-                        horn.violated,
-                        run.violations.iter().map(|v| v.at).collect(),
+                        horn.violated.iter().copied().filter(is_seen).collect::<BTreeSet<_>>(),
+                        run.violations.iter().map(|v| v.at).filter(is_seen).collect(),
                         "{} on {inputs:?}",
                         item.name
                     );

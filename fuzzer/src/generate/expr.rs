@@ -82,6 +82,8 @@ impl Writer<'_> {
             (1, &|w| format!("(- {})", w.int(depth))),
             (2, &|w| format!("({} {} {})", w.int(depth), w.tape.pick(&["/", "%"]), w.number(&FACTORS))),
             (when(!arrays.is_empty(), 2), &|w| format!("|{}|", w.some_path(&arrays, false).0)),
+            (when(self.features.words, 8), &|w| w.on_words(depth)),
+            (when(self.features.specifications, 4), &|w| w.specification(depth)),
             (when(nonlinear, 2), &|w| format!("({} * {})", w.int(depth), w.int(depth))),
             (when(nonlinear && !is_total, 2), &|w| {
                 let (dividend, operator) = (w.int(depth), w.tape.pick(&["/", "%"]));

@@ -11,6 +11,9 @@ impl Writer<'_> {
         let mut items: Vec<String> = self.many(3, 80, Self::type_item);
         items.extend(self.features.maps_and_strings.then(|| self.alphabet()));
         items.extend(self.many(2, 25, Self::constant));
+        if self.features.specifications {
+            items.extend(self.group(Self::function_and_lemma));
+        }
         items.extend(self.many(2, 30, Self::predicate));
         // Signatures come first, so that a function can call a later one.
         self.group(|w| w.signature(false));
@@ -24,6 +27,9 @@ impl Writer<'_> {
     pub(super) fn few_items(&mut self) -> Vec<String> {
         let mut items: Vec<String> = self.many(2, 55, Self::type_item);
         items.extend(self.features.maps_and_strings.then(|| self.alphabet()));
+        if self.features.specifications {
+            items.extend(self.group(Self::function_and_lemma));
+        }
         let has_maps: bool = self.features.maps_and_strings;
         self.group(|w| w.signature(has_maps));
         self.many(1, 25, |w| w.signature(has_maps));

@@ -4,6 +4,7 @@
 //! loops count, and many claims repeat something that was true a few statements earlier and may still be.
 
 mod expr;
+mod extensions;
 mod formula;
 mod item;
 mod loops;
@@ -29,6 +30,7 @@ pub(super) fn program(tape: &mut Tape, features: Features) -> String {
 pub(super) fn small_program(tape: &mut Tape, has_maps: bool) -> String {
     let mut features: Features = some_features(tape);
     features.maps_and_strings |= has_maps;
+    features.specifications = tape.chance(15);
     write(tape, features, Writer::few_items)
 }
 
@@ -40,9 +42,9 @@ pub(super) fn single_operator(tape: &mut Tape, operator: Lifted) -> String {
 
 /// Each feature is rare, so that most cases stay within what the solver decides at once.
 fn some_features(tape: &mut Tape) -> Features {
-    let [nonlinear, huge_constants, recursion, arrays, maps_and_strings] =
-        [10, 25, 20, 20, 10].map(|percent| tape.chance(percent));
-    Features { nonlinear, huge_constants, recursion, arrays, maps_and_strings }
+    let [nonlinear, huge_constants, recursion, arrays, maps_and_strings, words] =
+        [10, 25, 20, 20, 10, 15].map(|percent| tape.chance(percent));
+    Features { nonlinear, huge_constants, recursion, arrays, maps_and_strings, words, specifications: false }
 }
 
 fn write<'t>(tape: &'t mut Tape, features: Features, items: impl FnOnce(&mut Writer<'t>) -> Vec<String>) -> String {
@@ -54,6 +56,7 @@ fn write<'t>(tape: &'t mut Tape, features: Features, items: impl FnOnce(&mut Wri
         constants: Vec::new(),
         predicates: Vec::new(),
         functions: Vec::new(),
+        has_function: false,
         scope: Scope::default(),
     };
     items(&mut writer).join("\n") + "\n"
@@ -68,6 +71,8 @@ struct Writer<'t> {
     constants: Vec<Variable>,
     predicates: Vec<Signature>,
     functions: Vec<Signature>,
+    /// Whether the pure function and its lemma have been written.
+    has_function: bool,
     scope: Scope,
 }
 

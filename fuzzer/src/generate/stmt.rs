@@ -35,6 +35,8 @@ impl Writer<'_> {
                 w.define(&callee.result, |w| w.call(&callee, 1))
             }),
             (when(self.features.recursion, 3), &Self::recursion),
+            (when(self.features.words, 6), &Self::ranged),
+            (when(self.has_function, 3), &Self::application),
         ])
     }
 

@@ -7,6 +7,7 @@ mod printer;
 mod program;
 mod recursion;
 mod theorems;
+mod tuples;
 
 use super::claims::Claims;
 use super::names::uncaptured;
@@ -16,7 +17,7 @@ use super::vocabulary::{Vocabulary, keyword};
 use super::{Development, File, library};
 use layout::{Parts, Step, Text};
 use oblige_ir::front_end::{Comments, Declared};
-use oblige_ir::horn::{ObligationKind, System};
+use oblige_ir::horn::{Obligation, ObligationKind, System};
 use oblige_ir::span::Span;
 use printer::Printer;
 use std::collections::BTreeSet;
@@ -124,7 +125,11 @@ impl Document<'_> {
     fn gaps(&mut self) -> Development {
         let input = self.theory.input;
         let obstacle = |at: usize| self.theory.clauses.obstacles[self.system.obligations[at].item];
-        let why = |at: usize| match input.proved[at].map(|_| obstacle(at)) {
+        let of_recursion = |at: usize| {
+            let Obligation { item, kind, .. } = self.system.obligations[at];
+            self.theory.definitions.undefined.get(&item).copied().filter(|_| kind == ObligationKind::Termination)
+        };
+        let why = |at: usize| match input.proved[at].map(|_| obstacle(at).or(of_recursion(at))) {
             _ if input.refuted[at] => "it is refuted",
             None => "it is not proved",
             Some(Some(why)) => why,

@@ -1,6 +1,6 @@
 //! Proofs as Coq text, with the lemmas that they need. A term that a proof repeats gets a name.
 
-use super::recursion;
+use super::tuples;
 use crate::coq::formula::implies;
 use crate::coq::print::{Scope, applied, level};
 use crate::coq::proof::{Name, Proof, Word};
@@ -139,7 +139,7 @@ impl Printer<'_> {
             let step: Term = hypotheses.into_iter().rfold(theorem.statement.clone(), |rest, it| implies(it, rest));
             let mut position: usize = self.declare(&scope, &step, script);
             if !names.is_empty() {
-                let text: String = format!("exact ({})", recursion::induction(&scope, theorem, &lemma_name(position)));
+                let text: String = format!("exact ({})", tuples::induction(&scope, theorem, &lemma_name(position)));
                 position = self.declare(&scope, &theorem.statement, Written { text, uses: [position].into() });
             }
             self.theorems.insert(index, position);

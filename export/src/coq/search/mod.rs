@@ -22,13 +22,13 @@ mod strings;
 mod symbols;
 
 pub(super) use goal::{Sequent, by_contradiction};
+pub(super) use symbols::Calls;
 
 use super::Verified;
 use super::facts::{Knowledge, Level};
 use super::formula::{Predicate, Table};
 use super::normal::Normaliser;
 use super::proof::{Name, Proof, Supply, Word};
-use super::theory::Calls;
 use super::vocabulary::Vocabulary;
 use arithmetic::{Arithmetic, Constraint};
 use model::Model;

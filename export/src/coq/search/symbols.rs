@@ -15,6 +15,13 @@ use oblige_ir::{Int, evaluate};
 /// The most parts that a computed value may have.
 const LARGEST_COMPUTED: u64 = 100;
 
+/// What proofs know of a call of a recursive function: formulas over its parameters, and their lemmas.
+#[derive(Clone)]
+pub(in crate::coq) struct Calls {
+    pub unfolding: (Term, Word),
+    pub facts: Option<(Term, Word)>,
+}
+
 /// An axiom that a model may violate.
 pub(super) struct Wanted {
     host: Literal,

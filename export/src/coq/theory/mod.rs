@@ -6,7 +6,7 @@
 mod cases;
 mod theorems;
 
-pub(super) use theorems::{Calls, Theorem};
+pub(super) use theorems::Theorem;
 
 use super::Verified;
 use super::clause::{Clause, Clauses};
@@ -14,7 +14,7 @@ use super::definitions::Definitions;
 use super::facts::{FactId, Knowledge, Level};
 use super::formula::{Meaning, Predicate, Table, all, proposition, test, value};
 use super::proof::{Mentions, Proof, Word, by};
-use super::search::Means;
+use super::search::{Calls, Means};
 use super::step::{Shared, Step};
 use super::vocabulary::Vocabulary;
 use cases::Cases;

@@ -9,6 +9,7 @@ use crate::coq::definitions::{Recursion, recursive};
 use crate::coq::facts::Level;
 use crate::coq::formula::{all, equal, implies, is_use, less, proposition, value};
 use crate::coq::proof::{Proof, Word};
+use crate::coq::search::Calls;
 use oblige_certify::Scheme;
 use oblige_ir::horn::{Item, Step, System, Variable};
 use oblige_ir::op::Op;
@@ -23,13 +24,6 @@ pub(in crate::coq) struct Theorem {
     pub measure: Vec<Term>,
     pub instances: Vec<Vec<Term>>,
     pub proved: Proved,
-}
-
-/// What proofs know of a call of a recursive function: formulas over its parameters, and their lemmas.
-#[derive(Clone)]
-pub(in crate::coq) struct Calls {
-    pub unfolding: (Term, Word),
-    pub facts: Option<(Term, Word)>,
 }
 
 impl Theorem {
