@@ -94,6 +94,7 @@ fn words_sums_and_functions_are_closed() {
         "specs/count_filter",
         "specs/gcd",
         "specs/sequences",
+        "specs/sort",
         "specs/token",
     ] {
         Export::checked(&std::fs::read_to_string(repository(&format!("tests/programs/{name}.obl"))).unwrap());

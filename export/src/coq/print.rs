@@ -286,7 +286,10 @@ impl Scope<'_> {
         bound.push(name);
         let body: String = self.print(sum.summand, level::ANY, bound);
         bound.pop();
-        format!("(fun {binder} => {body})")
+        // A tactic finds how to decide its tests at once. Left open under a binder, that blocks unification in a proof.
+        let has_test: bool = sum.summand.any(|part| matches!(part.application(), Some((Op::Ite, _))));
+        let function: String = format!("(fun {binder} => {body})");
+        if has_test && self.shared.is_some() { format!("ltac:(exact {function})") } else { function }
     }
 
     fn unused(&self, wanted: &str, bound: &[String]) -> String {
