@@ -88,6 +88,11 @@ impl Definitions {
         recursion.map_or(&system.definitions[position].body, |it| &it.required)
     }
 
+    /// That of an item, with the position of its value.
+    pub fn recursion_of(&self, item: usize) -> Option<(usize, &Recursion)> {
+        self.recursions.iter().find(|(_, it)| it.item == item).map(|(position, it)| (*position, it))
+    }
+
     /// None for a measure, which is no definition in Coq.
     pub fn symbol(&self, position: usize) -> Option<Symbol> {
         self.symbols[position]

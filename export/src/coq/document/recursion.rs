@@ -8,7 +8,6 @@ use crate::coq::formula::value;
 use crate::coq::print::{Scope, applied, level};
 use crate::coq::proof::Word;
 use oblige_ir::horn::Definition;
-use oblige_ir::term::Term;
 
 impl Document<'_> {
     /// The definition of a recursive function, and the lemma that unfolds it.
@@ -38,33 +37,22 @@ impl Document<'_> {
         )
     }
 
-    /// The position of an item's recursive function, its equation, and the theorem that proves that.
-    fn equation(&self, item: usize) -> Option<(usize, &Term, usize)> {
-        let (position, _) = self.theory.definitions.recursions.iter().find(|(_, it)| it.item == item)?;
-        let (equation, Word::Theorem(theorem)) = &self.theory.calls.get(position)?.unfolding else { return None };
-        Some((*position, equation, *theorem))
-    }
-
-    /// The equation of a function under this suffix, and its parameters.
-    fn stated_equation(&self, item: usize, suffix: &str) -> Option<(String, usize)> {
-        let (position, equation, theorem) = self.equation(item)?;
+    /// If an item's equation is proved: the name of its function, the statement, and the theorem.
+    fn equation(&self, item: usize) -> Option<(&str, String, usize)> {
+        let (position, _) = self.theory.definitions.recursion_of(item)?;
+        let (equation, Word::Theorem(theorem)) = &self.theory.calls.get(&position)?.unfolding else { return None };
         let scope: Scope = self.vocabulary.parameters(&self.system.items[item].params);
-        let forall: String = scope.forall(&Vec::from_iter(0..scope.vars.len()), "\n  ");
-        Some((
-            format!(
-                "{}{suffix} : {forall}{}.",
-                self.vocabulary.predicates.own[position],
-                scope.term(equation, level::ANY)
-            ),
-            theorem,
-        ))
+        let statement: String =
+            scope.forall(&Vec::from_iter(0..scope.vars.len()), "\n  ") + &scope.term(equation, level::ANY);
+        Some((&self.vocabulary.predicates.own[position], statement, *theorem))
     }
 
     /// Proves the equation of a recursive function among the steps.
     pub(super) fn equation_step(&mut self, item: usize) {
-        let Some((statement, theorem)) = self.stated_equation(item, "'equation") else { return };
+        let Some((name, statement, theorem)) = self.equation(item) else { return };
+        let heading: String = format!("Lemma {name}'equation : {statement}.");
         let used: usize = self.printer.theorem(theorem);
-        let text: String = format!("Lemma {statement}\nProof. exact {}. Qed.", lemma_name(used));
+        let text: String = format!("{heading}\nProof. exact {}. Qed.", lemma_name(used));
         self.steps.push(Step {
             item,
             span: self.system.items[item].span,
@@ -74,13 +62,8 @@ impl Document<'_> {
 
     /// States it among the theorems.
     pub(super) fn equation_theorem(&mut self, item: usize) {
-        let (Some((statement, _)), Some((position, ..))) =
-            (self.stated_equation(item, "_equation"), self.equation(item))
-        else {
-            return;
-        };
-        let name: &str = &self.vocabulary.predicates.own[position];
-        self.out
-            .about(self.system.items[item].span, &format!("Theorem {statement}\nProof. exact {name}'equation. Qed."));
+        let Some((name, statement, _)) = self.equation(item) else { return };
+        let text: String = format!("Theorem {name}_equation : {statement}.\nProof. exact {name}'equation. Qed.");
+        self.out.about(self.system.items[item].span, &text);
     }
 }

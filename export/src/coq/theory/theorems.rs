@@ -15,6 +15,7 @@ use oblige_ir::horn::{Item, Step, System, Variable};
 use oblige_ir::op::Op;
 use oblige_ir::symbol::Symbol;
 use oblige_ir::term::Term;
+use oblige_ir::types::Type;
 use oblige_ir::value::Value;
 
 pub(in crate::coq) struct Theorem {
@@ -36,14 +37,18 @@ fn hypotheses(statement: &Term, measure: &[Term], instances: &[Vec<Term>]) -> Ve
     instances.iter().map(|args| implies(less(measure, args), statement.substitute(args))).collect()
 }
 
+fn simplest(ty: &Type) -> Term {
+    value(&Term::from_value(&Value::simplest(ty), ty))
+}
+
 fn parameters(item: &Item) -> Vec<Term> {
     Term::numbered(item.params.iter().map(|param| &param.ty))
 }
 
 impl Theory<'_> {
     pub(super) fn prove_theorems(&mut self, item: usize) {
-        match self.definitions.recursions.iter().find(|(_, recursion)| recursion.item == item) {
-            Some((position, recursion)) => self.of_function(*position, recursion),
+        match self.definitions.recursion_of(item) {
+            Some((position, recursion)) => self.of_function(position, recursion),
             None if self.input.front.system().items[item].summary.is_none() => self.of_lemma(item),
             None => {}
         }
@@ -56,9 +61,11 @@ impl Theory<'_> {
         let used = used.filter_map(|(symbol, args)| Some((*self.conclusions.get(&symbol.position()?)?, args.to_vec())));
         let item: usize = system.rules[clause.rule].item;
         let own = self.inductions.get(&item).into_iter().flatten().map(|&theorem| {
-            let any = |param: &Term| value(&Term::from_value(&Value::simplest(param.ty()), param.ty()));
             let args = parameters(&system.items[item]).into_iter().enumerate();
-            (theorem, args.map(|(at, param)| if clause.free.contains(&at) { param } else { any(&param) }).collect())
+            (
+                theorem,
+                args.map(|(at, param)| if clause.free.contains(&at) { param } else { simplest(param.ty()) }).collect(),
+            )
         });
         let instance = |(theorem, args): (usize, Vec<Term>)| {
             (self.theorems[theorem].statement.substitute(&args), Proof::Lemma(vec![Word::Theorem(theorem)]).at(&args))
@@ -102,8 +109,7 @@ impl Theory<'_> {
         fn guard(term: &Term, symbol: Symbol, measure: &[Term]) -> Term {
             let inner: Term = term.map_parts(|part| guard(part, symbol, measure));
             let Some((_, args)) = inner.call().filter(|it| it.0 == symbol) else { return inner };
-            let default: Term = value(&Term::from_value(&Value::simplest(term.ty()), term.ty()));
-            Term::apply(Op::Ite, vec![less(measure, args), inner.clone(), default], term.ty().clone())
+            Term::apply(Op::Ite, vec![less(measure, args), inner.clone(), simplest(term.ty())], term.ty().clone())
         }
         let body: Term = value(&self.input.front.system().definitions[position].body);
         guard(&body, recursive(position), &self.definitions.recursions[&position].measure)
